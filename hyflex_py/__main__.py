@@ -1,0 +1,3 @@
+from hyflex_py.cli import main
+
+main()

@@ -1,0 +1,83 @@
+"""The command group: finds subcommands, and turns errors into messages and exit codes."""
+
+from __future__ import annotations
+
+import importlib
+import logging
+import sys
+from typing import Any
+
+import click
+
+from hyflex_py import HyflexError, InputError, __version__, did_you_mean
+from hyflex_py.cli.common import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED
+from hyflex_py.core.registry import registry_for
+
+# Each is the `command` of a module in this package, imported only when needed.
+BUILT_IN = {
+    "run": "run",
+    "check": "check",
+    "plot": "plot",
+    "list": "listing",
+    "experiment": "experiment",
+    "report": "report",
+    "new": "new",
+}
+
+
+class Application(click.Group):
+    """The built-in commands, then those of plugins."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        added = [entry.name for entry in registry_for().of("command")]
+        return list(dict.fromkeys([*BUILT_IN, *added]))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        command: click.Command
+        if cmd_name in BUILT_IN:
+            command = importlib.import_module(f"hyflex_py.cli.{BUILT_IN[cmd_name]}").command
+        elif cmd_name in self.list_commands(ctx):
+            command = registry_for().find("command", cmd_name)
+        else:
+            hint = did_you_mean(cmd_name, self.list_commands(ctx))
+            raise InputError(f"unknown command '{cmd_name}'. {hint}")
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["debug"] = "--debug" in args  # Accepted anywhere on the line.
+        return super().parse_args(ctx, [arg for arg in args if arg != "--debug"])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(EXIT_INTERRUPTED)
+        except Exception as error:
+            if ctx.meta["debug"]:
+                raise
+            message = str(error)
+            if not isinstance(error, HyflexError):
+                message = f"{type(error).__name__}: {error} (--debug shows where)"
+            click.echo(f"Error: {message}", err=True)
+            ctx.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAULT)
+
+
+@click.group(cls=Application, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hyflex-py")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show a traceback on errors.")
+def hyflex() -> None:
+    """Hyperheuristic search across problem domains."""
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    logger = logging.getLogger("hyflex")
+    logger.addHandler(logging.StreamHandler())
+    logger.setLevel(logging.INFO)
+    hyflex(prog_name="hyflex")

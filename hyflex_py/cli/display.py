@@ -1,0 +1,150 @@
+"""A run in the terminal: live progress, then a summary."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any, Self
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table as Grid
+from rich.text import Text
+
+from hyflex_py import HeuristicUse, Observer, ProblemDomain, Result, State, Table
+from hyflex_py.core.job import EXAMPLE_NAME
+
+MOST_ROWS = 30
+SECONDS_BETWEEN_LOG_LINES = 2.0
+
+
+def number(value: object) -> str:
+    """A cell's text: numbers with separators and few decimals, anything else as it is."""
+    if not isinstance(value, float) and type(value) is not int:
+        return str(value)
+    if float(value).is_integer():
+        return f"{value:,.0f}"
+    return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+class LiveProgress(Observer):
+    """A progress bar on standard error, or now and then a line if that is no terminal."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._console = Console(stderr=True)
+        self._live: Live | None = None
+        self._best: float | None = None
+        self._next_line_at = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._live:
+            self._live.stop()
+
+    def start(self, state: State) -> None:
+        if self._console.is_terminal:
+            self._live = Live(
+                get_renderable=lambda: self._render(state),
+                console=self._console,
+                transient=True,
+                redirect_stdout=False,
+            )
+            self._live.start()
+        else:
+            print(f"Searching {self._title}", file=sys.stderr, flush=True)
+
+    def new_best(self, state: State, cost: float, seconds: float) -> None:
+        self._best = cost
+        if not self._live and seconds >= self._next_line_at:
+            self._next_line_at = seconds + SECONDS_BETWEEN_LOG_LINES
+            print(f"{seconds:6.1f} s  {self._status(state)}", file=sys.stderr, flush=True)
+
+    def _status(self, state: State) -> str:
+        best = "none yet" if self._best is None else number(self._best)
+        return f"{state.progress:4.0%}  best {best}  {state.evaluations:,} evaluations"
+
+    def _render(self, state: State) -> RenderableType:
+        line = Grid.grid(padding=(0, 1))
+        bar = ProgressBar(total=1.0, completed=state.progress, width=20)
+        line.add_row(Text(self._title), bar, Text(self._status(state)))
+        return line
+
+
+def print_summary(result: Result, domain: ProblemDomain[Any], instance: Any) -> None:
+    """Print the cost, the domain's view of the solution, and what the heuristics earned."""
+    console = Console(highlight=False, markup=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 100
+    generated = " (generated; no instance was given)" if result.instance == EXAMPLE_NAME else ""
+    console.print(f"{result.domain}: {result.instance}{generated}", style="bold")
+    if strategy := _strategy(result):
+        console.print(strategy)
+    early = {"interrupted": ", then interrupted", "error": ", then a plugin failed"}
+    if result.evaluations:
+        console.print(
+            f"{result.evaluations:,} evaluations in {result.seconds:.2f} s"
+            + early.get(result.stopped, "")
+        )
+    if result.solution is None:
+        return
+
+    word = "Value (maximised)" if result.maximise else "Cost"
+    console.print(f"\n{word} {number(result.cost)}, checked and feasible", style="bold green")
+    if len(result.cost_parts) > 1:
+        parts = (f"{name} {number(value)}" for name, value in result.cost_parts.items())
+        console.print("  = " + " + ".join(parts))
+    if result.gap is not None:
+        gap = round(result.gap, 2) + 0.0  # Adding zero turns -0.0 into 0.0.
+        console.print(f"  Gap {gap:.2f}% to the best known, {number(result.best_known)}")
+    for table in (*domain.describe(instance, result.solution), _earnings(result.heuristics)):
+        if table.rows:
+            _print_table(console, table)
+
+
+def _strategy(result: Result) -> str:
+    settings = result.configuration
+    roles = [role for role in ("loop", "selector", "acceptor") if settings.get(role)]
+    if not roles:
+        return ""
+    named = ", ".join(f"{role} {settings[role]['name']}" for role in roles)
+    jobs = f", {settings['jobs']} jobs" if settings["jobs"] > 1 else ""
+    return f"{named}, pool {settings['pool']}, seed {result.seed}{jobs}"
+
+
+def _earnings(uses: list[HeuristicUse]) -> Table:
+    effort = sum(use.effort for use in uses) or 1
+    gain = sum(use.gain for use in uses) or 1
+    return Table(
+        "Heuristics, by gain for their effort",
+        ("heuristic", "kind", "calls", "improved", "new bests", "effort", "gain"),
+        [
+            (
+                use.name,
+                use.kind,
+                use.calls,
+                use.improvements,
+                use.new_bests,
+                f"{use.effort / effort:.1%}",
+                f"{use.gain / gain:.1%}",
+            )
+            for use in sorted(uses, key=lambda use: -use.gain / max(use.effort, 1))
+            if use.calls
+        ],
+    )
+
+
+def _print_table(console: Console, table: Table) -> None:
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title, cell in zip(table.columns, table.rows[0], strict=True):
+        numeric = isinstance(cell, int | float) or str(cell).endswith("%")
+        grid.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
+    for row in table.rows[:MOST_ROWS]:
+        grid.add_row(*(Text(number(cell)) for cell in row))
+    console.print(f"\n{table.title}", style="bold")
+    console.print(grid)
+    if len(table.rows) > MOST_ROWS:
+        console.print(f"and {len(table.rows) - MOST_ROWS:,} more; --out saves them all")

@@ -1,0 +1,25 @@
+"""`hyflex plot`."""
+
+from __future__ import annotations
+
+import click
+
+from hyflex_py import InputError, Result
+from hyflex_py.cli.common import instance_and_result, plugin_option
+from hyflex_py.cli.output import Output
+from hyflex_py.core.runner import judge, subject_of
+
+
+@click.command("plot")
+@click.argument("paths", nargs=-1, metavar="[INSTANCE] RESULT.json")
+@click.option("--out", metavar="FILE", multiple=True, required=True, help="Repeatable.")
+@plugin_option
+def command(paths: tuple[str, ...], out: tuple[str, ...], plugins: tuple[str, ...]) -> None:
+    """Draw a saved result, in the format of each --out extension."""
+    instance, result_file = instance_and_result(paths)
+    result = Result.load(result_file)
+    subject = subject_of(result, instance, plugins)
+    verdict = judge(subject, result)
+    if not verdict.ok:
+        raise InputError(f"{result_file} does not fit {subject.name}: {verdict.violations[0]}")
+    Output(subject.domain, subject.instance, plots=out, inputs=paths).save(result)

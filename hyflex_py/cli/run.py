@@ -1,0 +1,69 @@
+"""`hyflex run`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from hyflex_py import PluginError
+from hyflex_py.cli.common import EXIT_FAILED, EXIT_INTERRUPTED, InstanceCommand, plugin_option
+from hyflex_py.cli.output import Output
+from hyflex_py.core.domain import FULL_POOL
+from hyflex_py.core.job import DEFAULT_SEED, load_subject, plan
+from hyflex_py.core.registry import registry_for
+from hyflex_py.core.runner import run_job
+
+STRATEGY = "NAME[:KEY=VALUE,...]"
+
+
+@click.command("run", cls=InstanceCommand)
+@click.argument("instance", required=False)
+@click.option("--domain", metavar="NAME", help="Default: the one that recognises the file.")
+@click.option("--selector", metavar=STRATEGY, help="Chooses heuristics; see `hyflex list`.")
+@click.option("--acceptor", metavar=STRATEGY, help="Judges results.")
+@click.option("--loop", metavar=STRATEGY, help="Default: ils if a selector or acceptor is named.")
+@click.option("--pool", metavar="NAME", default=FULL_POOL, help="full (the default) or paper.")
+@click.option("--without", metavar="NAME,...", multiple=True, help="Heuristics to leave out.")
+@click.option("--seed", metavar="N", type=int, default=DEFAULT_SEED, show_default=True)
+@click.option("--time-limit", metavar="SECONDS", help="Default: 10, or none with --max-evals.")
+@click.option("--max-evals", metavar="N|paper", help="Alone, it makes a run exactly repeatable.")
+@click.option("--jobs", metavar="N", type=int, default=1, help="Search on this many cores.")
+@click.option("--initial", metavar="RESULT.json", help="Start from this solution.")
+@click.option("--out", metavar="FILE", multiple=True, help="Save the result. Repeatable.")
+@click.option("--plot", metavar="FILE", multiple=True, help="Draw the result. Repeatable.")
+@click.option("--json", "as_json", is_flag=True, help="Print only the result file.")
+@plugin_option
+def command(
+    instance: str | None,
+    domain: str | None,
+    options: dict[str, Any],
+    plugins: tuple[str, ...],
+    without: tuple[str, ...],
+    jobs: int,
+    out: tuple[str, ...],
+    plot: tuple[str, ...],
+    as_json: bool,
+    **request: Any,
+) -> None:
+    """Search an instance, or the domain's built-in example."""
+    from hyflex_py.cli.display import LiveProgress
+
+    registry = registry_for(plugins)
+    subject = load_subject(instance, domain, options, registry)
+    output = Output(subject.domain, subject.instance, out, plot, as_json, [instance])
+    left_out = [name.strip() for names in without for name in names.split(",")]
+    try:
+        with LiveProgress(subject.name) as progress:
+            job = plan(subject, registry, without=left_out, observers=[progress], **request)
+            result = run_job(job, jobs)
+    except PluginError as error:
+        if error.result is not None and error.result.feasible:
+            output.deliver(error.result)
+        raise
+    output.deliver(result)
+    if not result.feasible:
+        click.echo("No feasible solution was found.", err=True)
+        raise SystemExit(EXIT_FAILED)
+    if result.stopped == "interrupted":
+        raise SystemExit(EXIT_INTERRUPTED)

@@ -1,0 +1,33 @@
+"""What compiled domains share: a safe Numba cache, cheap structs and random numbers.
+
+Importing this imports Numba, so a domain does it only in the modules that a run needs.
+"""
+
+from hyflex_py.compiled.cache import Compiler
+from hyflex_py.compiled.rng import Rng, below, shuffle, uniform
+from hyflex_py.compiled.structs import (
+    Bools,
+    FloatGrid,
+    Floats,
+    IntGrid,
+    Ints,
+    LongGrid,
+    Longs,
+    Struct,
+)
+
+__all__ = [
+    "Bools",
+    "Compiler",
+    "FloatGrid",
+    "Floats",
+    "IntGrid",
+    "Ints",
+    "LongGrid",
+    "Longs",
+    "Rng",
+    "Struct",
+    "below",
+    "shuffle",
+    "uniform",
+]

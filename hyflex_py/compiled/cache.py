@@ -1,0 +1,114 @@
+"""Numba compilation with a disk cache that cannot go stale.
+
+Numba's own cache misses a changed callee in another file, and fails on import when no folder is
+writable. Here each state of a package's sources has its own cache folder.
+"""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Compiler:
+    """Decorators for the compiled functions of one folder: `jit = Compiler(__file__)`.
+
+    The cache is keyed on every source file in and below the folder of that file.
+    """
+
+    def __init__(self, file: str) -> None:
+        folder = Path(file).parent
+        digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+        for source in sorted({*folder.rglob("*.py"), *Path(__file__).parent.glob("*.py")}):
+            digest.update(source.read_bytes())
+        root = _cache_root(os.environ.get("HYFLEX_CACHE"))
+        self._cache = root and root / f"{folder.name}-{digest.hexdigest()[:16]}"
+
+    def __call__(self, function: F) -> F:
+        """Compile a function that Python calls."""
+        if self._cache is None:
+            return self._compile(function)
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._cache)
+        try:
+            return self._compile(function, cache=True)
+        finally:
+            numba.config.CACHE_DIR = usual
+
+    def inner(self, function: F) -> F:
+        """Compile, more quickly, a function that only compiled code can call."""
+        return _python_proof(self._compile(function, no_cpython_wrapper=True))
+
+    def inline(self, function: F) -> F:
+        """Like `inner`, for a small function that is always worth inlining."""
+        return _python_proof(self._compile(function, no_cpython_wrapper=True, forceinline=True))
+
+    @staticmethod
+    def _compile(function: F, **options: bool) -> F:
+        compiled: F = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+        return compiled
+
+
+def _python_proof(function: F) -> F:
+    """Make a call from Python raise, where the missing wrapper would crash the process."""
+
+    def refuse(*_: object, **__: object) -> None:
+        raise TypeError(f"{function.__name__} can be called only from compiled code")
+
+    dispatcher: Any = function
+    if hasattr(dispatcher, "_compile_for_args"):
+        dispatcher._compile_for_args = refuse
+        dispatcher._insert = lambda *_: None
+    return function
+
+
+def _candidate_roots(chosen: str | None) -> Iterator[Path]:
+    if chosen:
+        yield Path(chosen)
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    yield Path(home) / "hyflex" / "compiled"
+    if hasattr(os, "getuid"):
+        yield Path(tempfile.gettempdir()) / f"hyflex-compiled-{os.getuid()}"
+
+
+@functools.cache
+def _cache_root(chosen: str | None) -> Path | None:
+    """The first usable folder. It must be the user's own, since its content is executed."""
+    for root in _candidate_roots(chosen):
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+        except OSError:
+            continue
+        if not hasattr(os, "getuid") or root.stat().st_uid == os.getuid():
+            return root
+    return None
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says once that compilation has begun. Loading from the cache fires no such event."""
+
+    announced = False
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            logging.getLogger("hyflex").info(
+                "Compiling the heuristics. This takes up to a minute, and only the first time."
+            )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,265 @@
+"""The contracts below the domain barrier."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+import math
+import pickle
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from enum import StrEnum
+from pathlib import Path
+from random import Random
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from attrs import define, field, frozen
+
+from hyflex_py.core.errors import InputError
+
+if TYPE_CHECKING:
+    from hyflex_py.core.result import Result
+
+InstanceT = TypeVar("InstanceT")
+SolutionT = TypeVar("SolutionT")
+
+FULL_POOL = "full"
+
+
+class Kind(StrEnum):
+    """What a low-level heuristic does. Only a local search promises never to worsen."""
+
+    MUTATION = "mutation"
+    RUIN_RECREATE = "ruin-recreate"
+    LOCAL_SEARCH = "local-search"
+    CROSSOVER = "crossover"
+
+
+@define(eq=False)
+class Context:
+    """What a low-level heuristic is given beside the solution.
+
+    Attributes:
+        problem: The run's `Problem`.
+        rng: The run's generator, the only source of randomness allowed.
+        intensity: From 0 to 1: how much to change, or how deep to search.
+        partner: A crossover's second parent. Read it, never change it.
+        progress: The share of the budget used, from 0 to 1.
+        best_cost: The run's lowest cost so far.
+        time_left: Seconds until the run must end: infinite without a time limit, 0 after
+            Ctrl-C. Use it only to cut a long call short.
+    """
+
+    problem: Any
+    rng: Random
+    intensity: float = 0.5
+    partner: Any = None
+    progress: float = 0.0
+    best_cost: float = math.inf
+    time_left: Callable[[], float] = lambda: math.inf
+
+
+class LLH(ABC, Generic[SolutionT]):
+    """A low-level heuristic.
+
+    A domain lists its own in `Problem.heuristics`. A subclass registered as a plugin joins the
+    full pool of the domains that it names.
+
+    Attributes:
+        name: Unique within a domain.
+        kind: What it does.
+        intensity: The intensity used unless a loop asks for another.
+        domains: For a plugin, the names of the domains that it joins.
+    """
+
+    name: str
+    kind: Kind
+    intensity: float = 0.5
+    domains: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def apply(self, solution: SolutionT, context: Context) -> tuple[SolutionT, int]:
+        """Return the result, which may be `solution` changed in place, and the effort spent.
+
+        Effort is counted work, about one unit for a move evaluated, and never time. A call
+        should take milliseconds at most, since the budget is checked between calls.
+        """
+
+
+@define(eq=False)
+class FunctionLLH(LLH[SolutionT]):
+    """An `LLH` made from a function with the signature of `LLH.apply`."""
+
+    name: str
+    kind: Kind
+    function: Callable[[SolutionT, Context], tuple[SolutionT, int]]
+    intensity: float = 0.5
+
+    def apply(self, solution: SolutionT, context: Context) -> tuple[SolutionT, int]:
+        return self.function(solution, context)
+
+
+class Problem(ABC, Generic[SolutionT]):
+    """One instance made ready for one run. It may hold scratch space and memory."""
+
+    @abstractmethod
+    def heuristics(self) -> Sequence[LLH[SolutionT]]:
+        """The low-level heuristics of the run's pool."""
+
+    @abstractmethod
+    def construct(self, rng: Random) -> SolutionT:
+        """Build a solution. Later calls should give other starts, the promising ones first."""
+
+    @abstractmethod
+    def cost(self, solution: SolutionT) -> float:
+        """The value to minimise, so negated in a maximising domain. Called after every step."""
+
+    @abstractmethod
+    def save(self, solution: SolutionT) -> dict[str, Any]:
+        """The solution as JSON data, as the result file holds it."""
+
+    @abstractmethod
+    def load(self, data: Mapping[str, Any]) -> SolutionT:
+        """The inverse of `save`."""
+
+    def copy(self, solution: SolutionT, spare: SolutionT | None = None) -> SolutionT:
+        """An independent copy. It may be written into `spare`, a solution no longer needed."""
+        return copy.deepcopy(solution)
+
+    def feasible(self, solution: SolutionT) -> bool:
+        """Whether the solution may be reported. An infeasible one should cost more than any."""
+        return True
+
+    def same(self, first: SolutionT, second: SolutionT) -> bool:
+        """Whether two solutions of equal cost are the same solution."""
+        return self.save(first) == self.save(second)
+
+
+def _sentences(items: Sequence[str]) -> tuple[str, ...]:
+    return tuple(items)
+
+
+@frozen
+class Verdict:
+    """What a domain's checker finds.
+
+    Attributes:
+        cost: The recomputed objective, in its natural sign.
+        violations: A sentence for each broken constraint.
+        parts: Named parts of the cost.
+    """
+
+    cost: float
+    violations: tuple[str, ...] = field(default=(), converter=_sentences)
+    parts: dict[str, float] = field(factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        """Whether nothing is violated."""
+        return not self.violations
+
+
+@frozen
+class Table:
+    """A table for a run's summary. Cells are shown as plain text."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+class ProblemDomain(ABC, Generic[InstanceT]):
+    """A kind of problem. In an attrs subclass the fields are options, and become flags.
+
+    Its module is imported by every command, so import NumPy and Numba inside methods.
+    Instances must pickle, as studies send them to workers. An instance's `name` attribute, if
+    it has one, names it in results.
+
+    Attributes:
+        name: What `--domain` takes.
+        maximise: Whether users see the objective as one to maximise.
+        pools: What `--pool` takes.
+        export_formats: Extensions that `export` writes, such as ".csv".
+        plot_formats: Extensions that `draw` writes.
+    """
+
+    name: ClassVar[str]
+    maximise: ClassVar[bool] = False
+    pools: ClassVar[tuple[str, ...]] = (FULL_POOL,)
+    export_formats: ClassVar[tuple[str, ...]] = ()
+    plot_formats: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def read(self, path: Path) -> InstanceT:
+        """Read an instance and apply the options, or raise `InputError` naming the cause."""
+
+    @abstractmethod
+    def example(self) -> InstanceT:
+        """The built-in instance, with the options applied."""
+
+    @abstractmethod
+    def prepare(self, instance: InstanceT, pool: str, rng: Random) -> Problem[Any]:
+        """Make a fresh `Problem` for one run. This counts as search time."""
+
+    @abstractmethod
+    def check(self, instance: InstanceT, solution: Mapping[str, Any]) -> Verdict:
+        """Judge a saved solution, however malformed, with code that the search does not use."""
+
+    @classmethod
+    def recognises(cls, source: object) -> int:
+        """How well a path, an instance object or None (no instance) suits this domain.
+
+        Without `--domain`, the highest answer wins. 0 declines, 1 offers to be the fallback,
+        and 2 or more claims the source by its content.
+        """
+        return 0
+
+    @classmethod
+    def locate(cls, name: str) -> Path | None:
+        """The file that a benchmark's name stands for. Asked only when no such file exists."""
+        return None
+
+    def adopt(self, instance: Any) -> InstanceT:
+        """Validate an instance object given in Python, and apply the options."""
+        return instance  # type: ignore[no-any-return]
+
+    def default_strategy(self, pool: str) -> Mapping[str, str]:
+        """The "loop", "selector" and "acceptor" to use when the user names none of them."""
+        return {}
+
+    def warm_up(self, pool: str) -> None:
+        """Compile whatever a run needs, before its clock starts. Called once in a process."""
+        rng = Random(0)
+        problem = self.prepare(self.example(), pool, rng)
+        solution, partner = problem.construct(rng), problem.construct(rng)
+        for heuristic in problem.heuristics():
+            context = Context(problem, rng, intensity=0.0, partner=partner)
+            solution, _ = heuristic.apply(problem.copy(solution), context)
+        problem.same(problem.copy(solution, partner), problem.load(problem.save(solution)))
+
+    def fingerprint(self, instance: InstanceT) -> str:
+        """A hash of the instance's content, the same in every process."""
+        return hashlib.sha256(pickle.dumps(instance, protocol=5)).hexdigest()
+
+    def best_known(self, instance: InstanceT) -> float | None:
+        """The best published value, matched by content. Used only in reports."""
+        return None
+
+    def paper_budget(self, instance: InstanceT) -> int:
+        """The evaluations that the domain's literature allows this instance."""
+        raise InputError(f"domain '{self.name}' has no paper budget; give a number of evaluations")
+
+    def describe(self, instance: InstanceT, solution: Mapping[str, Any]) -> Sequence[Table]:
+        """Tables that show a solution in a run's summary."""
+        return ()
+
+    def check_output(self, instance: InstanceT, path: Path) -> None:
+        """Raise `InputError`, before the search, if this instance cannot be written that way."""
+
+    def export(self, instance: InstanceT, result: Result, path: Path) -> None:
+        """Write a result in one of `export_formats`, chosen by the path's extension."""
+        raise InputError(f"domain '{self.name}' writes only .json")
+
+    def draw(self, instance: InstanceT, result: Result, path: Path) -> None:
+        """Draw a result in one of `plot_formats`, chosen by the path's extension."""
+        raise InputError(f"domain '{self.name}' draws no pictures")

@@ -1,0 +1,37 @@
+"""The errors that users are meant to read."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hyflex_py.core.result import Result
+
+
+class HyflexError(Exception):
+    """Base of all errors whose message is enough, without a traceback."""
+
+
+class InputError(HyflexError, ValueError):
+    """A file, name or option is wrong. The command line exits 2."""
+
+
+class PluginError(HyflexError):
+    """A plugin raised or broke its contract during a run. The command line exits 3.
+
+    `result` holds the best checked solution found until then, if the search had begun.
+    """
+
+    result: Result | None = None
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence to follow "unknown name": the nearest known name, then all of them."""
+    names = sorted(known)
+    if not names:
+        return "There are none to choose from."
+    nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.5)
+    hint = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    return f"{hint}Choose from: {', '.join(names)}."

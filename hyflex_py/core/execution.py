@@ -1,0 +1,254 @@
+"""Carries out one job in this process."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import platform
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from random import Random
+from typing import Any, NamedTuple
+
+from hyflex_py.core.domain import LLH, ProblemDomain, Verdict
+from hyflex_py.core.errors import HyflexError, InputError, PluginError, did_you_mean
+from hyflex_py.core.job import Job
+from hyflex_py.core.ledger import Budget
+from hyflex_py.core.result import Result, TracePoint, plain_number
+from hyflex_py.core.search import BudgetSpent, Search, blame, label
+from hyflex_py.core.strategy import Heuristic, Observer, State
+from hyflex_py.version import __version__
+
+_warmed_up: set[tuple[type, str]] = set()
+
+
+def costs_agree(first: float, second: float) -> bool:
+    """Whether two computations of one cost differ by no more than rounding."""
+    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-6)
+
+
+@contextlib.contextmanager
+def blaming(role: str, plugin: object) -> Iterator[None]:
+    """Turn whatever the block raises into an error that names the plugin."""
+    try:
+        yield
+    except HyflexError:
+        raise
+    except Exception as error:
+        raise blame(role, plugin, error) from error
+
+
+def warm_up(domain: ProblemDomain[Any], pool: str) -> None:
+    """Compile a domain's pool, once in a process."""
+    if (type(domain), pool) not in _warmed_up:
+        with blaming("domain", domain):
+            _with_default_options(domain).warm_up(pool)
+        _warmed_up.add((type(domain), pool))
+
+
+def _with_default_options(domain: ProblemDomain[Any]) -> ProblemDomain[Any]:
+    """The user's options suit their instance, and may not suit the example."""
+    try:
+        return type(domain)()
+    except TypeError:
+        return domain
+
+
+class Tracer(Observer):
+    """Records every new best."""
+
+    def __init__(self) -> None:
+        self.points: list[TracePoint] = []
+
+    def new_best(self, state: State, cost: float, seconds: float) -> None:
+        self.points.append(TracePoint(state.evaluations, round(seconds, 6), plain_number(cost)))
+
+
+class _Best(NamedTuple):
+    solution: Any
+    cost: float
+    finder: Heuristic | None
+    evaluations: int
+
+
+class Execution:
+    """A job under way: its `search`, and the checked result at any moment."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._domain = domain = job.subject.domain
+        self._sign = -1 if domain.maximise else 1
+        self._tracer = Tracer()
+        self._observers = (self._tracer, *job.observers)
+        # The best, and earlier bests at doubling intervals in case the checker rejects it.
+        self._bests: list[_Best] = []
+        warm_up(domain, job.pool)
+        self.budget = Budget(job.time_limit, job.max_evals)
+        rng = Random(job.seed)
+        with blaming("domain", domain):
+            self.problem = problem = domain.prepare(job.subject.instance, job.pool, rng)
+            llhs = self._pool()
+            first = problem.construct(rng) if job.initial is None else problem.load(job.initial)
+            self.search = Search(
+                problem, llhs, job.selector, job.acceptor, rng, self.budget, first, self._on_best
+            )
+        self._added = {llh.name for llh in job.added}
+        self._first = first
+
+    def start(self) -> None:
+        """Tell the observers and strategies that the run begins."""
+        state = self.search.state
+        for observer in self._observers:
+            with blaming("observer", observer):
+                observer.start(state)
+        if self.problem.feasible(self._first):
+            self._on_best(self._first, state.initial_cost, None)
+        for role, strategy in (("selector", self.job.selector), ("acceptor", self.job.acceptor)):
+            if strategy is not None:
+                with blaming(role, strategy):
+                    strategy.start(state)
+
+    def run(self) -> Result:
+        """Search until the budget is spent or Ctrl-C is pressed."""
+        failure: PluginError | None = None
+        try:
+            with _interruptible(self.budget):
+                self.start()
+                with blaming("loop", self.job.loop):
+                    self.job.loop.run(self.search)
+        except BudgetSpent:
+            pass
+        except KeyboardInterrupt:
+            self.budget.interrupted = True
+        except PluginError as error:
+            failure = error
+        result = self.result(failure)
+        try:
+            for observer in self._observers:
+                with blaming("observer", observer):
+                    observer.finish(result)
+        except PluginError as error:
+            error.result = result
+            raise
+        return result
+
+    def result(self, failure: PluginError | None = None) -> Result:
+        """The checked best so far. Raises `failure`, or the checker's objection, with it."""
+        seconds = self.budget.elapsed()
+        solution, verdict, trace = None, None, []
+        for best in reversed(self._bests):
+            try:
+                solution, verdict = self._audit(best.solution, best.cost, best.finder)
+            except PluginError as error:
+                failure = failure or error
+                continue
+            trace = [p for p in self._tracer.points if p.evaluations <= best.evaluations]
+            break
+        subject, evaluations = self.job.subject, self.search.state.evaluations
+        best_known = self._domain.best_known(subject.instance)
+        result = Result(
+            domain=label(self._domain),
+            instance=subject.name,
+            cost=plain_number(verdict.cost) if verdict else None,
+            feasible=verdict is not None,
+            seed=self.job.seed,
+            evaluations=evaluations,
+            seconds=round(seconds, 6),
+            solution=solution,
+            stopped="error" if failure else self.budget.reason(evaluations),
+            maximise=self._domain.maximise,
+            cost_parts={k: plain_number(v) for k, v in verdict.parts.items()} if verdict else {},
+            best_known=None if best_known is None else plain_number(best_known),
+            fingerprint=self._domain.fingerprint(subject.instance),
+            configuration=self.job.configuration(),
+            versions=versions(),
+            heuristics=self.search._ledger.summary(),
+            trace=trace,
+        )
+        if failure:
+            failure.result = result
+            raise failure
+        return result
+
+    def _pool(self) -> list[LLH[Any]]:
+        llhs = [*self.problem.heuristics(), *self.job.added]
+        names = [llh.name for llh in llhs]
+        for name in names:
+            if names.count(name) > 1:
+                raise InputError(f"two heuristics of '{label(self._domain)}' are named '{name}'")
+        for name in self.job.without:
+            if name not in names:
+                raise InputError(f"unknown heuristic '{name}'. {did_you_mean(name, names)}")
+        kept = [llh for llh in llhs if llh.name not in self.job.without]
+        if not kept:
+            raise InputError("no heuristic is left in the pool")
+        return kept
+
+    def _on_best(self, solution: Any, cost: float, finder: Heuristic | None) -> None:
+        if finder is not None and finder.name in self._added:
+            self._audit(solution, cost, finder)  # A guest in the domain is checked at once.
+        state, bests = self.search.state, self._bests
+        best = _Best(self.problem.copy(solution), cost, finder, state.evaluations)
+        if len(bests) > 1 and bests[-1].evaluations < 2 * bests[-2].evaluations:
+            bests[-1] = best
+        else:
+            bests.append(best)
+        seconds = self.budget.elapsed()
+        for observer in self._observers:
+            try:
+                observer.new_best(state, self._sign * cost, seconds)
+            except Exception as error:
+                raise blame("observer", observer, error) from error
+
+    def _audit(
+        self, solution: Any, cost: float, finder: Heuristic | None
+    ) -> tuple[dict[str, Any], Verdict]:
+        """Pass a solution through the domain's checker."""
+        with blaming("domain", self._domain):
+            saved = self.problem.save(solution)
+            verdict = self._domain.check(self.job.subject.instance, saved)
+        if verdict.ok and costs_agree(verdict.cost, self._sign * cost):
+            return saved, verdict
+        fault = verdict.violations[0] if verdict.violations else None
+        source = f"heuristic '{finder.name}'" if finder else "the constructor"
+        raise PluginError(
+            f"{source} of domain '{label(self._domain)}' gave a solution that fails the checker: "
+            + (fault or f"it claims a cost of {self._sign * cost}, but has {verdict.cost}")
+        )
+
+
+def execute(job: Job) -> Result:
+    """Run a job."""
+    return Execution(job).run()
+
+
+@contextlib.contextmanager
+def _interruptible(budget: Budget) -> Iterator[None]:
+    """Let Ctrl-C end the run between steps, and a second Ctrl-C in the middle of one."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        if budget.interrupted:
+            raise KeyboardInterrupt
+        budget.interrupted = True
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def versions() -> dict[str, str]:
+    """The versions that can change a seeded run's result."""
+    loaded = {name: sys.modules[name] for name in ("numpy", "numba") if name in sys.modules}
+    return {
+        "hyflex-py": __version__,
+        "python": platform.python_version(),
+        **{name: module.__version__ for name, module in loaded.items()},
+    }

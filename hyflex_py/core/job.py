@@ -1,0 +1,237 @@
+"""Turns what a user asked for into one validated run."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from hyflex_py.core.domain import FULL_POOL, LLH, ProblemDomain
+from hyflex_py.core.errors import HyflexError, InputError, did_you_mean
+from hyflex_py.core.parameters import build, convert, parameters_of, parse_spec, values_of
+from hyflex_py.core.registry import CONTRACTS, Registry, registry_for
+from hyflex_py.core.result import Result
+from hyflex_py.core.search import label
+from hyflex_py.core.strategy import Acceptor, Loop, Observer, Selector
+
+DEFAULT_SECONDS = 10.0
+DEFAULT_SEED = 1
+DEFAULT_LOOP = "ils"
+EXAMPLE_NAME = "built-in example"
+PAPER_BUDGET = "paper"
+
+
+@frozen
+class Subject:
+    """A domain with its options, and an instance of it."""
+
+    domain: ProblemDomain[Any]
+    instance: Any
+    name: str
+
+
+@frozen(kw_only=True)
+class Job:
+    """Everything that determines a run."""
+
+    subject: Subject
+    loop: Loop
+    selector: Selector | None
+    acceptor: Acceptor | None
+    pool: str
+    added: tuple[LLH[Any], ...]
+    without: tuple[str, ...]
+    observers: tuple[Observer, ...]
+    seed: int
+    time_limit: float | None
+    max_evals: int | None
+    initial: Mapping[str, Any] | None
+
+    def configuration(self) -> dict[str, Any]:
+        """The result file's account of the job."""
+        strategies = {"loop": self.loop, "selector": self.selector, "acceptor": self.acceptor}
+        return {
+            "options": values_of(self.subject.domain),
+            **{
+                role: None if it is None else {"name": label(it), "parameters": values_of(it)}
+                for role, it in strategies.items()
+            },
+            "pool": self.pool,
+            "added": [llh.name for llh in self.added],
+            "without": list(self.without),
+            "time_limit": self.time_limit,
+            "max_evals": self.max_evals,
+            "warm_start": self.initial is not None,
+            "jobs": 1,
+        }
+
+
+def load_subject(
+    source: Any,
+    domain: Any = None,
+    options: Mapping[str, Any] | None = None,
+    registry: Registry | None = None,
+) -> Subject:
+    """Resolve a domain and read a file, a benchmark's name, an object, or None for the example."""
+    if isinstance(source, Subject):
+        return source
+    registry = registry or registry_for()
+    if isinstance(domain, str):
+        domain = registry.find("domain", domain)
+    classes = [domain] if domain is not None else [entry.value for entry in registry.of("domain")]
+    if isinstance(source, str | Path):
+        source = _locate(source, classes)
+    domain = _configure(domain or _recognise(source, classes), options or {}, registry)
+    if source is None:
+        return Subject(domain, domain.example(), EXAMPLE_NAME)
+    if isinstance(source, Path):
+        instance, name = domain.read(source), source.stem
+    else:
+        instance, name = domain.adopt(source), "instance"
+    own_name = getattr(instance, "name", None)
+    return Subject(domain, instance, own_name if own_name and isinstance(own_name, str) else name)
+
+
+def _locate(source: str | Path, classes: list[Any]) -> Path:
+    path = Path(source)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, not an instance file")
+    if path.exists():
+        return path
+    for cls in classes:
+        if found := cls.locate(path.as_posix()):
+            return Path(found)
+    raise InputError(f"{path}: no such file")
+
+
+def _recognise(source: object, classes: list[Any]) -> Any:
+    def score(cls: Any) -> int:
+        try:
+            return int(cls.recognises(source))
+        except HyflexError:
+            raise
+        except Exception:  # One domain's fault must not keep a file from the others.
+            return 0
+
+    scores = {cls: score(cls) for cls in classes}
+    highest = max(scores.values(), default=0)
+    winners = [cls for cls in classes if scores[cls] == highest]
+    if highest <= 0 or len(winners) > 1:
+        names = ", ".join(cls.name for cls in winners)
+        raise InputError(f"cannot tell the instance's domain; give --domain, one of: {names}")
+    return winners[0]
+
+
+def _configure(domain: Any, options: Mapping[str, Any], registry: Registry) -> ProblemDomain[Any]:
+    if isinstance(domain, ProblemDomain):
+        if options:
+            raise InputError("give options to the domain object itself, or name the domain")
+        return domain
+    if not (inspect.isclass(domain) and issubclass(domain, ProblemDomain)):
+        raise InputError(f"domain must be a name or a ProblemDomain, not {domain!r}")
+    for option in {name.replace("-", "_") for name in options} - set(parameters_of(domain)):
+        owners = [e.name for e in registry.of("domain") if option in parameters_of(e.value)]
+        if owners:
+            raise InputError(
+                f"--{option.replace('_', '-')} is not an option of domain '{label(domain)}', "
+                f"but of --domain {' or '.join(owners)}"
+            )
+    return build(domain, options, f"domain '{label(domain)}'", "option")
+
+
+def make_plugin(role: str, spec: Any, registry: Registry) -> Any:
+    """An object of a contract from "name:key=value", from a class, or as it is."""
+    if isinstance(spec, str):
+        name, values = parse_spec(spec)
+        return build(registry.find(role, name), values, f"{role} '{name}'")
+    contract = CONTRACTS[role]
+    if inspect.isclass(spec) and issubclass(spec, contract):
+        return build(spec, {}, f"{role} '{getattr(spec, 'name', spec.__name__)}'")
+    if not isinstance(spec, contract):
+        raise InputError(f"{role} must be a name or a {contract.__name__}, not {spec!r}")
+    return spec
+
+
+def plan(
+    subject: Subject,
+    registry: Registry,
+    *,
+    selector: Any = None,
+    acceptor: Any = None,
+    loop: Any = None,
+    pool: str = FULL_POOL,
+    heuristics: Iterable[Any] = (),
+    without: Iterable[str] = (),
+    observers: Iterable[Observer] = (),
+    seed: int = DEFAULT_SEED,
+    time_limit: float | None = None,
+    max_evals: int | str | None = None,
+    initial: Any = None,
+) -> Job:
+    """Validate a request and fill in its defaults, without compiling or searching."""
+    domain = subject.domain
+    if pool not in domain.pools:
+        hint = did_you_mean(pool, domain.pools)
+        raise InputError(f"domain '{label(domain)}' has no pool '{pool}'. {hint}")
+    if selector is None and acceptor is None and loop is None:
+        default = domain.default_strategy(pool)
+        loop, selector, acceptor = (default.get(role) for role in ("loop", "selector", "acceptor"))
+    loop = make_plugin("loop", DEFAULT_LOOP if loop is None else loop, registry)
+
+    if max_evals == PAPER_BUDGET:
+        max_evals = domain.paper_budget(subject.instance)
+    if time_limit is None and max_evals is None:
+        time_limit = DEFAULT_SECONDS
+    seed = convert("--seed", seed, int)
+    if seed is None or seed < 0:
+        raise InputError(f"--seed must be 0 or more, not {seed}")
+
+    joining = [e.name for e in registry.of("heuristic") if label(domain) in e.value.domains]
+    added = [*(joining if pool == FULL_POOL else ()), *heuristics]
+    hooked = [entry.value for entry in registry.of("observer")]
+    return Job(
+        subject=subject,
+        loop=loop,
+        selector=_strategy("selector", selector, loop.default_selector, loop, registry),
+        acceptor=_strategy("acceptor", acceptor, loop.default_acceptor, loop, registry),
+        pool=pool,
+        added=tuple(make_plugin("heuristic", spec, registry) for spec in added),
+        without=tuple(without.split(",") if isinstance(without, str) else without),
+        observers=tuple(make_plugin("observer", it, registry) for it in (*hooked, *observers)),
+        seed=seed,
+        time_limit=positive("--time-limit", time_limit, float),
+        max_evals=positive("--max-evals", max_evals, int),
+        initial=None if initial is None else _initial_solution(initial, subject),
+    )
+
+
+def positive(name: str, value: Any, kind: type) -> Any:
+    """A number above 0, or None."""
+    value = convert(name, value, kind)
+    if value is not None and value <= 0:
+        raise InputError(f"{name} must be above 0, not {value}")
+    return value
+
+
+def _strategy(role: str, spec: Any, default: str | None, loop: Loop, registry: Registry) -> Any:
+    if default is not None:
+        return make_plugin(role, default if spec is None else spec, registry)
+    if spec is not None:
+        raise InputError(f"loop '{label(loop)}' has its own rule and takes no {role}")
+    return None
+
+
+def _initial_solution(initial: Any, subject: Subject) -> Mapping[str, Any]:
+    title = str(initial) if isinstance(initial, str | Path) else "the initial solution"
+    if isinstance(initial, str | Path):
+        initial = Result.load(initial)
+    solution = initial.solution if isinstance(initial, Result) else initial
+    if not isinstance(solution, Mapping):
+        raise InputError(f"{title} holds no solution")
+    verdict = subject.domain.check(subject.instance, solution)
+    if not verdict.ok:
+        raise InputError(f"{title} does not fit {subject.name}: {verdict.violations[0]}")
+    return solution

@@ -1,0 +1,112 @@
+"""Spends several cores on one instance: independent searches, of which the best is reported."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from multiprocessing.connection import Connection
+from random import Random
+from typing import Any
+
+from attrs import evolve
+
+from hyflex_py.core.errors import HyflexError, PluginError
+from hyflex_py.core.execution import Execution, warm_up
+from hyflex_py.core.job import Job
+from hyflex_py.core.result import Result
+
+
+def execute_in_parallel(job: Job, jobs: int) -> Result:
+    """Run the job here as it is, and under derived seeds in `jobs - 1` other processes."""
+    warm_up(job.subject.domain, job.pool)
+    # Forked workers inherit the compiled code, and plugin objects that would not pickle.
+    processes: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    seeds = Random(job.seed)
+    workers = []
+    try:
+        for _ in range(jobs - 1):
+            ours, theirs = processes.Pipe()
+            share = evolve(job, seed=seeds.getrandbits(62), observers=())
+            worker = processes.Process(target=_work, args=(share, theirs), daemon=True)
+            worker.start()
+            theirs.close()
+            workers.append((worker, ours))
+        own = _outcome(Execution(job))
+        if isinstance(own, PluginError) or own.stopped == "interrupted":
+            for _, pipe in workers:
+                _ask_to_stop(pipe)
+        outcomes = [own, *(_receive(pipe) for _, pipe in workers)]
+    finally:
+        for worker, pipe in workers:
+            worker.kill()
+            worker.join()
+            pipe.close()
+
+    failure = next((it for it in outcomes if isinstance(it, PluginError)), None)
+    results = [it.result if isinstance(it, PluginError) else it for it in outcomes]
+    merged = _merge([result for result in results if result], job, jobs)
+    if failure:
+        failure.result = evolve(merged, stopped="error")
+        raise failure
+    return merged
+
+
+def _outcome(execution: Execution) -> Result | PluginError:
+    try:
+        return execution.run()
+    except PluginError as error:
+        return error
+
+
+def _work(job: Job, pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent passes Ctrl-C on.
+    try:
+        execution = Execution(job)
+    except HyflexError as error:
+        pipe.send(PluginError(str(error)))
+        return
+
+    def watch_parent() -> None:
+        parent: Any = multiprocessing.parent_process()
+        if parent.sentinel in multiprocessing.connection.wait([pipe, parent.sentinel]):
+            os._exit(1)
+        execution.budget.interrupted = True
+
+    threading.Thread(target=watch_parent, daemon=True).start()
+    pipe.send(_outcome(execution))
+
+
+def _ask_to_stop(pipe: Connection) -> None:
+    try:
+        pipe.send("stop")
+    except OSError:  # It has finished already.
+        return
+
+
+def _receive(pipe: Connection) -> Result | PluginError:
+    try:
+        try:
+            pipe.poll(None)
+        except KeyboardInterrupt:
+            _ask_to_stop(pipe)
+        outcome: Result | PluginError = pipe.recv()
+    except (EOFError, OSError):
+        return PluginError("a worker process died before it reported a result")
+    return outcome
+
+
+def _merge(results: list[Result], job: Job, jobs: int) -> Result:
+    """The winner's solution, trace and statistics, with everyone's evaluations."""
+    sign = -1 if job.subject.domain.maximise else 1
+    winner = min(results, key=lambda result: (result.cost is None, sign * (result.cost or 0)))
+    return evolve(
+        winner,
+        seed=job.seed,
+        evaluations=sum(result.evaluations for result in results),
+        seconds=max(result.seconds for result in results),
+        stopped=results[0].stopped,
+        configuration={**winner.configuration, "jobs": jobs},
+    )

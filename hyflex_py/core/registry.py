@@ -1,0 +1,202 @@
+"""Finds plugins, and keeps a broken one from harming the rest."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable, Iterable
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+from typing import Any
+
+import pluggy
+from attrs import frozen
+
+from hyflex_py.core import hookspecs
+from hyflex_py.core.domain import LLH, Kind, ProblemDomain
+from hyflex_py.core.errors import InputError, did_you_mean
+from hyflex_py.core.strategy import Acceptor, Loop, Observer, Selector
+
+CONTRACTS: dict[str, type] = {
+    "domain": ProblemDomain,
+    "heuristic": LLH,
+    "selector": Selector,
+    "acceptor": Acceptor,
+    "loop": Loop,
+    "observer": Observer,
+}
+ROLES = (*CONTRACTS, "command")
+
+
+@frozen
+class Entry:
+    """Something registered, and the package or file that it came from."""
+
+    role: str
+    name: str
+    value: Any
+    origin: str
+
+
+@frozen
+class Broken:
+    """A plugin that could not be loaded."""
+
+    name: str
+    origin: str
+    error: str
+
+
+class Registry:
+    """Everything that installed packages and the given plugin files offer."""
+
+    def __init__(self, files: Iterable[str | Path] = ()) -> None:
+        self.entries: list[Entry] = []
+        self.broken: list[Broken] = []
+        self._manager = pluggy.PluginManager(hookspecs.PROJECT)
+        self._manager.add_hookspecs(hookspecs)
+        for name, origin, load in _installed_plugins():
+            try:
+                self._register(load(), origin)
+            except (Exception, SystemExit) as error:
+                self.broken.append(Broken(name, origin, f"{type(error).__name__}: {error}"))
+        for path in dict.fromkeys(Path(file).resolve() for file in files):
+            self._register_file(path)
+
+    def of(self, role: str) -> list[Entry]:
+        """The entries of one role, by name."""
+        return sorted((e for e in self.entries if e.role == role), key=lambda e: e.name)
+
+    def find(self, role: str, name: str) -> Any:
+        """The one class or command of this name, or an `InputError` that says why not."""
+        entries = self.of(role)
+        found = [e for e in entries if name in (e.name, *getattr(e.value, "aliases", ()))]
+        if len(found) == 1:
+            return found[0].value
+        if found:
+            origins = " and ".join(entry.origin for entry in found)
+            raise InputError(f"the {role} name '{name}' is taken by both {origins}; rename one")
+        for broken in self.broken:
+            if broken.name == name:
+                raise InputError(f"plugin '{name}' of {broken.origin} is broken: {broken.error}")
+        message = f"unknown {role} '{name}'. {did_you_mean(name, (e.name for e in entries))}"
+        if self.broken:
+            message += " Some plugins failed to load; `hyflex list` shows why."
+        raise InputError(message)
+
+    def _register_file(self, path: Path) -> None:
+        if not path.is_file():
+            raise InputError(f"{path}: no such plugin file")
+        count = len(self.entries)
+        try:
+            self._register(_import_file(path), path.name)
+        except (Exception, SystemExit) as error:
+            line = _line_in(path, error)
+            raise InputError(f"{path}{line}: {type(error).__name__}: {error}") from error
+        if len(self.entries) == count:
+            raise InputError(
+                f"{path} defines no plugin: subclass Selector, Acceptor, Loop, LLH or "
+                "ProblemDomain, and give the class a `name`"
+            )
+
+    def _register(self, plugin: object, origin: str) -> None:
+        if inspect.isclass(plugin):
+            plugin = _hooks_for([plugin])
+        elif not any(self._manager.parse_hookimpl_opts(plugin, name) for name in dir(plugin)):
+            plugin = _hooks_for(_classes_defined_in(plugin))
+        # Plugins are asked one at a time, so that each entry and each error has an owner.
+        self._manager.register(plugin)
+        try:
+            self._manager.check_pending()
+            entries = [
+                _entry(role, value, origin)
+                for role in ROLES
+                for values in getattr(self._manager.hook, f"hyflex_{role}s")()
+                for value in values
+            ]
+        finally:
+            self._manager.unregister(plugin)
+        known = {id(entry.value) for entry in self.entries}
+        self.entries += [entry for entry in entries if id(entry.value) not in known]
+
+
+def registry_for(files: Iterable[str | Path] = ()) -> Registry:
+    """A registry with these plugin files, read afresh. The one with none is shared."""
+    files = tuple(files)
+    return Registry(files) if files else _installed_registry()
+
+
+@functools.cache
+def _installed_registry() -> Registry:
+    return Registry()
+
+
+@functools.cache
+def _installed_plugins() -> list[tuple[str, str, Callable[[], object]]]:
+    return [
+        (point.name, point.dist.name if point.dist else point.value, point.load)
+        for point in entry_points(group=hookspecs.PROJECT)
+    ]
+
+
+def _entry(role: str, value: Any, origin: str) -> Entry:
+    if role != "command":
+        contract = CONTRACTS[role]
+        if not (inspect.isclass(value) and issubclass(value, contract)):
+            raise TypeError(f"{value!r} is not a subclass of {contract.__name__}")
+        if inspect.isabstract(value):
+            missing = ", ".join(sorted(value.__abstractmethods__))  # type: ignore[attr-defined]
+            raise TypeError(f"{value.__name__} does not define {missing}")
+    name = value.__name__ if role == "observer" else getattr(value, "name", None)
+    if not isinstance(name, str) or not name:
+        raise TypeError(f"{value!r} needs a `name` class attribute")
+    if role == "heuristic" and not (getattr(value, "kind", None) in list(Kind) and value.domains):
+        raise TypeError(f"heuristic '{name}' needs `kind` and `domains` class attributes")
+    return Entry(role, name, value, origin)
+
+
+def _classes_defined_in(module: object) -> list[type]:
+    return [
+        value
+        for value in vars(module).values()
+        if inspect.isclass(value)
+        and value.__module__ == getattr(module, "__name__", None)
+        and issubclass(value, tuple(CONTRACTS.values()))
+        and ("name" in vars(value) or issubclass(value, Observer))
+    ]
+
+
+def _hooks_for(classes: list[type]) -> object:
+    """Hook implementations for a plugin that only defines classes."""
+
+    def hook(contract: type) -> Callable[[], list[type]]:
+        return hookspecs.hookimpl(lambda: [cls for cls in classes if issubclass(cls, contract)])
+
+    return SimpleNamespace(**{f"hyflex_{role}s": hook(base) for role, base in CONTRACTS.items()})
+
+
+def _import_file(path: Path) -> ModuleType:
+    """Import a file under a name made from its content, so that an edit is always seen."""
+    source = path.read_bytes()
+    name = f"hyflex_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def _line_in(path: Path, error: BaseException) -> str:
+    line, trace = "", error.__traceback__
+    while trace:
+        if trace.tb_frame.f_code.co_filename == str(path):
+            line = f", line {trace.tb_lineno}"
+        trace = trace.tb_next
+    return line

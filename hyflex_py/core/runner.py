@@ -1,0 +1,124 @@
+"""The two things that users do from Python: run and check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve
+
+from hyflex_py.core.domain import FULL_POOL, LLH, ProblemDomain, Verdict
+from hyflex_py.core.errors import InputError
+from hyflex_py.core.execution import costs_agree, execute
+from hyflex_py.core.job import (
+    DEFAULT_SEED,
+    EXAMPLE_NAME,
+    Job,
+    Subject,
+    load_subject,
+    plan,
+    positive,
+)
+from hyflex_py.core.registry import registry_for
+from hyflex_py.core.result import Result, plain_number
+from hyflex_py.core.strategy import Acceptor, Loop, Observer, Selector
+
+
+def run(
+    instance: Any = None,
+    *,
+    domain: str | ProblemDomain[Any] | type[ProblemDomain[Any]] | None = None,
+    selector: str | Selector | type[Selector] | None = None,
+    acceptor: str | Acceptor | type[Acceptor] | None = None,
+    loop: str | Loop | type[Loop] | None = None,
+    pool: str = FULL_POOL,
+    seed: int = DEFAULT_SEED,
+    time_limit: float | None = None,
+    max_evals: int | str | None = None,
+    initial: str | Path | Result | Mapping[str, Any] | None = None,
+    jobs: int = 1,
+    plugins: Iterable[str | Path] = (),
+    heuristics: Iterable[LLH[Any]] = (),
+    without: Iterable[str] = (),
+    observers: Iterable[Observer] = (),
+    **options: Any,
+) -> Result:
+    """Search one instance, and return the best solution found, checked.
+
+    Args:
+        instance: A path, a benchmark's name, a domain's own object, or None for the example.
+        domain: By default, the domain that recognises the instance.
+        selector: A name such as "frr-mab:window=100", a class or an object.
+        acceptor: Likewise.
+        loop: Likewise. With none of the three the domain's default runs, else "ils".
+        pool: Which of the domain's pools of heuristics to use.
+        seed: With `max_evals` and no time limit, it determines the result.
+        time_limit: Seconds of search. 10 if there is no budget at all.
+        max_evals: Evaluations, or "paper" for the domain's published budget.
+        initial: A result, its file or its solution to start from. The run never ends worse.
+        jobs: Processes that each search with the whole budget.
+        plugins: Python files whose plugins can then be named.
+        heuristics: Heuristics to add to the pool.
+        without: Names of heuristics to leave out.
+        observers: Observers of this run.
+        **options: The domain's options.
+
+    Raises:
+        InputError: A file, name or option is wrong.
+        PluginError: A plugin failed. The error's `result` holds the best solution until then.
+    """
+    registry = registry_for([plugins] if isinstance(plugins, str | Path) else plugins)
+    job = plan(
+        load_subject(instance, domain, options, registry),
+        registry,
+        selector=selector,
+        acceptor=acceptor,
+        loop=loop,
+        pool=pool,
+        heuristics=heuristics,
+        without=without,
+        observers=observers,
+        seed=seed,
+        time_limit=time_limit,
+        max_evals=max_evals,
+        initial=initial,
+    )
+    return run_job(job, jobs)
+
+
+def run_job(job: Job, jobs: int = 1) -> Result:
+    """Carry out a job on this many processes."""
+    if positive("--jobs", jobs, int) == 1:
+        return execute(job)
+    from hyflex_py.core.parallel import execute_in_parallel
+
+    return execute_in_parallel(job, int(jobs))
+
+
+def subject_of(result: Result, instance: Any, plugins: Iterable[str | Path] = ()) -> Subject:
+    """Read an instance with the domain and options that a result records."""
+    if instance is None and result.instance != EXAMPLE_NAME:
+        raise InputError(f"the result is for '{result.instance}': give that instance too")
+    options = result.configuration.get("options", {})
+    return load_subject(instance, result.domain, options, registry_for(plugins))
+
+
+def check(
+    instance: Any, result: str | Path | Result, *, plugins: Iterable[str | Path] = ()
+) -> Verdict:
+    """Judge a result against an instance (None for the example), its stated cost included."""
+    if not isinstance(result, Result):
+        result = Result.load(result)
+    return judge(subject_of(result, instance, plugins), result)
+
+
+def judge(subject: Subject, result: Result) -> Verdict:
+    """The checker's verdict on a result, with a violation if its stated cost is wrong."""
+    if result.solution is None or result.cost is None:
+        return Verdict(float("nan"), ["the result holds no solution"])
+    verdict = subject.domain.check(subject.instance, result.solution)
+    if costs_agree(verdict.cost, result.cost):
+        return verdict
+    wrong_cost = f"the stated cost is {result.cost}, but it is {plain_number(verdict.cost)}"
+    return evolve(verdict, violations=(*verdict.violations, wrong_cost))

@@ -1,0 +1,245 @@
+"""The search as a loop sees it: slots, heuristics, strategies and the budget."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from random import Random
+from time import perf_counter
+from typing import Any
+
+from hyflex_py.core.domain import LLH, Context, Kind, Problem
+from hyflex_py.core.errors import PluginError
+from hyflex_py.core.ledger import Budget, Ledger
+from hyflex_py.core.strategy import Acceptor, Heuristic, Selector, State, Step
+
+# A change in cost below this share of it is rounding noise, and counts as none.
+NOISE = 1e-12
+# A local search may seem to worsen by this share, as when it sums costs in a new order.
+WORSENING_TOLERANCE = 1e-9
+
+
+class BudgetSpent(BaseException):
+    """Ends a loop. It is no `Exception`, so that a plugin does not catch it by accident."""
+
+
+class Slot:
+    """Holds one solution, of which a loop sees only the `cost`."""
+
+    __slots__ = ("_solution", "cost")
+
+    def __init__(self, solution: Any, cost: float) -> None:
+        self._solution = solution
+        self.cost = cost
+
+
+def label(plugin: object) -> str:
+    """The name under which a plugin object is reported."""
+    return str(getattr(plugin, "name", type(plugin).__name__))
+
+
+def blame(role: str, plugin: object, error: Exception) -> PluginError:
+    """The error to raise for what a plugin raised."""
+    return PluginError(f"{role} '{label(plugin)}' raised {type(error).__name__}: {error}")
+
+
+class Search:
+    """What a `Loop` works with. The kernel makes it.
+
+    It keeps the best feasible solution by itself. Once the budget is spent, `apply` and
+    `construct` end the loop instead of returning.
+
+    Attributes:
+        state: The run so far.
+    """
+
+    def __init__(
+        self,
+        problem: Problem[Any],
+        llhs: Sequence[LLH[Any]],
+        selector: Selector | None,
+        acceptor: Acceptor | None,
+        rng: Random,
+        budget: Budget,
+        first: Any,
+        on_best: Callable[[Any, float, Heuristic | None], None],
+    ) -> None:
+        heuristics = tuple(
+            Heuristic(index, llh.name, Kind(llh.kind), llh.intensity)
+            for index, llh in enumerate(llhs)
+        )
+        cost = problem.cost(first)
+        self.state = State(heuristics, rng, initial_cost=cost, best_cost=cost)
+        self._problem = problem
+        self._functions = [llh.apply for llh in llhs]
+        self._selector: Any = selector
+        self._acceptor: Any = acceptor
+        self._budget = budget
+        self._on_best = on_best
+        self._ledger = Ledger(heuristics)
+        self._context = Context(problem, rng, time_left=budget.time_left)
+        self._first: Slot | None = Slot(first, cost)
+        self._best = Slot(problem.copy(first), cost)
+        self._feasible_cost = cost if problem.feasible(first) else math.inf
+
+    def of_kind(self, *kinds: Kind) -> tuple[Heuristic, ...]:
+        """The heuristics of these kinds."""
+        return tuple(heuristic for heuristic in self.state.heuristics if heuristic.kind in kinds)
+
+    def construct(self) -> Slot:
+        """A slot with a new solution. The first is the run's initial solution, and is free."""
+        slot, self._first = self._first, None
+        if slot is None:
+            self._count_evaluation()
+            solution = self._problem.construct(self.state.rng)
+            slot = Slot(solution, self._problem.cost(solution))
+            if slot.cost < self._feasible_cost:
+                self._consider(slot, None)
+        return slot
+
+    def best(self) -> Slot:
+        """A slot with a copy of the best solution so far."""
+        return self.copy(self._best)
+
+    def copy(self, source: Slot, into: Slot | None = None) -> Slot:
+        """Copy a solution into a new slot, or over the one in `into`."""
+        if into is None:
+            return Slot(self._problem.copy(source._solution), source.cost)
+        if into is not source:
+            into._solution = self._problem.copy(source._solution, into._solution)
+            into.cost = source.cost
+        return into
+
+    def same(self, first: Slot, second: Slot) -> bool:
+        """Whether two slots hold the same solution."""
+        return math.isclose(first.cost, second.cost, rel_tol=WORSENING_TOLERANCE) and (
+            self._problem.same(first._solution, second._solution)
+        )
+
+    def apply(
+        self,
+        heuristic: Heuristic,
+        slot: Slot,
+        intensity: float | None = None,
+        partner: Slot | None = None,
+    ) -> Step:
+        """Change the slot's solution with a heuristic. This is one evaluation.
+
+        `intensity` defaults to the heuristic's own, and a crossover's `partner` to the best.
+        """
+        self._count_evaluation()
+        state, context = self.state, self._context
+        if intensity is None:
+            intensity = heuristic.intensity
+        elif not 0.0 <= intensity <= 1.0:
+            raise ValueError(f"intensity must be from 0 to 1, not {intensity}")
+        context.intensity = intensity
+        context.progress = state.progress
+        context.best_cost = state.best_cost
+        if heuristic.kind is _CROSSOVER:
+            if partner is None or partner is slot:
+                partner = self.copy(partner or self._best)
+            context.partner = partner._solution
+
+        before = slot.cost
+        try:
+            solution, effort = self._functions[heuristic.index](slot._solution, context)
+            after = self._problem.cost(solution)
+            effort = int(effort) if effort > 1 else 1
+        except Exception as error:
+            raise blame("heuristic", heuristic, error) from error
+        slot._solution = solution
+        state.effort += effort
+        tally = self._ledger.tallies[heuristic.index]
+        tally.calls += 1
+        tally.effort += effort
+        if after == before or abs(after - before) <= NOISE * abs(before):
+            return Step(heuristic, before, before, effort)
+
+        if not math.isfinite(after):
+            raise PluginError(f"heuristic '{heuristic.name}' gave a solution of cost {after}")
+        slot.cost = after
+        step = Step(heuristic, before, after, effort)
+        if after < before:
+            tally.improvements += 1
+            tally.gain += before - after
+        elif heuristic.kind is _LOCAL_SEARCH and after > before + WORSENING_TOLERANCE * abs(before):
+            raise PluginError(
+                f"heuristic '{heuristic.name}' is a local search, "
+                f"but worsened the cost from {before} to {after}"
+            )
+        if after + NOISE * abs(after) < self._feasible_cost and self._consider(slot, heuristic):
+            step.new_best = True
+            tally.new_bests += 1
+        return step
+
+    def select(self, candidates: Sequence[Heuristic]) -> Heuristic:
+        """Ask the run's selector to choose."""
+        try:
+            choice: Heuristic = self._selector.select(candidates, self.state)
+        except Exception as error:
+            raise self._blame_strategy("selector", self._selector, error) from error
+        if choice not in candidates:
+            raise PluginError(
+                f"selector '{label(self._selector)}' chose {getattr(choice, 'name', choice)!r}, "
+                "which is not one of the candidates that it was given"
+            )
+        return choice
+
+    def learn(self, step: Step) -> None:
+        """Tell the selector how its choice went."""
+        try:
+            self._selector.update(step)
+        except Exception as error:
+            raise self._blame_strategy("selector", self._selector, error) from error
+
+    def perturbed(self) -> None:
+        """Tell the selector that the solution was changed without asking it."""
+        try:
+            self._selector.perturbed()
+        except Exception as error:
+            raise self._blame_strategy("selector", self._selector, error) from error
+
+    def accept(self, candidate_cost: float, incumbent_cost: float) -> bool:
+        """Ask the run's acceptor to judge."""
+        try:
+            verdict = self._acceptor.accept(candidate_cost, incumbent_cost, self.state)
+        except Exception as error:
+            raise self._blame_strategy("acceptor", self._acceptor, error) from error
+        if verdict not in (True, False):
+            raise PluginError(
+                f"acceptor '{label(self._acceptor)}' returned {verdict!r}, not True or False"
+            )
+        return bool(verdict)
+
+    @staticmethod
+    def _blame_strategy(role: str, strategy: object, error: Exception) -> Exception:
+        if strategy is None:
+            return RuntimeError(f"it used the {role}, but its default_{role} is None")
+        return blame(role, strategy, error)
+
+    def _count_evaluation(self) -> None:
+        state, budget = self.state, self._budget
+        by_time = (perf_counter() - budget.started) * budget.per_second
+        if state.evaluations >= budget.max_evals or by_time >= 1.0 or budget.interrupted:
+            raise BudgetSpent
+        state.evaluations += 1
+        by_count = state.evaluations / budget.max_evals
+        state.progress = progress = by_time if by_time > by_count else by_count
+        if progress > self._ledger.period_end:
+            self._ledger.advance(progress)
+
+    def _consider(self, slot: Slot, finder: Heuristic | None) -> bool:
+        """Keep a solution that beats the best feasible one. True if it is feasible itself."""
+        feasible = self._problem.feasible(slot._solution)
+        if feasible:
+            self._on_best(slot._solution, slot.cost, finder)
+            self._feasible_cost = slot.cost
+        if feasible or (self._feasible_cost == math.inf and slot.cost < self._best.cost):
+            self.copy(slot, self._best)
+            self.state.best_cost = slot.cost
+        return feasible
+
+
+# Looking a member up on its enum is slow enough to show in a step's overhead.
+_CROSSOVER, _LOCAL_SEARCH = Kind.CROSSOVER, Kind.LOCAL_SEARCH

@@ -1,0 +1,154 @@
+"""The contracts above the domain barrier. Nothing here sees a solution."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from random import Random
+from typing import TYPE_CHECKING, ClassVar
+
+from attrs import define, frozen
+
+from hyflex_py.core.domain import Kind
+
+if TYPE_CHECKING:
+    from hyflex_py.core.result import Result
+    from hyflex_py.core.search import Search
+
+
+@frozen(eq=False)
+class Heuristic:
+    """A strategy's handle on a low-level heuristic. It works as a dictionary key.
+
+    Attributes:
+        index: Its position in `State.heuristics`.
+        name: Its name in the domain.
+        kind: What it does.
+        intensity: Its default intensity.
+    """
+
+    index: int
+    name: str
+    kind: Kind
+    intensity: float = 0.5
+
+
+@define(eq=False)
+class State:
+    """The run so far, kept up to date by the kernel. Costs are always minimised.
+
+    Attributes:
+        heuristics: The whole pool.
+        rng: The run's generator, the only source of randomness allowed.
+        initial_cost: The cost of the first solution.
+        best_cost: The lowest cost so far.
+        progress: The share of the budget used, from 0 to 1.
+        evaluations: Heuristics applied, plus solutions constructed after the first.
+        effort: The work that the heuristics have counted.
+    """
+
+    heuristics: tuple[Heuristic, ...]
+    rng: Random
+    initial_cost: float
+    best_cost: float
+    progress: float = 0.0
+    evaluations: int = 0
+    effort: int = 0
+
+
+@define(eq=False)
+class Step:
+    """One application of a heuristic.
+
+    Attributes:
+        heuristic: What was applied.
+        before: The cost before.
+        after: The cost after.
+        effort: The work counted, at least 1.
+        new_best: Whether the result is the run's best so far.
+        accepted: False if the loop threw the result away.
+    """
+
+    heuristic: Heuristic
+    before: float
+    after: float
+    effort: int = 1
+    new_best: bool = False
+    accepted: bool = True
+
+    @property
+    def improved(self) -> bool:
+        """Whether the cost fell."""
+        return self.after < self.before
+
+    @property
+    def improvement_rate(self) -> float:
+        """The fall in cost over |before| (over 1 if that is 0), and 0 if it did not fall."""
+        if self.after >= self.before:
+            return 0.0
+        return (self.before - self.after) / (abs(self.before) or 1.0)
+
+
+class Selector(ABC):
+    """Chooses the next heuristic. In an attrs subclass the fields are its parameters."""
+
+    name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+
+    def start(self, state: State) -> None:  # noqa: B027
+        """Begin a run: set up everything that is learned, forgetting any earlier run."""
+
+    @abstractmethod
+    def select(self, candidates: Sequence[Heuristic], state: State) -> Heuristic:
+        """Return one of `candidates`, which is never empty and may differ between calls."""
+
+    def update(self, step: Step) -> None:  # noqa: B027
+        """Learn from the application of the heuristic last selected."""
+
+    def perturbed(self) -> None:  # noqa: B027
+        """Hear that the loop changed or replaced the solution without asking the selector."""
+
+
+class Acceptor(ABC):
+    """Judges a candidate. In an attrs subclass the fields are its parameters."""
+
+    name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+
+    def start(self, state: State) -> None:  # noqa: B027
+        """Begin a run: set up everything that is learned, forgetting any earlier run."""
+
+    @abstractmethod
+    def accept(self, candidate_cost: float, incumbent_cost: float, state: State) -> bool:
+        """Whether the candidate replaces the incumbent. `state` already counts the candidate."""
+
+
+class Loop(ABC):
+    """Combines heuristics, selector and acceptor. In an attrs subclass fields are parameters.
+
+    Attributes:
+        default_selector: Used when the user names none. None if the loop selects by itself.
+        default_acceptor: Used when the user names none. None if the loop accepts by itself.
+    """
+
+    name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    default_selector: ClassVar[str | None] = "ts"
+    default_acceptor: ClassVar[str | None] = "sa"
+
+    @abstractmethod
+    def run(self, search: Search) -> None:
+        """Search. It need not return: `search` ends it when the budget is spent."""
+
+
+class Observer:
+    """Hears how a run goes. It must not draw from the run's generator."""
+
+    def start(self, state: State) -> None:
+        """The first solution is built. `state` stays live for the whole run."""
+
+    def new_best(self, state: State, cost: float, seconds: float) -> None:
+        """A best feasible solution was found. `cost` has the domain's natural sign."""
+
+    def finish(self, result: Result) -> None:
+        """The run has ended and its solution is checked."""

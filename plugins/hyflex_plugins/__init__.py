@@ -1,0 +1,1 @@
+"""The strategies that ship with hyflex-py, one to a file."""

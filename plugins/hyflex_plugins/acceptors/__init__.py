@@ -1,0 +1,1 @@
+"""Acceptors: whether to keep a result."""

@@ -1,0 +1,1 @@
+"""Loops: how heuristics, selector and acceptor combine."""

@@ -1,0 +1,59 @@
+from attrs import define
+
+from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
+
+
+@define
+class IteratedLocalSearch(Loop):
+    """The paper's loop: the selector manages the hill climbers, between uniform mutations.
+
+    The selector picks local searches until all have failed on the same solution. The acceptor
+    then judges that local optimum against the incumbent; one no worse is always kept. A
+    heuristic of another kind, drawn uniformly, perturbs the survivor. A crossover's partner is
+    the best solution.
+
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.4. Where the acceptor judges,
+    and `patience`, are reconstructed.
+    """
+
+    name = "ils"
+
+    patience: int = parameter(
+        7, "Picks of climbers that have already failed before only the rest are offered", at_least=0
+    )
+
+    def run(self, search: Search) -> None:
+        climbers = search.of_kind(Kind.LOCAL_SEARCH)
+        perturbations = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
+        candidate = search.construct()
+        self._descend(search, candidate, climbers)
+        incumbent = search.copy(candidate)
+        while True:
+            if perturbations:
+                search.apply(search.state.rng.choice(perturbations), candidate)
+            else:
+                candidate = search.construct()
+            search.perturbed()
+            self._descend(search, candidate, climbers)
+            if search.accept(candidate.cost, incumbent.cost) or candidate.cost <= incumbent.cost:
+                search.copy(candidate, incumbent)
+            else:
+                search.copy(incumbent, candidate)
+
+    def _descend(self, search: Search, slot: Slot, climbers: tuple[Heuristic, ...]) -> None:
+        failed: set[Heuristic] = set()
+        repeats = 0
+        while len(failed) < len(climbers):
+            offered = climbers
+            if repeats >= self.patience:
+                offered = tuple(climber for climber in climbers if climber not in failed)
+            climber = search.select(offered)
+            step = search.apply(climber, slot)
+            search.learn(step)
+            if step.after < step.before:
+                failed.clear()
+                repeats = 0
+            elif climber in failed:
+                repeats += 1
+            else:
+                failed.add(climber)

@@ -1,0 +1,1 @@
+"""Selectors: which heuristic to apply next."""
