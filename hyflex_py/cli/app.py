@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import logging
 import sys
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -33,7 +33,7 @@ class Application(click.Group):
         return list(dict.fromkeys([*BUILT_IN, *added]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        command: click.Command
+        command: Any
         if cmd_name in BUILT_IN:
             command = importlib.import_module(f"hyflex_py.cli.{BUILT_IN[cmd_name]}").command
         elif cmd_name in self.list_commands(ctx):
@@ -41,7 +41,7 @@ class Application(click.Group):
         else:
             hint = did_you_mean(cmd_name, self.list_commands(ctx))
             raise InputError(f"unknown command '{cmd_name}'. {hint}")
-        return command
+        return cast(click.Command, command)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["debug"] = "--debug" in args  # Accepted anywhere on the line.

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of public benchmark files, which are not part of the project."""
+    for folder in (os.environ.get("HYFLEX_TEST_DATA"), ROOT.parent / "shared" / "data"):
+        if folder and (Path(folder) / "best-known.csv").is_file():
+            return Path(folder)
+    pytest.skip("the public benchmark files are absent; point HYFLEX_TEST_DATA at them")
