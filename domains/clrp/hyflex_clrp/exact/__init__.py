@@ -1,0 +1,1 @@
+"""Optimal plans, or bounds on them, from a mixed-integer program."""
