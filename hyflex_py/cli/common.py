@@ -54,8 +54,8 @@ class InstanceCommand(click.Command):
         return rest
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections = {"Options": super().get_params(ctx), "Domain options": self._domain_flags}
-        for title, params in sections.items():
+        own = [param for param in super().get_params(ctx) if isinstance(param, click.Option)]
+        for title, params in (("Options", own), ("Domain options", self._domain_flags)):
             if rows := [row for param in params if (row := param.get_help_record(ctx))]:
                 with formatter.section(title):
                     formatter.write_dl(rows)
