@@ -1,0 +1,13 @@
+from hyflex_py import Acceptor, State
+
+
+class AllMoves(Acceptor):
+    """Accept every result.
+
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, AM.
+    """
+
+    name = "am"
+
+    def accept(self, candidate_cost: float, incumbent_cost: float, state: State) -> bool:
+        return True

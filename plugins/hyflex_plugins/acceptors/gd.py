@@ -1,0 +1,24 @@
+from attrs import define
+
+from hyflex_py import Acceptor, State, parameter
+
+
+@define
+class GreatDeluge(Acceptor):
+    """Accept a worse result below a level that sinks to the best cost.
+
+    The level is best + scale · ΔF · (1 − progress), where ΔF = |initial cost − best cost|.
+
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, GD. The level is
+    reconstructed.
+    """
+
+    name = "gd"
+
+    scale: float = parameter(1.0, "Factor on the gap between initial and best cost", at_least=0)
+
+    def accept(self, candidate_cost: float, incumbent_cost: float, state: State) -> bool:
+        if candidate_cost <= incumbent_cost:
+            return True
+        span = self.scale * abs(state.initial_cost - state.best_cost)
+        return candidate_cost <= state.best_cost + span * (1.0 - state.progress)

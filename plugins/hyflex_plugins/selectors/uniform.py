@@ -1,0 +1,15 @@
+from collections.abc import Sequence
+
+from hyflex_py import Heuristic, Selector, State
+
+
+class Uniform(Selector):
+    """Any candidate, with equal probability: the baseline that learning must beat.
+
+    Source: Cowling, Kendall and Soubeiga (2001), Simple Random.
+    """
+
+    name = "random"
+
+    def select(self, candidates: Sequence[Heuristic], state: State) -> Heuristic:
+        return candidates[int(state.rng.random() * len(candidates))]
