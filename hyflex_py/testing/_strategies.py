@@ -1,0 +1,100 @@
+"""Checks of selectors, acceptors and loops, in real runs on costs of every sign and size."""
+
+from __future__ import annotations
+
+import copy
+from random import Random
+from typing import Any
+
+from hyflex_py.core.errors import InputError, PluginError
+from hyflex_py.core.job import make_plugin
+from hyflex_py.core.registry import registry_for
+from hyflex_py.core.runner import run
+from hyflex_py.core.search import Search, label
+from hyflex_py.core.strategy import Acceptor, Loop, Selector
+from hyflex_py.testing._replay import ConformanceError, require_replay
+from hyflex_py.testing._terrain import COSTS, POOLS, Terrain, TerrainDomain
+
+
+def check_selector(selector: str | Selector | type[Selector], *, steps: int = 300) -> None:
+    """Check that a selector keeps to its candidates, copes with any costs, and replays.
+
+    It is offered the whole pool, changing parts of it, and single heuristics.
+    """
+    _check("selector", selector, steps, loop=_OfferingLoop)
+
+
+def check_acceptor(acceptor: str | Acceptor | type[Acceptor], *, steps: int = 300) -> None:
+    """Check that an acceptor answers True or False, copes with any costs, and replays."""
+    _check("acceptor", acceptor, steps, loop=_JudgingLoop)
+
+
+def check_loop(loop: str | Loop | type[Loop], *, steps: int = 300) -> None:
+    """Check that a loop searches, copes with any costs, and replays.
+
+    Given a pool that lacks a kind of heuristic, it must still search, or raise `InputError`.
+    """
+    _check("loop", loop, steps)
+
+
+def _check(role: str, spec: Any, steps: int, **others: Any) -> None:
+    pristine = make_plugin(role, spec, registry_for())
+    title = f"{role} '{label(pristine)}'"
+
+    def record(plugin: object, seed: int, terrain: Terrain = COSTS[0]) -> object:
+        domain = TerrainDomain()
+        strategies = {role: plugin, **others}
+        try:
+            result = run(terrain, domain=domain, seed=seed, max_evals=steps, **strategies)
+        except PluginError as error:
+            raise ConformanceError(f"{title} fails on {terrain.title}: {error}") from error
+        if not result.evaluations:
+            raise ConformanceError(f"{title} applied no heuristic on {terrain.title}")
+        return domain.log
+
+    require_replay(title, lambda: copy.deepcopy(pristine), record)
+    for terrain in COSTS[1:]:
+        record(copy.deepcopy(pristine), 1, terrain)
+    for terrain in POOLS:
+        try:
+            record(copy.deepcopy(pristine), 1, terrain)
+        except InputError:
+            if role != "loop":
+                raise
+
+
+class _OfferingLoop(Loop):
+    """Varies the candidates, rejects some steps, and now and then perturbs."""
+
+    default_acceptor = None
+
+    def run(self, search: Search) -> None:
+        pool, rng = search.state.heuristics, Random(0)
+        slot = search.construct()
+        while True:
+            offered = pool
+            if rng.random() < 0.5:
+                offered = tuple(rng.sample(pool, rng.randint(1, len(pool))))
+            for _ in range(rng.randint(1, 8)):
+                before = search.copy(slot)
+                step = search.apply(search.select(offered), slot)
+                step.accepted = step.after <= step.before or rng.random() < 0.3
+                search.learn(step)
+                slot = slot if step.accepted else before
+            if rng.random() < 0.3:
+                search.apply(rng.choice(pool), slot)
+                search.perturbed()
+
+
+class _JudgingLoop(Loop):
+    """Shows the acceptor better, equal and worse candidates."""
+
+    default_selector = None
+
+    def run(self, search: Search) -> None:
+        incumbent = search.construct()
+        while True:
+            candidate = search.copy(incumbent)
+            search.apply(search.state.rng.choice(search.state.heuristics), candidate)
+            if search.accept(candidate.cost, incumbent.cost):
+                incumbent = candidate
