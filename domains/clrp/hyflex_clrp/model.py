@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Literal
+import math
+from typing import Any, Literal
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from numpy.typing import NDArray
+
+from hyflex_clrp.validation import validate
 
 EARTH_RADIUS_KM = 6371.0088
 # A load fits a capacity if it is at most capacity * (1 + LOAD_TOLERANCE).
@@ -17,12 +20,29 @@ ROUNDING_SLACK = 1e-9
 SiteId = int | str
 
 
-@frozen(eq=False, kw_only=True)
+def _numbers(values: Any) -> NDArray[np.float64]:
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def _optional_numbers(values: Any) -> NDArray[np.float64] | None:
+    return None if values is None else _numbers(values)
+
+
+def _flags(values: Any) -> NDArray[np.bool_]:
+    return np.ascontiguousarray(values, dtype=np.bool_)
+
+
+def _ids(values: Any) -> tuple[SiteId, ...]:
+    return tuple(value.item() if isinstance(value, np.generic) else value for value in values)
+
+
+@frozen(eq=False, kw_only=True, repr=False)
 class Instance:
     """Candidate depots, clients and one kind of vehicle.
 
     Sites are numbered depots first, then clients. An arc costs `cost_per_distance` times its
-    length under `metric`, then rounded by `rounding`.
+    length, then rounded by `rounding`. A value that makes no sense raises
+    `InputError`.
 
     Attributes:
         coordinates: A row a site: (x, y), or (latitude, longitude) in degrees if `geographic`.
@@ -33,25 +53,33 @@ class Instance:
         forced_open: A flag a depot: its opening cost is paid even if it has no route.
         forced_shut: A flag a depot: it may have no route.
         round_total_up: Whether the total cost is rounded up.
+        provenance: The hash of the file that was read, and of the problem as it was read.
     """
 
     name: str = ""
-    depot_ids: tuple[SiteId, ...]
-    client_ids: tuple[SiteId, ...]
-    coordinates: NDArray[np.float64] | None
+    depot_ids: tuple[SiteId, ...] = field(converter=_ids)
+    client_ids: tuple[SiteId, ...] = field(converter=_ids)
+    coordinates: NDArray[np.float64] | None = field(converter=_optional_numbers)
     geographic: bool = False
-    matrix: NDArray[np.float64] | None = None
-    cost_per_distance: float = 1.0
+    matrix: NDArray[np.float64] | None = field(default=None, converter=_optional_numbers)
+    cost_per_distance: float = field(default=1.0, converter=float)
     rounding: Literal["none", "up", "nearest"] = "none"
     round_total_up: bool = False
-    delivery: NDArray[np.float64]
-    pickup: NDArray[np.float64] | None = None
-    depot_capacity: NDArray[np.float64]
-    opening_cost: NDArray[np.float64]
-    forced_open: NDArray[np.bool_]
-    forced_shut: NDArray[np.bool_]
-    vehicle_capacity: float
-    vehicle_cost: float = 0.0
+    delivery: NDArray[np.float64] = field(converter=_numbers)
+    pickup: NDArray[np.float64] | None = field(default=None, converter=_optional_numbers)
+    depot_capacity: NDArray[np.float64] = field(converter=_numbers)
+    opening_cost: NDArray[np.float64] = field(converter=_numbers)
+    forced_open: NDArray[np.bool_] = field(converter=_flags)
+    forced_shut: NDArray[np.bool_] = field(converter=_flags)
+    vehicle_capacity: float = field(converter=float)
+    vehicle_cost: float = field(default=0.0, converter=float)
+    provenance: tuple[str, str] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        validate(self)
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.num_clients} clients, {self.num_depots} depots>"
 
     @property
     def num_depots(self) -> int:
@@ -60,3 +88,59 @@ class Instance:
     @property
     def num_clients(self) -> int:
         return len(self.client_ids)
+
+    def distance(self, origin: int, destination: int) -> float:
+        """The length of an arc between two site numbers, unpriced and unrounded."""
+        if origin == destination:
+            return 0.0
+        if self.matrix is not None:
+            return float(self.matrix[origin, destination])
+        assert self.coordinates is not None
+        start, end = self.coordinates[origin].tolist(), self.coordinates[destination].tolist()
+        if not self.geographic:
+            across, up = start[0] - end[0], start[1] - end[1]
+            return math.sqrt(across * across + up * up)
+        latitude, longitude, end_latitude, end_longitude = map(math.radians, (*start, *end))
+        north = math.sin((end_latitude - latitude) / 2) ** 2
+        east = math.sin((end_longitude - longitude) / 2) ** 2
+        haversine = north + math.cos(latitude) * math.cos(end_latitude) * east
+        return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(1.0, haversine)))
+
+    def arc_cost(self, origin: int, destination: int) -> float:
+        """The cost of an arc between two site numbers."""
+        cost = self.cost_per_distance * self.distance(origin, destination)
+        if self.rounding == "up":
+            return float(math.ceil(cost - ROUNDING_SLACK))
+        if self.rounding == "nearest":
+            return float(math.floor(cost + 0.5 + ROUNDING_SLACK))
+        return cost
+
+    def cost_matrix(self) -> NDArray[np.float64]:
+        """A new matrix of `arc_cost` from row to column: 8 bytes for each pair of sites."""
+        sites = self.num_depots + self.num_clients
+        costs = np.empty((sites, sites))
+        for origin in range(sites):
+            costs[origin] = self._distances_from(origin)
+        costs *= self.cost_per_distance
+        if self.rounding == "up":
+            costs -= ROUNDING_SLACK
+            np.abs(np.ceil(costs, out=costs), out=costs)  # abs turns -0.0 into 0.0.
+        elif self.rounding == "nearest":
+            costs += 0.5
+            costs += ROUNDING_SLACK
+            np.floor(costs, out=costs)
+        np.fill_diagonal(costs, 0.0)
+        return costs
+
+    def _distances_from(self, origin: int) -> Any:
+        if self.matrix is not None:
+            return self.matrix[origin]
+        assert self.coordinates is not None
+        if not self.geographic:
+            across, up = (self.coordinates - self.coordinates[origin]).T
+            return np.sqrt(across * across + up * up)
+        latitude, longitude = np.radians(self.coordinates).T
+        north = np.sin((latitude - latitude[origin]) / 2) ** 2
+        east = np.sin((longitude - longitude[origin]) / 2) ** 2
+        haversine = north + np.cos(latitude[origin]) * np.cos(latitude) * east
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(1.0, haversine)))

@@ -1,0 +1,38 @@
+"""Hashes of an instance's content."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+
+import numpy as np
+
+from hyflex_clrp.model import Instance
+
+# Stored results and the table of best-known values depend on these names and their order.
+_SETTINGS = (
+    "geographic",
+    "cost_per_distance",
+    "rounding",
+    "round_total_up",
+    "vehicle_capacity",
+    "vehicle_cost",
+)
+_ARRAYS = ("delivery", "pickup", "depot_capacity", "opening_cost", "forced_open", "forced_shut")
+
+
+def problem_hash(instance: Instance) -> str:
+    """A hash of all that decides costs and feasibility: not of names, ids or the file's format."""
+    digest = hashlib.sha256(json.dumps([getattr(instance, name) for name in _SETTINGS]).encode())
+    for name in ("coordinates" if instance.matrix is None else "matrix", *_ARRAYS):
+        if (array := getattr(instance, name)) is not None:
+            digest.update(f"{name}{array.shape}".encode())
+            # Adding 0.0 turns -0.0 into 0.0.
+            digest.update(np.ascontiguousarray(array + 0.0, dtype="<f8").data)
+    return digest.hexdigest()
+
+
+def fingerprint(instance: Instance) -> str:
+    """A hash of the problem and of the ids by which its solutions name sites."""
+    content = [problem_hash(instance), instance.depot_ids, instance.client_ids]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()

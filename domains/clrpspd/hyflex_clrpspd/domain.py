@@ -1,0 +1,96 @@
+"""Location-routing with simultaneous pickup and delivery."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from attrs import evolve, frozen
+
+from hyflex_clrp.domain import Clrp
+from hyflex_py import InputError, parameter
+
+if TYPE_CHECKING:
+    from hyflex_clrp.model import Instance
+
+__all__ = ["Clrpspd"]
+
+_PAPER_ROUTE_COST = 20.0
+_PAPER_SMALL_BELOW = 100
+
+
+@frozen(kw_only=True)
+class Clrpspd(Clrp):
+    """Location-routing with simultaneous pickup and delivery."""
+
+    name: ClassVar[str] = "clrpspd"
+
+    split: str | None = parameter(
+        None,
+        "How to make pickups for a file without them. Default: w.",
+        choices=("w", "z", "x", "y"),
+    )
+    parity: str | None = parameter(
+        None,
+        "Which clients get the larger pickup in splits w and z. Default: odd.",
+        choices=("odd", "even"),
+    )
+    paper_costs: bool = parameter(
+        False,
+        "The paper's costs: where arcs are rounded up, round only the total; "
+        "otherwise, under 100 clients, charge 20 a route.",
+    )
+
+    @classmethod
+    def recognises(cls, source: object) -> int:
+        if isinstance(source, Path):
+            from hyflex_clrp.readers import has_pickups
+
+            return 3 if has_pickups(source) else 0
+        return (
+            3 if super().recognises(source) and getattr(source, "pickup", None) is not None else 0
+        )
+
+    def example(self) -> Instance:
+        from hyflex_clrp.generate import generate
+
+        own_pickups = self.split is None and self.parity is None
+        return self.adopt(generate(100, 8, layout="clustered", pickups=own_pickups))
+
+    def _specialise(self, instance: Instance) -> Instance:
+        if self.paper_costs:
+            instance = self._with_paper_costs(instance)
+        if instance.pickup is None:
+            return self._with_pickups(instance)
+        if self.split or self.parity:
+            flag = "--split" if self.split else "--parity"
+            raise InputError(f"{flag} would replace the instance's own pickups; leave it out")
+        return instance
+
+    def _with_paper_costs(self, instance: Instance) -> Instance:
+        if instance.rounding == "up":
+            if self.rounding is None:
+                return evolve(instance, rounding="none", round_total_up=True)
+        elif self.vehicle_cost is None and instance.num_clients < _PAPER_SMALL_BELOW:
+            return evolve(instance, vehicle_cost=_PAPER_ROUTE_COST)
+        return instance
+
+    def _with_pickups(self, instance: Instance) -> Instance:
+        from hyflex_clrp.validation import require_solvable
+        from hyflex_clrpspd.splits import split_demand
+
+        split, parity = self.split or "w", self.parity or "odd"
+        if split in ("x", "y"):
+            if self.parity:
+                raise InputError(f"--parity goes with splits w and z, not {split}")
+            return split_demand(instance, split)
+        require_solvable(instance)  # A fault of the file is not blamed on the split.
+        instance = split_demand(instance, split, parity)
+        try:
+            require_solvable(instance)
+        except InputError as error:
+            other = "even" if parity == "odd" else "odd"
+            raise InputError(
+                f"with --split {split}, {error}. Try --parity {other}, or another split"
+            ) from error
+        return instance

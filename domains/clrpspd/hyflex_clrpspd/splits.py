@@ -1,0 +1,37 @@
+"""Deliveries and pickups made from the demands of a CLRP instance."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from attrs import evolve
+
+from hyflex_clrp.model import Instance
+from hyflex_py import InputError
+
+_SWING = {"w": Fraction(4, 5), "z": Fraction(1, 5)}
+
+
+def split_demand(instance: Instance, split: str, parity: str = "odd") -> Instance:
+    """Apply split w, z, x or y. Counting from 1, clients of this `parity` get the larger pickup."""
+    if split in _SWING:
+        larger = 1 if parity == "odd" else 0
+        factors = {larger: 1 + _SWING[split], 1 - larger: 1 - _SWING[split]}
+        # Exact arithmetic on the decimal as written: in floats, (1 - 0.8) * 10 floors to 1.
+        pickup = [
+            math.floor(Fraction(repr(demand)) * factors[number % 2])
+            for number, demand in enumerate(instance.delivery.tolist(), 1)
+        ]
+        return evolve(instance, pickup=pickup)
+
+    if instance.coordinates is None:
+        raise InputError(f"--split {split} needs coordinates; use w or z")
+    position = np.abs(instance.coordinates[instance.num_depots :])
+    low, high = position.min(axis=1), position.max(axis=1)
+    share = instance.delivery * np.divide(low, high, out=np.ones_like(low), where=high > 0)
+    rest = instance.delivery - share
+    if split == "x":
+        return evolve(instance, delivery=share, pickup=rest)
+    return evolve(instance, delivery=rest, pickup=share)
