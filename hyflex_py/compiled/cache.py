@@ -56,7 +56,23 @@ class Compiler:
     @staticmethod
     def _compile(function: F, **options: bool) -> F:
         compiled: F = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
-        return compiled
+        return _widening(compiled)
+
+
+def _widening(function: F) -> F:
+    """Compile once for all integer arguments, not once for each constant and each width."""
+
+    def widened(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        narrow = isinstance(kind, numba.types.Integer) and kind.bitwidth < 64
+        return numba.types.int64 if narrow else kind
+
+    dispatcher: Any = function
+    if template := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda arguments, keywords: template(
+            tuple(map(widened, arguments)), keywords
+        )
+    return function
 
 
 def _python_proof(function: F) -> F:

@@ -22,6 +22,9 @@ from numpy.typing import NDArray
 
 Bools = Annotated[NDArray[np.bool_], types.Array(types.boolean, 1, "C")]
 Ints = Annotated[NDArray[np.int32], types.Array(types.int32, 1, "C")]
+# Unsigned, so that indexing with an element skips Numba's test for a negative index.
+Indices = Annotated[NDArray[np.uint32], types.Array(types.uint32, 1, "C")]
+IndexGrid = Annotated[NDArray[np.uint32], types.Array(types.uint32, 2, "C")]
 Longs = Annotated[NDArray[np.int64], types.Array(types.int64, 1, "C")]
 Floats = Annotated[NDArray[np.float64], types.Array(types.float64, 1, "C")]
 IntGrid = Annotated[NDArray[np.int32], types.Array(types.int32, 2, "C")]
@@ -118,6 +121,7 @@ class Struct:
 _DTYPES = {
     types.boolean: np.bool_,
     types.int32: np.int32,
+    types.uint32: np.uint32,
     types.int64: np.int64,
     types.float64: np.float64,
 }
