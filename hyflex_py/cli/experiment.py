@@ -1,0 +1,96 @@
+"""`hyflex experiment`."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hyflex_py import InputError
+from hyflex_py.cli.common import EXIT_FAILED, EXIT_INTERRUPTED
+
+if TYPE_CHECKING:
+    from hyflex_py.experiments.runner import Experiment
+
+PATH = click.Path(path_type=Path)
+
+
+@click.command("experiment")
+@click.argument("study", metavar="STUDY.toml", type=PATH)
+@click.option("--store", metavar="FILE", type=PATH, help="Default: STUDY.sqlite, beside the study.")
+@click.option("--jobs", metavar="N", type=int, help="Runs at a time. Default: one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@click.option("--dry-run", is_flag=True, help="Check the study, count its runs and time a few.")
+@click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed earlier.")
+def command(
+    study: Path,
+    store: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    dry_run: bool,
+    retry_failed: bool,
+) -> None:
+    """Do the runs of a study that its store does not hold yet."""
+    from hyflex_py.experiments.progress import follow
+    from hyflex_py.experiments.runner import Experiment
+    from hyflex_py.experiments.wording import counted
+
+    if scheduler is not None and jobs is not None and not dry_run:
+        raise InputError("--jobs has no effect with --scheduler: the cluster's workers decide")
+    experiment = Experiment(study, store, jobs, retry_failed)
+    click.echo(_overview(experiment), err=not dry_run)
+    if dry_run:
+        click.echo(_expected_time(experiment))
+        return
+    try:
+        follow(experiment, scheduler)
+    except KeyboardInterrupt:
+        tally = experiment.tally()
+        click.echo(
+            f"Interrupted with {tally.stored:,} of {counted(tally.total, 'run')} stored. "
+            "The same command goes on from there.",
+            err=True,
+        )
+        raise SystemExit(EXIT_INTERRUPTED) from None
+    tally = experiment.tally()
+    click.echo(f"{counted(tally.stored, 'run')} stored, {tally.new:,} of them new.")
+    if tally.infeasible:
+        click.echo(f"{counted(tally.infeasible, 'run')} found no feasible solution.")
+    click.echo(f"Next: hyflex report {shlex.quote(str(tally.store))}")
+    if tally.failed:
+        click.echo(
+            f"{counted(tally.failed, 'run')} failed. The report says why, "
+            "and --retry-failed tries again.",
+            err=True,
+        )
+        raise SystemExit(EXIT_FAILED)
+
+
+def _overview(experiment: Experiment) -> str:
+    from hyflex_py.experiments.wording import counted
+
+    tally, study = experiment.tally(), experiment.study
+    instances = sum(len(block.sources) for block in study.blocks)
+    counts = sorted({len(block.seeds) for block in study.blocks})
+    seeds = counted(counts[-1], "seed")
+    return (
+        f"{study.name}: {counted(tally.total, 'run')} "
+        f"({counted(len(study.configurations), 'configuration')}, "
+        f"{counted(instances, 'instance')}, {f'{counts[0]} to ' if counts[1:] else ''}{seeds}); "
+        f"{tally.stored:,} stored, {len(experiment.missing):,} to do."
+    )
+
+
+def _expected_time(experiment: Experiment) -> str:
+    from hyflex_py.experiments.wording import counted, duration
+
+    if not experiment.missing:
+        return "Expected time: none."
+    experiment.probe()
+    seconds = experiment.forecast.seconds()
+    if seconds is None:
+        return "Expected time: unknown, as the runs that were tried failed."
+    jobs = min(experiment.jobs, len(experiment.missing))
+    return f"Expected time: about {duration(seconds / jobs)} with {counted(jobs, 'job')}."

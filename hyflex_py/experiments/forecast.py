@@ -1,0 +1,53 @@
+"""Expects how long runs will take, from their limits and from runs like them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from attrs import define
+
+from hyflex_py.experiments.agenda import Run, Task
+
+
+@define
+class _Mean:
+    total: float = 0.0
+    count: int = 0
+
+    def add(self, value: float) -> None:
+        self.total += value
+        self.count += 1
+
+
+class Forecast:
+    """The search time that is left, as if on one core."""
+
+    def __init__(self, runs: Iterable[Run]) -> None:
+        self._left = Counter(run.cell.task for run in runs)
+        self._seconds: dict[Task, _Mean] = defaultdict(_Mean)
+
+    def learn(self, task: Task, seconds: float | None) -> None:
+        """Hear how long a run of this task took."""
+        if seconds is not None:
+            self._seconds[task].add(seconds)
+
+    def strike(self, task: Task) -> None:
+        """Take one run off the list."""
+        self._left[task] -= 1
+
+    def unmeasured(self) -> list[Task]:
+        """Tasks whose time can only be inferred from that of others."""
+        return [task for task in +self._left if task.max_evals and task not in self._seconds]
+
+    def seconds(self) -> float | None:
+        """None until there is something to go by."""
+        known = {task: mean.total / mean.count for task, mean in self._seconds.items()}
+        rates = [seconds / task.max_evals for task, seconds in known.items() if task.max_evals]
+        rate = sum(rates) / len(rates) if rates else math.inf
+        total = 0.0
+        for task, count in (+self._left).items():
+            inferred = min(task.block.time_limit or math.inf, rate * (task.max_evals or math.inf))
+            total += count * known.get(task, inferred)
+        return total if math.isfinite(total) else None

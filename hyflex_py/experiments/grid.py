@@ -1,0 +1,158 @@
+"""Expands a study's lists of strategies and parameters into configurations."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, frozen
+
+from hyflex_py.core.domain import FULL_POOL
+from hyflex_py.core.errors import InputError
+from hyflex_py.core.parameters import build, parameters_of, parse_spec
+from hyflex_py.core.registry import Registry
+from hyflex_py.experiments.section import Section, as_list, within
+
+ROLES = ("loop", "selector", "acceptor")
+GRID_KEYS = (*(f"{axis}{ending}" for axis in (*ROLES, "pool") for ending in ("", "s")), "without")
+DEFAULT_NAME = "default"
+
+
+@frozen
+class Choice:
+    """A strategy with the parameters that the study sets, and how the study wrote it."""
+
+    name: str
+    values: tuple[tuple[str, Any], ...]
+    text: str
+
+    def make(self, role: str, registry: Registry) -> Any:
+        return build(registry.find(role, self.name), dict(self.values), f"{role} '{self.name}'")
+
+
+@frozen
+class Configuration:
+    """One competitor. With no strategy chosen it is each domain's default."""
+
+    name: str
+    loop: Choice | None
+    selector: Choice | None
+    acceptor: Choice | None
+    pool: str
+    without: tuple[str, ...]
+
+    def request(self, registry: Registry) -> dict[str, Any]:
+        """Arguments for `plan`, with strategy objects that have learned nothing yet."""
+        chosen = {role: getattr(self, role) for role in ROLES}
+        strategies = {role: it.make(role, registry) for role, it in chosen.items() if it}
+        return {**strategies, "pool": self.pool, "without": self.without}
+
+
+def configurations_of(top: Section, registry: Registry, folder: Path) -> list[Configuration]:
+    """The product of the top-level lists, then that of each `[[configurations]]` table."""
+    tables = as_list(top.values.get("configurations", []))
+    found = []
+    if not tables or any(top.axis(role) for role in ROLES):
+        found += _expand(top, top, None, registry, folder)
+    for number, table in enumerate(tables, 1):
+        with within(f"[[configurations]] {number}"):
+            section = Section(table, ("name", *GRID_KEYS))
+            found += _expand(section, top, section.text("name"), registry, folder)
+    by_name: dict[str, Configuration] = {}
+    for configuration in found:
+        if by_name.setdefault(configuration.name, configuration) != configuration:
+            raise InputError(f"two different configurations are named '{configuration.name}'")
+    return list(by_name.values())
+
+
+def with_paths_from(folder: Path, cls: type, values: dict[str, Any]) -> dict[str, Any]:
+    """The values, with those that name a file made relative to the study's folder."""
+    paths = {name for name, parameter in parameters_of(cls).items() if parameter.type is Path}
+    return {
+        key: folder / Path(str(value)).expanduser() if key.replace("-", "_") in paths else value
+        for key, value in values.items()
+    }
+
+
+def _expand(
+    section: Section, top: Section, name: str | None, registry: Registry, folder: Path
+) -> list[Configuration]:
+    axes: list[list[Any]] = [
+        [choice for entry in section.axis(role) for choice in _grid(role, entry, registry, folder)]
+        or [None]
+        for role in ROLES
+    ]
+    pools = section.axis("pool") or top.axis("pool") or [FULL_POOL]
+    if not all(isinstance(pool, str) for pool in pools):
+        raise InputError(f"a pool must be a name in quotes, not {pools!r}")
+    omissions = _omissions(section if "without" in section.values else top)
+    product = [
+        Configuration("", loop, selector, acceptor, pool, without)
+        for loop, selector, acceptor, pool, without in itertools.product(*axes, pools, omissions)
+    ]
+    for role in ("selector", "acceptor"):
+        product = _spare_loops_with_own_rule(product, role, registry)
+    show_pool = len(pools) > 1 or (not name and section is not top and bool(section.axis("pool")))
+    show_without = len(omissions) > 1 or (not name and section is not top)
+    shown = [role for role, axis in zip(ROLES, axes, strict=True) if not name or len(axis) > 1]
+    return [evolve(it, name=_name(it, name, shown, show_pool, show_without)) for it in product]
+
+
+def _name(
+    configuration: Configuration, given: str | None, roles: list[str], pool: bool, without: bool
+) -> str:
+    choices = [getattr(configuration, role) for role in roles]
+    strategies = "+".join(choice.text for choice in choices if choice)
+    words = [given, strategies] if given else [strategies or DEFAULT_NAME]
+    if pool:
+        words.append(f"({configuration.pool})")
+    if without and configuration.without:
+        words.append(f"without {','.join(configuration.without)}")
+    return " ".join(filter(None, words))
+
+
+def _grid(role: str, entry: object, registry: Registry, folder: Path) -> Iterator[Choice]:
+    """The choices in "name:key=value" or in a table whose values may be lists."""
+    values: dict[str, Any]
+    if isinstance(entry, str):
+        name, values = parse_spec(entry)
+    elif isinstance(entry, dict) and isinstance(entry.get("name"), str):
+        name, values = parse_spec(entry["name"])
+        values = values | {key: value for key, value in entry.items() if key != "name"}
+    else:
+        raise InputError(f"a {role} must be a name, or a table with a 'name', not {entry!r}")
+    cls = registry.find(role, name)
+    for key, value in values.items():
+        if value == [] or not all(isinstance(it, str | int | float) for it in as_list(value)):
+            raise InputError(f"{role} '{name}': '{key}' must be a value or a list of values")
+    for combination in itertools.product(*map(as_list, values.values())):
+        point = dict(zip(values, combination, strict=True))
+        settings = ",".join(f"{key}={value}" for key, value in point.items())
+        text = f"{name}:{settings}" if settings else name
+        choice = Choice(name, tuple(with_paths_from(folder, cls, point).items()), text)
+        choice.make(role, registry)
+        yield choice
+
+
+def _omissions(section: Section) -> list[tuple[str, ...]]:
+    """A list of names is one set of heuristics to leave out, a list of lists several."""
+    value = as_list(section.values.get("without", []))
+    sets = value if any(isinstance(item, list) for item in value) else [value]
+    return [Section({"without": names}, ["without"]).texts("without") for names in sets]
+
+
+def _spare_loops_with_own_rule(
+    product: list[Configuration], role: str, registry: Registry
+) -> list[Configuration]:
+    """Cross selectors or acceptors only with the loops that take one, if any does."""
+
+    def takes(loop: Choice | None) -> bool:
+        return not loop or getattr(registry.find("loop", loop.name), f"default_{role}") is not None
+
+    takers = {loop for loop in {it.loop for it in product} if takes(loop)}
+    if not takers:
+        return product
+    absent: dict[str, Any] = {role: None}
+    return list(dict.fromkeys(it if it.loop in takers else evolve(it, **absent) for it in product))

@@ -1,0 +1,57 @@
+"""What a worker is sent: all that a run needs, with no file to read."""
+
+from __future__ import annotations
+
+import pickle
+from pathlib import Path
+
+from attrs import frozen
+
+from hyflex_py.experiments.agenda import Run, Task
+from hyflex_py.experiments.grid import Configuration
+
+STALL_SECONDS = 60.0
+GRACE_SECONDS = 30.0
+
+PluginSources = tuple[tuple[str, bytes], ...]
+
+
+@frozen(kw_only=True)
+class Order:
+    """One run. Its instance travels apart, and only to a worker that lacks it.
+
+    Attributes:
+        subject: Identifies the instance in a worker's cache.
+        plugins: The path and content of each plugin file.
+        timeout: Seconds that the run may take.
+        stall_timeout: Seconds that it may go without finishing an evaluation.
+    """
+
+    subject: tuple[str, str]
+    plugins: PluginSources
+    configuration: Configuration
+    seed: int
+    time_limit: float | None
+    max_evals: int | None
+    timeout: float | None
+    stall_timeout: float | None
+
+
+def order_for(run: Run, plugins: dict[Path, bytes]) -> Order:
+    task = run.cell.task
+    limit, timeout, stall = task.block.time_limit, task.block.timeout, task.block.stall_timeout
+    return Order(
+        subject=(task.key, task.subject.name),
+        plugins=tuple((str(path), source) for path, source in plugins.items()),
+        configuration=run.cell.strategy.configuration,
+        seed=run.seed,
+        time_limit=limit,
+        max_evals=task.max_evals,
+        timeout=timeout or (2 * limit + GRACE_SECONDS if limit else None),
+        stall_timeout=stall or (None if limit or timeout else STALL_SECONDS),
+    )
+
+
+def pack(task: Task) -> bytes:
+    """The domain and the instance as a worker receives them."""
+    return pickle.dumps(task.subject, protocol=pickle.HIGHEST_PROTOCOL)

@@ -1,0 +1,209 @@
+"""Arranges runs by instance and configuration, and compares the configurations."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from hyflex_py.experiments.records import Record, percent_worse
+from hyflex_py.experiments.report.statistics import (
+    POINTS,
+    SignedRank,
+    Values,
+    formula_one,
+    holm,
+    mean_ranks,
+    merge_ties,
+    signed_rank,
+)
+
+CHESC, PAPER = "chesc", "paper"
+# With more configurations, only the leader is tested against the others.
+MOST_FOR_ALL_PAIRS = 40
+# Best-known values are published rounded, mostly to a tenth or a hundredth.
+REACHED_WITHIN = (0.05, 1e-4)
+
+
+class Contest:
+    """The runs of every configuration on one instance. A loss is a cost turned to be minimised."""
+
+    def __init__(self, first: Record) -> None:
+        self.domain: str = first["domain"]
+        self.group: str = first["group"]
+        self.instance: str = first["instance"]
+        self.maximise: bool = first["maximise"]
+        self.best_known: float | None = first["best_known"] or None
+        self.runs: dict[str, list[Record]] = {}
+
+    @property
+    def family(self) -> str:
+        """The name of its domain and group."""
+        return f"{self.domain} {self.group}".strip()
+
+    def costs(self, configuration: str) -> list[float]:
+        """Those of the runs that found a solution, the best first."""
+        costs = (run["cost"] for run in self.runs[configuration] if run["cost"] is not None)
+        return sorted(costs, reverse=self.maximise)
+
+    def loss(self, cost: float | None) -> float:
+        return math.inf if cost is None else -cost if self.maximise else cost
+
+    def losses(self, configuration: str) -> list[float]:
+        return [self.loss(run["cost"]) for run in self.runs[configuration]]
+
+    @cached_property
+    def reference(self) -> float | None:
+        """What gaps are measured from: the best-known cost, or else the best one found."""
+        found = [cost for name in self.runs for cost in self.costs(name)[:1]]
+        return self.best_known or min(found, key=self.loss, default=None)
+
+    def gap(self, cost: float | None) -> float | None:
+        return percent_worse(cost, self.reference, self.maximise)
+
+    def reaches_best_known(self, loss: float) -> bool:
+        if self.best_known is None:
+            return False
+        absolute, relative = REACHED_WITHIN
+        return loss <= self.loss(self.best_known) + min(absolute, relative * abs(self.best_known))
+
+    def medians(self, names: Sequence[str]) -> list[float]:
+        return merge_ties([statistics.median(self.losses(name)) for name in names])
+
+    def points(self, names: Sequence[str], scoring: str) -> list[float]:
+        if scoring == CHESC:
+            return formula_one(self.medians(names))
+        bests = merge_ties([min(self.losses(name)) for name in names])
+        return [
+            POINTS[0] if self.reaches_best_known(best) else points
+            for best, points in zip(bests, formula_one(bests), strict=True)
+        ]
+
+
+def contests_of(records: Iterable[Record]) -> list[Contest]:
+    contests: dict[tuple[str, str, str], Contest] = {}
+    for record in records:
+        key = (record["domain"], record["group"], record["instance"])
+        if key not in contests:
+            contests[key] = Contest(record)
+        contests[key].runs.setdefault(record["configuration"], []).append(record)
+    return list(contests.values())
+
+
+def split(contests: Iterable[Contest], key: Callable[[Contest], str]) -> dict[str, list[Contest]]:
+    parts = defaultdict(list)
+    for contest in contests:
+        parts[key(contest)].append(contest)
+    return dict(parts)
+
+
+@frozen
+class Pair:
+    """A test of two configurations, the better one first."""
+
+    first: str
+    second: str
+    test: SignedRank
+    adjusted_p: float
+
+
+class Comparison:
+    """The configurations that ran on some instances, over the instances that all of them ran."""
+
+    def __init__(self, title: str, contests: Sequence[Contest]) -> None:
+        self.title = title
+        self.names = list(dict.fromkeys(name for contest in contests for name in contest.runs))
+        self.contests = [it for it in contests if len(it.runs) == len(self.names)]
+        self.left_out = len(contests) - len(self.contests)
+        self.block = "seed" if len(self.contests) == 1 else "instance"
+
+    @cached_property
+    def values(self) -> Values:
+        """A row of median losses for each instance, or with one instance a row for each seed."""
+        if self.block == "seed":
+            rows = self._rows_by_seed(self.contests[0])
+        else:
+            rows = [_relative(contest.medians(self.names)) for contest in self.contests]
+        return np.array(rows, dtype=float).reshape(len(rows), len(self.names))
+
+    @cached_property
+    def ranks(self) -> dict[str, float]:
+        """Mean ranks, the best first."""
+        if not self.values.size:
+            return {}
+        ranks = zip(self.names, mean_ranks(self.values), strict=True)
+        return dict(sorted(ranks, key=lambda item: item[1]))
+
+    @property
+    def testable(self) -> bool:
+        return min(self.values.shape) >= 2
+
+    def points(self, scoring: str) -> dict[str, float]:
+        rows = [contest.points(self.names, scoring) for contest in self.contests]
+        return dict(zip(self.names, map(math.fsum, zip(*rows, strict=True)), strict=bool(rows)))
+
+    def pairs(self) -> list[Pair]:
+        columns = dict(zip(self.names, self.values.T, strict=True))
+        names = list(itertools.combinations(self.ranks, 2))
+        if len(self.names) > MOST_FOR_ALL_PAIRS:
+            names = names[: len(self.names) - 1]
+        tests = [signed_rank(columns[first], columns[second]) for first, second in names]
+        adjusted = holm([test.p for test in tests])
+        return [Pair(*two, test, p) for two, test, p in zip(names, tests, adjusted, strict=True)]
+
+    def _rows_by_seed(self, contest: Contest) -> list[list[float]]:
+        by_seed = defaultdict(list)
+        for name in self.names:
+            for run in contest.runs[name]:
+                by_seed[run["seed"]].append(contest.loss(run["cost"]))
+        return [merge_ties(row) for row in by_seed.values() if len(row) == len(self.names)]
+
+
+def _relative(row: list[float]) -> list[float]:
+    """Losses over the size of the best, so that instances of any scale weigh alike."""
+    sizes = [abs(value) for value in sorted(row) if math.isfinite(value)] or [1.0]
+    scale = sizes[0] or max(sizes) or 1.0
+    return [value / scale for value in row]
+
+
+class Analysis:
+    """Everything that a report is drawn from."""
+
+    def __init__(self, records: list[Record], scoring: str = CHESC) -> None:
+        self.records = records
+        self.scoring = scoring
+        self.contests = contests_of(records)
+        self.overall = Comparison("all", self.contests)
+        self.domains = self._comparisons(lambda contest: contest.domain)
+        self.families = self._comparisons(lambda contest: contest.family)
+        self.points = {domain.title: domain.points(scoring) for domain in self.domains}
+        totals = {
+            name: math.fsum(points.get(name, 0.0) for points in self.points.values())
+            for name in self.overall.names
+        }
+        ranks = self.overall.ranks
+        order = sorted(totals, key=lambda name: (-round(totals[name], 9), ranks.get(name, 0.0)))
+        self.totals = {name: totals[name] for name in order}
+
+    @property
+    def tested(self) -> list[Comparison]:
+        """All instances together, or each domain if no instance has every configuration."""
+        comparisons = [self.overall] if self.overall.contests else self.domains
+        return [comparison for comparison in comparisons if comparison.testable]
+
+    def in_order(self, names: Iterable[str]) -> list[str]:
+        """These configurations, by falling score."""
+        return sorted(names, key=self._places.__getitem__)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.totals)}
+
+    def _comparisons(self, key: Callable[[Contest], str]) -> list[Comparison]:
+        return [Comparison(title, part) for title, part in split(self.contests, key).items()]

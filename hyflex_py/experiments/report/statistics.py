@@ -1,0 +1,112 @@
+"""Scores and tests. A row of `values` is a block, a column a competitor, and lower is better."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from hyflex_py.core.execution import costs_agree
+
+Values = NDArray[np.float64]
+
+POINTS = (10, 8, 6, 5, 4, 3, 2, 1)
+ALPHA = 0.05
+
+
+class Friedman(NamedTuple):
+    statistic: float
+    p: float
+
+
+class SignedRank(NamedTuple):
+    """The first competitor against the second."""
+
+    wins: int
+    ties: int
+    losses: int
+    statistic: float
+    p: float
+    first_is_better: bool
+
+
+def merge_ties(row: Sequence[float]) -> list[float]:
+    """The row, with costs that differ only by rounding made equal."""
+    merged: dict[float, float] = {}
+    anchor = math.nan
+    for value in sorted(row):
+        if not costs_agree(anchor, value):
+            anchor = value
+        merged[value] = anchor
+    return [merged[value] for value in row]
+
+
+def formula_one(row: Sequence[float]) -> list[float]:
+    """Points by place. Ties share those of their places, and an infinite cost earns none."""
+    places = sorted(row)
+    shares: dict[float, float] = {}
+    for value in set(places[: len(POINTS)]) - {math.inf}:
+        first, count = places.index(value), places.count(value)
+        shares[value] = sum(POINTS[first : first + count]) / count
+    return [shares.get(value, 0.0) for value in row]
+
+
+def mean_ranks(values: Values) -> list[float]:
+    return [float(rank) for rank in stats.rankdata(values, axis=1).mean(axis=0)]
+
+
+def friedman(values: Values) -> Friedman | None:
+    """Friedman's test, corrected for ties. None with under three competitors or two blocks."""
+    blocks, competitors = values.shape
+    if competitors < 3 or blocks < 2:
+        return None
+    if (values == values[:, :1]).all():  # The statistic would be 0 / 0.
+        return Friedman(0.0, 1.0)
+    test = stats.friedmanchisquare(*stats.rankdata(values, axis=1).T)
+    statistic = max(0.0, float(test.statistic))
+    return Friedman(statistic, float(test.pvalue) if statistic else 1.0)
+
+
+def critical_difference(competitors: int, blocks: int) -> float:
+    """The least difference of mean ranks that Nemenyi's test finds significant."""
+    quantile = stats.studentized_range.ppf(1 - ALPHA, competitors, np.inf) / math.sqrt(2)
+    return float(quantile * math.sqrt(competitors * (competitors + 1) / (6 * blocks)))
+
+
+def signed_rank(first: Values, second: Values) -> SignedRank:
+    """Wilcoxon's two-sided test, dropping ties. An infinite cost loses by the widest margin."""
+    unequal = first != second
+    differences = first[unequal] - second[unequal]
+    wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
+    ties = len(first) - wins - losses
+    if not differences.size:
+        return SignedRank(0, ties, 0, 0.0, 1.0, False)
+    ranks = np.sign(differences) * stats.rankdata([float(f"{abs(it):.9g}") for it in differences])
+    test: Any = stats.wilcoxon(ranks)
+    return SignedRank(
+        wins, ties, losses, float(test.statistic), float(test.pvalue), bool(ranks.sum() < 0)
+    )
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """The p-values adjusted by Holm's step-down method, in their given order."""
+    adjusted = [0.0] * len(p_values)
+    highest = 0.0
+    for step, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        highest = max(highest, min(1.0, (len(p_values) - step) * p_values[index]))
+        adjusted[index] = highest
+    return adjusted
+
+
+def cliques(ranks: Sequence[float], difference: float) -> list[tuple[int, int]]:
+    """The longest stretches of rising ranks that lie within the difference, as first and last."""
+    found: list[tuple[int, int]] = []
+    for first, rank in enumerate(ranks):
+        last = max(index for index, other in enumerate(ranks) if other - rank < difference)
+        if last > first and (not found or last > found[-1][1]):
+            found.append((first, last))
+    return found

@@ -1,0 +1,184 @@
+"""Does the runs that a study asks for and its store lacks."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import itertools
+from collections import Counter, defaultdict
+from pathlib import Path
+from random import Random
+
+from attrs import evolve, frozen
+
+from hyflex_py.core.errors import InputError
+from hyflex_py.core.job import positive
+from hyflex_py.experiments.agenda import Cell, Run, Task, cells_of, check_pools
+from hyflex_py.experiments.cluster import connect, run_on_cluster
+from hyflex_py.experiments.forecast import Forecast
+from hyflex_py.experiments.local import Outcomes, compile_for, run_locally, usable_cores
+from hyflex_py.experiments.orders import Order, order_for
+from hyflex_py.experiments.store import FAILED, INFEASIBLE, Outcome, open_store
+from hyflex_py.experiments.study import read_study
+from hyflex_py.files import require_writable
+
+STORE_SUFFIX = ".sqlite"
+PROBES = 12
+PROBE_SECONDS = 0.4
+PROBE_TIMEOUT = 10.0
+
+
+@frozen(kw_only=True)
+class Tally:
+    """The state of a study.
+
+    Attributes:
+        store: Where its runs are.
+        total: The runs that it asks for.
+        stored: Those in the store, however they ended.
+        new: Those done by this call.
+        failed: Those that raised, hung or killed their worker, now or earlier.
+        infeasible: Those that ended without a feasible solution.
+    """
+
+    store: Path
+    total: int
+    stored: int
+    new: int
+    failed: int
+    infeasible: int
+
+
+class Experiment:
+    """A checked study, set against its store. Making one writes nothing."""
+
+    def __init__(
+        self, path: Path, store: Path | None, jobs: int | None, retry_failed: bool = False
+    ) -> None:
+        self.jobs: int = positive("--jobs", jobs, int) or usable_cores()
+        self.study = read_study(path)
+        self.store = store or path.with_suffix(STORE_SUFFIX)
+        if self.store.resolve() == path.resolve():
+            raise InputError(f"cannot write {self.store}: it is the study file; give --store")
+        require_writable(self.store)
+        self.cells = cells_of(self.study)
+        self._statuses: Counter[str] = Counter()
+        self._new = 0
+        self.missing, timings = self._compare_with_store(retry_failed)
+        self.forecast = Forecast(self.missing)
+        for task, seconds in timings:
+            self.forecast.learn(task, seconds)
+        check_pools(self.study, dict.fromkeys(run.cell for run in self.missing))
+
+    def tally(self) -> Tally:
+        stored = self._statuses.total()
+        return Tally(
+            store=self.store,
+            total=stored - self._new + len(self.missing),
+            stored=stored,
+            new=self._new,
+            failed=self._statuses[FAILED],
+            infeasible=self._statuses[INFEASIBLE],
+        )
+
+    def outcomes(self, scheduler: str | None = None) -> Outcomes:
+        """Do the missing runs, storing each as it ends. The first item, None, marks the start."""
+        order = functools.partial(order_for, plugins=self.study.plugins)
+        with contextlib.ExitStack() as stack:
+            if scheduler is not None and self.missing:
+                client = stack.enter_context(contextlib.closing(connect(scheduler)))
+                self.jobs = sum(client.nthreads().values()) or 1
+                source = run_on_cluster(self.missing, order, client)
+            else:
+                compile_for(self.missing)
+                source = run_locally(self.missing, order, self.jobs)
+            store = stack.enter_context(open_store(self.store, write=True))
+            store.enrol(self.study.name, self.cells)
+            yield None
+            for event in stack.enter_context(contextlib.closing(source)):
+                if event:
+                    store.record(*event)
+                    self._count(*event)
+                yield event
+
+    def probe(self) -> None:
+        """Time the beginning of a few runs for the forecast, and store nothing."""
+        tasks = self.forecast.unmeasured()
+        if not tasks:
+            return
+        cells: dict[Task, list[Cell]] = defaultdict(list)
+        for cell in dict.fromkeys(run.cell for run in self.missing):
+            cells[cell.task].append(cell)
+        rng = Random(0)
+        rng.shuffle(tasks)
+        drawn = itertools.islice(itertools.cycle(tasks), PROBES)
+        runs = [Run(cell, 1) for cell in dict.fromkeys(rng.choice(cells[task]) for task in drawn)]
+        compile_for(runs)
+        probes = run_locally(runs, self._probe_order, min(self.jobs, usable_cores()))
+        for run, outcome in filter(None, probes):
+            task = run.cell.task
+            if outcome.seconds and outcome.evaluations and task.max_evals:
+                seconds = outcome.seconds * task.max_evals / outcome.evaluations
+                self.forecast.learn(task, min(seconds, task.block.time_limit or seconds))
+
+    def _probe_order(self, run: Run) -> Order:
+        order = order_for(run, self.study.plugins)
+        return evolve(order, time_limit=PROBE_SECONDS, timeout=PROBE_TIMEOUT)
+
+    def _count(self, run: Run, outcome: Outcome) -> None:
+        self._new += 1
+        self._statuses[outcome.status] += 1
+        self.forecast.strike(run.cell.task)
+        self.forecast.learn(run.cell.task, outcome.seconds)
+
+    def _compare_with_store(
+        self, retry_failed: bool
+    ) -> tuple[list[Run], list[tuple[Task, float | None]]]:
+        """The missing runs, a seed at a time so that a partial study is balanced."""
+        history = {}
+        if self.store.exists():
+            with open_store(self.store) as store:
+                history = store.history()
+        rounds: dict[int, list[Run]] = defaultdict(list)
+        timings = []
+        seen = set()
+        for cell in self.cells:
+            for position, seed in enumerate(cell.task.block.seeds):
+                key = (cell.task.key, cell.strategy.key, seed)
+                if key in seen:
+                    continue
+                seen.add(key)
+                status, seconds = history.get(key, (None, None))
+                if status is None or (status == FAILED and retry_failed):
+                    rounds[position].append(Run(cell, seed))
+                else:
+                    self._statuses[status] += 1
+                    timings.append((cell.task, seconds))
+        return [run for position in sorted(rounds) for run in rounds[position]], timings
+
+
+def run_study(
+    study: str | Path,
+    store: str | Path | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+) -> Tally:
+    """Do what `hyflex experiment` does, without its display.
+
+    Args:
+        study: The study file.
+        store: By default the study's path, ending in ".sqlite".
+        jobs: Local processes. By default one for each core.
+        scheduler: The address of a Dask scheduler to use instead.
+        retry_failed: Whether to repeat the runs that the store holds as failed.
+
+    Raises:
+        InputError: The study, an instance or the store is wrong. Nothing has run.
+    """
+    experiment = Experiment(Path(study), None if store is None else Path(store), jobs, retry_failed)
+    with contextlib.closing(experiment.outcomes(scheduler)) as outcomes:
+        for _ in outcomes:
+            pass
+    return experiment.tally()

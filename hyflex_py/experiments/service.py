@@ -1,0 +1,121 @@
+"""The inside of a worker process: it takes orders until its supervisor goes away."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import functools
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import tempfile
+import threading
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+from hyflex_py.core.errors import HyflexError
+from hyflex_py.core.execution import execute, warm_up
+from hyflex_py.core.job import Subject, plan
+from hyflex_py.core.registry import Registry, registry_for
+from hyflex_py.core.strategy import Observer, State
+from hyflex_py.experiments.orders import Order, PluginSources
+from hyflex_py.experiments.store import Outcome
+
+WANTS_INSTANCE, STARTED = "wants-instance", "started"
+PULSE_SECONDS = 0.1
+CACHED_INSTANCES = 16
+_PR_SET_PDEATHSIG = 1
+
+
+class Pulse(Observer):
+    """Shows the supervisor, through shared memory, how far the current run is."""
+
+    def __init__(self, shared: Any) -> None:
+        self._shared = shared
+        self._state: State | None = None
+
+    def start(self, state: State) -> None:
+        self._state = state
+
+    def beat_until_orphaned(self) -> None:
+        parent: Any = multiprocessing.parent_process()
+        while parent.is_alive():
+            parent.join(PULSE_SECONDS)
+            if self._state is not None:
+                self._shared.value = self._state.evaluations
+        os._exit(1)
+
+
+def serve(pipe: Connection, evaluations: Any) -> None:
+    """Answer each order with an outcome."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The supervisor decides what Ctrl-C means.
+    if sys.platform == "linux":  # This also ends a worker that is stuck in compiled code.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    pulse = Pulse(evaluations)
+    threading.Thread(target=pulse.beat_until_orphaned, daemon=True).start()
+
+    @functools.lru_cache(CACHED_INSTANCES)
+    def subject_for(_: tuple[str, str]) -> Any:
+        pipe.send(WANTS_INSTANCE)
+        return pickle.loads(pipe.recv_bytes())
+
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            order: Order = pipe.recv()
+            try:
+                registry = _registry(order.plugins)
+                outcome = _carry_out(order, subject_for(order.subject), registry, pulse, pipe)
+            except HyflexError as error:
+                outcome = Outcome.failure(str(error))
+            except BaseException as error:
+                outcome = Outcome.failure(f"{type(error).__name__}: {error}")
+            with contextlib.suppress(OSError):  # What a plugin printed must not die with us.
+                sys.stdout.flush()
+            pipe.send(outcome)
+
+
+def _carry_out(
+    order: Order, subject: Subject, registry: Registry, pulse: Pulse, pipe: Connection
+) -> Outcome:
+    warm_up(subject.domain, order.configuration.pool)
+    pipe.send(STARTED)
+    job = plan(
+        subject,
+        registry,
+        observers=[pulse],
+        seed=order.seed,
+        time_limit=order.time_limit,
+        max_evals=order.max_evals,
+        **order.configuration.request(registry),
+    )
+    result = execute(job)
+    if result.stopped == "interrupted":
+        return Outcome.failure("a plugin interrupted the run")
+    return Outcome.of(result)
+
+
+@functools.lru_cache(1)
+def _registry(plugins: PluginSources) -> Registry:
+    """Load the plugins as the study read them, whatever their files now hold."""
+    if not plugins:
+        return registry_for()
+    with tempfile.TemporaryDirectory(prefix="hyflex-plugins-") as scratch:
+        files = []
+        for number, (name, source) in enumerate(plugins):
+            file = Path(name)
+            if not _holds(file, source):
+                file = Path(scratch, str(number), file.name)
+                file.parent.mkdir()
+                file.write_bytes(source)
+            files.append(file)
+        return registry_for(files)
+
+
+def _holds(file: Path, source: bytes) -> bool:
+    try:
+        return file.read_bytes() == source
+    except OSError:
+        return False

@@ -1,0 +1,19 @@
+"""Counts, durations and users' names as they are shown."""
+
+from __future__ import annotations
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 99.5:
+        return f"{max(seconds, 1):.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def printable(text: str) -> str:
+    """One line, with a space for each control character."""
+    return text if text.isprintable() else "".join(it if it.isprintable() else " " for it in text)
