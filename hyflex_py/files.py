@@ -61,12 +61,12 @@ def _scratch_beside(path: Path) -> Path:
 
 def require_writable(path: Path) -> None:
     """Raise `InputError` now if `atomic_path` could not write here later."""
-    target = path.resolve()
-    if target.exists() and not target.is_file():
-        raise InputError(f"cannot write {path}: it is not a regular file")
-    if target.exists() and not os.access(target, os.W_OK):
-        raise InputError(f"cannot write {path}: it is read-only")
     try:
+        target = path.resolve()
+        if target.exists() and not target.is_file():
+            raise InputError(f"cannot write {path}: it is not a regular file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
         probe = _scratch_beside(target)
         probe.touch()
         probe.unlink()

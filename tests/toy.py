@@ -20,6 +20,7 @@ from hyflex_py import (
     Table,
     Verdict,
     parameter,
+    run,
 )
 from hyflex_py.files import read_text
 
@@ -149,3 +150,14 @@ class NoWorse(Acceptor):
 
     def accept(self, candidate_cost, incumbent_cost, state):
         return candidate_cost <= incumbent_cost
+
+
+def solve(instance=None, **settings):
+    """`run` on this domain with these strategies, for 300 evaluations unless told otherwise."""
+    defaults = {"domain": Toy, "selector": Dice, "acceptor": NoWorse, "max_evals": 300}
+    return run(instance, **{**defaults, **settings})
+
+
+def variant(problem_class):
+    """This domain with another `Problem`."""
+    return type("Variant", (Toy,), {"problem_class": problem_class})

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import click
 
-from hyflex_py import check
+from hyflex_py import Result
 from hyflex_py.cli.common import EXIT_FAILED, instance_and_result, plugin_option
 from hyflex_py.core.result import plain_number
+from hyflex_py.core.runner import judge, subject_of
 
 
 @click.command("check")
@@ -17,10 +18,15 @@ def command(paths: tuple[str, ...], plugins: tuple[str, ...]) -> None:
 
     Leave out INSTANCE for a result on the built-in example.
     """
-    verdict = check(*instance_and_result(paths), plugins=plugins)
+    instance, result_file = instance_and_result(paths)
+    result = Result.load(result_file)
+    subject = subject_of(result, instance, plugins)
+    verdict = judge(subject, result)
     if verdict.ok:
         click.echo(f"Feasible, and the cost is right: {plain_number(verdict.cost)}")
         return
     for violation in verdict.violations:
         click.echo(f"Violation: {violation}")
+    if result.fingerprint not in ("", subject.domain.fingerprint(subject.instance)):
+        click.echo(f"The result was made for '{result.instance}', with other content.", err=True)
     raise SystemExit(EXIT_FAILED)

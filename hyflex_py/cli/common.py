@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +45,9 @@ class InstanceCommand(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         taken = {flag for param in self.params for flag in param.opts}
         owners: dict[str, list[tuple[str, Parameter]]] = {}
-        for entry in registry_for(_plugin_files(args)).of("domain"):
+        with plugins_kept_off_stdout():
+            registry = registry_for(_plugin_files(args))
+        for entry in registry.of("domain"):
             for option in parameters_of(entry.value).values():
                 if _flag(option.name) not in taken:
                     owners.setdefault(option.name, []).append((entry.name, option))
@@ -59,6 +63,11 @@ class InstanceCommand(click.Command):
             if rows := [row for param in params if (row := param.get_help_record(ctx))]:
                 with formatter.section(title):
                     formatter.write_dl(rows)
+
+
+def plugins_kept_off_stdout() -> contextlib.AbstractContextManager[object]:
+    """Send what plugins print to standard error, so that it cannot spoil the JSON output."""
+    return contextlib.redirect_stdout(sys.stderr)
 
 
 def load_instance(

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from hyflex_py.cli.common import plugin_option
+from hyflex_py.cli.common import plugin_option, plugins_kept_off_stdout
 from hyflex_py.core.parameters import parameters_of
 from hyflex_py.core.registry import Entry, Registry, registry_for
 
@@ -21,7 +21,8 @@ NAME_WIDTH = 20
 @plugin_option
 def command(as_json: bool, plugins: tuple[str, ...]) -> None:
     """List the installed domains and strategies, with their parameters."""
-    listing = catalogue(registry_for(plugins))
+    with plugins_kept_off_stdout():
+        listing = catalogue(registry_for(plugins))
     if as_json:
         click.echo(json.dumps(listing, indent=1, default=str))
         return
@@ -51,7 +52,7 @@ def catalogue(registry: Registry) -> dict[str, list[dict[str, Any]]]:
 
 
 def _describe(entry: Entry, registry: Registry) -> dict[str, Any]:
-    namesakes = [other for other in registry.of(entry.role) if other.name == entry.name]
+    namesakes = [other for other in registry.of(entry.role) if {*other.names} & {*entry.names}]
     return {
         "name": entry.name,
         "aliases": list(getattr(entry.value, "aliases", ())),

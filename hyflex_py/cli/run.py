@@ -7,7 +7,13 @@ from typing import Any
 import click
 
 from hyflex_py import PluginError
-from hyflex_py.cli.common import EXIT_FAILED, EXIT_INTERRUPTED, InstanceCommand, plugin_option
+from hyflex_py.cli.common import (
+    EXIT_FAILED,
+    EXIT_INTERRUPTED,
+    InstanceCommand,
+    plugin_option,
+    plugins_kept_off_stdout,
+)
 from hyflex_py.cli.output import Output
 from hyflex_py.core.domain import FULL_POOL
 from hyflex_py.core.job import DEFAULT_SEED, load_subject, plan
@@ -49,12 +55,13 @@ def command(
     """Search an instance, or the domain's built-in example."""
     from hyflex_py.cli.display import LiveProgress
 
-    registry = registry_for(plugins)
-    subject = load_subject(instance, domain, options, registry)
+    with plugins_kept_off_stdout():
+        registry = registry_for(plugins)
+        subject = load_subject(instance, domain, options, registry)
     output = Output(subject.domain, subject.instance, out, plot, as_json, [instance])
     left_out = [name.strip() for names in without for name in names.split(",")]
     try:
-        with LiveProgress(subject.name) as progress:
+        with plugins_kept_off_stdout(), LiveProgress(subject.name) as progress:
             job = plan(subject, registry, without=left_out, observers=[progress], **request)
             result = run_job(job, jobs)
     except PluginError as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _thread
 import contextlib
 import math
 import platform
@@ -12,7 +13,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any, NamedTuple
 
-from hyflex_py.core.domain import LLH, ProblemDomain, Verdict
+from hyflex_py.core.domain import LLH, Kind, ProblemDomain, Verdict
 from hyflex_py.core.errors import HyflexError, InputError, PluginError, did_you_mean
 from hyflex_py.core.job import Job
 from hyflex_py.core.ledger import Budget
@@ -20,6 +21,8 @@ from hyflex_py.core.result import Result, TracePoint, plain_number
 from hyflex_py.core.search import BudgetSpent, Search, blame, label
 from hyflex_py.core.strategy import Heuristic, Observer, State
 from hyflex_py.version import __version__
+
+SECONDS_TO_FINISH_A_STEP = 0.5
 
 _warmed_up: set[tuple[type, str]] = set()
 
@@ -175,6 +178,12 @@ class Execution:
     def _pool(self) -> list[LLH[Any]]:
         llhs = [*self.problem.heuristics(), *self.job.added]
         names = [llh.name for llh in llhs]
+        for llh in llhs:
+            if llh.kind not in list(Kind):
+                hint = did_you_mean(str(llh.kind), Kind)
+                raise InputError(f"heuristic '{llh.name}' is of unknown kind '{llh.kind}'. {hint}")
+            if not 0 <= llh.intensity <= 1:
+                raise InputError(f"the intensity of heuristic '{llh.name}' must be from 0 to 1")
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f"two heuristics of '{label(self._domain)}' are named '{name}'")
@@ -226,21 +235,32 @@ def execute(job: Job) -> Result:
 
 @contextlib.contextmanager
 def _interruptible(budget: Budget) -> Iterator[None]:
-    """Let Ctrl-C end the run between steps, and a second Ctrl-C in the middle of one."""
+    """Let Ctrl-C end the run between steps, or in the middle of a step that drags on."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
 
+    patience = threading.Timer(SECONDS_TO_FINISH_A_STEP, _thread.interrupt_main)
+    searching = True
+
     def interrupt(*_: object) -> None:
-        if budget.interrupted:
+        nonlocal searching
+        if searching and budget.interrupted:
+            searching = False
             raise KeyboardInterrupt
-        budget.interrupted = True
+        if searching:
+            budget.interrupted = True
+            patience.start()
 
     signal.signal(signal.SIGINT, interrupt)
     try:
         yield
     finally:
+        searching = False
+        patience.cancel()
+        if patience.is_alive():
+            patience.join()
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

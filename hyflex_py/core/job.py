@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import inspect
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -104,7 +105,10 @@ def _locate(source: str | Path, classes: list[Any]) -> Path:
     for cls in classes:
         if found := cls.locate(path.as_posix()):
             return Path(found)
-    raise InputError(f"{path}: no such file")
+    neighbours = [it.name for it in path.parent.glob("*") if it.is_file()]
+    nearest = difflib.get_close_matches(path.name, neighbours, n=1, cutoff=0.7)
+    hint = f". Did you mean '{path.with_name(nearest[0])}'?" if nearest else ""
+    raise InputError(f"{path}: no such file{hint}")
 
 
 def _recognise(source: object, classes: list[Any]) -> Any:
@@ -189,8 +193,7 @@ def plan(
     if seed is None or seed < 0:
         raise InputError(f"--seed must be 0 or more, not {seed}")
 
-    joining = [e.name for e in registry.of("heuristic") if label(domain) in e.value.domains]
-    added = [*(joining if pool == FULL_POOL else ()), *heuristics]
+    added = [*(registry.joining(label(domain)) if pool == FULL_POOL else ()), *heuristics]
     hooked = [entry.value for entry in registry.of("observer")]
     return Job(
         subject=subject,

@@ -35,10 +35,11 @@ def execute_in_parallel(job: Job, jobs: int) -> Result:
             theirs.close()
             workers.append((worker, ours))
         own = _outcome(Execution(job))
-        if isinstance(own, PluginError) or own.stopped == "interrupted":
-            for _, pipe in workers:
+        pipes = [pipe for _, pipe in workers]
+        if isinstance(own, PluginError) or own.stopped == "interrupted" or not _wait_for(pipes):
+            for pipe in pipes:
                 _ask_to_stop(pipe)
-        outcomes = [own, *(_receive(pipe) for _, pipe in workers)]
+        outcomes = [own, *map(_receive, pipes)]
     finally:
         for worker, pipe in workers:
             worker.kill()
@@ -65,10 +66,13 @@ def _work(job: Job, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent passes Ctrl-C on.
     try:
         execution = Execution(job)
+        _stop_when_asked(execution, pipe)
+        pipe.send(_outcome(execution))
     except HyflexError as error:
         pipe.send(PluginError(str(error)))
-        return
 
+
+def _stop_when_asked(execution: Execution, pipe: Connection) -> None:
     def watch_parent() -> None:
         parent: Any = multiprocessing.parent_process()
         if parent.sentinel in multiprocessing.connection.wait([pipe, parent.sentinel]):
@@ -76,7 +80,16 @@ def _work(job: Job, pipe: Connection) -> None:
         execution.budget.interrupted = True
 
     threading.Thread(target=watch_parent, daemon=True).start()
-    pipe.send(_outcome(execution))
+
+
+def _wait_for(pipes: list[Connection]) -> bool:
+    """Wait until every worker has reported. False if Ctrl-C came first."""
+    try:
+        for pipe in pipes:
+            pipe.poll(None)
+    except KeyboardInterrupt:
+        return False
+    return True
 
 
 def _ask_to_stop(pipe: Connection) -> None:
@@ -88,10 +101,6 @@ def _ask_to_stop(pipe: Connection) -> None:
 
 def _receive(pipe: Connection) -> Result | PluginError:
     try:
-        try:
-            pipe.poll(None)
-        except KeyboardInterrupt:
-            _ask_to_stop(pipe)
         outcome: Result | PluginError = pipe.recv()
     except (EOFError, OSError):
         return PluginError("a worker process died before it reported a result")
@@ -102,11 +111,12 @@ def _merge(results: list[Result], job: Job, jobs: int) -> Result:
     """The winner's solution, trace and statistics, with everyone's evaluations."""
     sign = -1 if job.subject.domain.maximise else 1
     winner = min(results, key=lambda result: (result.cost is None, sign * (result.cost or 0)))
+    interrupted = any(result.stopped == "interrupted" for result in results)
     return evolve(
         winner,
         seed=job.seed,
         evaluations=sum(result.evaluations for result in results),
         seconds=max(result.seconds for result in results),
-        stopped=results[0].stopped,
+        stopped="interrupted" if interrupted else results[0].stopped,
         configuration={**winner.configuration, "jobs": jobs},
     )

@@ -94,10 +94,9 @@ def _plain_type(cls: type, field: attrs.Attribute[Any]) -> Any:
     hint: Any = field.type
     if isinstance(hint, str):
         names = {"Path": Path, **getattr(sys.modules.get(cls.__module__), "__dict__", {})}
+        holder = type("Holder", (), {"__annotations__": {field.name: hint}})
         try:
-            hint = typing.get_type_hints(type("_", (), {"__annotations__": {"x": hint}}), names)[
-                "x"
-            ]
+            hint = typing.get_type_hints(holder, names)[field.name]
         except NameError:
             hint = None
     if typing.get_origin(hint) in (typing.Union, types.UnionType):
@@ -159,7 +158,7 @@ def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
         key, equals, value = (part.strip() for part in item.partition("="))
         if not equals or not key:
             raise InputError(f"in '{spec}', '{item}' is not of the form parameter=value")
-        if key in values:
+        if key.replace("-", "_") in (known.replace("-", "_") for known in values):
             raise InputError(f"in '{spec}', '{key}' is given twice")
         values[key] = value
     return name.strip(), values

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import hashlib
 import inspect
+import itertools
 import sys
 from collections.abc import Callable, Iterable
 from importlib.metadata import entry_points
@@ -40,6 +41,11 @@ class Entry:
     value: Any
     origin: str
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Its name and aliases."""
+        return (self.name, *getattr(self.value, "aliases", ()))
+
 
 @frozen
 class Broken:
@@ -73,19 +79,29 @@ class Registry:
     def find(self, role: str, name: str) -> Any:
         """The one class or command of this name, or an `InputError` that says why not."""
         entries = self.of(role)
-        found = [e for e in entries if name in (e.name, *getattr(e.value, "aliases", ()))]
+        found = [e for e in entries if name in e.names]
         if len(found) == 1:
             return found[0].value
         if found:
-            origins = " and ".join(entry.origin for entry in found)
-            raise InputError(f"the {role} name '{name}' is taken by both {origins}; rename one")
+            raise _clash(name, found)
         for broken in self.broken:
             if broken.name == name:
                 raise InputError(f"plugin '{name}' of {broken.origin} is broken: {broken.error}")
+        for other in self.entries:
+            if name in other.names and other.role in ("domain", "selector", "acceptor", "loop"):
+                raise InputError(f"'{name}' is no {role}; give it as --{other.role}")
         message = f"unknown {role} '{name}'. {did_you_mean(name, (e.name for e in entries))}"
         if self.broken:
             message += " Some plugins failed to load; `hyflex list` shows why."
         raise InputError(message)
+
+    def joining(self, domain: str) -> list[Any]:
+        """The heuristic classes that name this domain."""
+        entries = [entry for entry in self.of("heuristic") if domain in entry.value.domains]
+        for first, second in itertools.pairwise(entries):
+            if first.name == second.name:
+                raise _clash(first.name, [first, second])
+        return [entry.value for entry in entries]
 
     def _register_file(self, path: Path) -> None:
         if not path.is_file():
@@ -142,6 +158,12 @@ def _installed_plugins() -> list[tuple[str, str, Callable[[], object]]]:
     ]
 
 
+def _clash(name: str, entries: list[Entry]) -> InputError:
+    origins = " and ".join(entry.origin for entry in entries)
+    role = entries[0].role
+    return InputError(f"the {role} name '{name}' is taken by both {origins}; rename one")
+
+
 def _entry(role: str, value: Any, origin: str) -> Entry:
     if role != "command":
         contract = CONTRACTS[role]
@@ -155,6 +177,9 @@ def _entry(role: str, value: Any, origin: str) -> Entry:
         raise TypeError(f"{value!r} needs a `name` class attribute")
     if role == "heuristic" and not (getattr(value, "kind", None) in list(Kind) and value.domains):
         raise TypeError(f"heuristic '{name}' needs `kind` and `domains` class attributes")
+    for attribute in ("domains", "aliases", "pools"):
+        if isinstance(text := getattr(value, attribute, ()), str):
+            raise TypeError(f"`{attribute}` of {role} '{name}' must be a tuple: ({text!r},)")
     return Entry(role, name, value, origin)
 
 

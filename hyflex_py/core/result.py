@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
-import math
-from collections.abc import Mapping
+import reprlib
+import sys
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -111,11 +112,12 @@ class Result:
         """The inverse of `to_dict`. Only format, domain, cost and solution must be present."""
         _validate(data)
         values = {key: value for key, value in data.items() if key in attrs.fields_dict(cls)}
-        try:
-            values["heuristics"] = [HeuristicUse(**use) for use in data.get("heuristics", ())]
-            values["trace"] = [TracePoint(**point) for point in data.get("trace", ())]
-        except TypeError as error:
-            raise InputError(f"'heuristics' or 'trace' is malformed: {error}") from error
+        uses = _records(data, "heuristics", tuple(attrs.fields_dict(HeuristicUse)))
+        points = _records(data, "trace", TracePoint._fields)
+        if not all(_is_number(value) for point in points for value in point):
+            raise InputError("'trace' must hold finite numbers")
+        values["heuristics"] = [HeuristicUse(*use) for use in uses]
+        values["trace"] = [TracePoint(*point) for point in points]
         return cls(**values)
 
     @classmethod
@@ -123,11 +125,22 @@ class Result:
         """Read a result file."""
         text = read_text(Path(path))
         try:
-            return cls.from_dict(json.loads(text))
+            return cls.from_dict(json.loads(text, object_pairs_hook=_without_repeats))
         except json.JSONDecodeError as error:
             raise InputError(f"{path}, line {error.lineno}: not JSON: {error.msg}") from error
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
+        except (RecursionError, ValueError) as error:
+            raise InputError(f"{path}: not a result file: {error}") from error
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"'{key}' is given twice")
+        data[key] = value
+    return data
 
 
 def _validate(data: object) -> None:
@@ -140,16 +153,41 @@ def _validate(data: object) -> None:
         raise InputError(
             f"result format {data['format']!r} is unknown; this version reads {FORMAT}"
         )
-    cost = data["cost"]
-    if cost is not None and not (isinstance(cost, int | float) and math.isfinite(cost)):
-        raise InputError(f"'cost' must be a finite number, not {cost!r}")
-    configuration = data.get("configuration", {})
-    if not isinstance(configuration, dict) or not isinstance(
-        configuration.get("options", {}), dict
-    ):
-        raise InputError("'configuration' and its 'options' must be objects")
-    if not isinstance(data["domain"], str) or not isinstance(data["solution"], dict | None):
-        raise InputError("'domain' must be a name and 'solution' an object")
+    for words, (fits, keys) in _SHAPES.items():
+        for key in keys:
+            absent = key not in data or (data[key] is None and key in _MAY_BE_NULL)
+            if not absent and not fits(data[key]):
+                raise InputError(f"'{key}' must be {words}, not {reprlib.repr(data[key])}")
+    if not isinstance(data.get("configuration", {}).get("options", {}), dict):
+        raise InputError("'options' in 'configuration' must be an object")
+    if not all(map(_is_number, data.get("cost_parts", {}).values())):
+        raise InputError("'cost_parts' must hold finite numbers")
+
+
+def _is_number(value: object) -> bool:
+    numeric = isinstance(value, int | float) and not isinstance(value, bool)
+    return numeric and abs(value) <= sys.float_info.max  # type: ignore[arg-type]
+
+
+_MAY_BE_NULL = ("cost", "best_known", "solution")
+_SHAPES: dict[str, tuple[Callable[[object], bool], tuple[str, ...]]] = {
+    "a finite number": (_is_number, ("cost", "best_known", "seed", "evaluations", "seconds")),
+    "text": (lambda it: isinstance(it, str), ("domain", "instance", "stopped", "fingerprint")),
+    "true or false": (lambda it: isinstance(it, bool), ("feasible", "maximise")),
+    "a list": (lambda it: isinstance(it, list), ("heuristics", "trace")),
+    "an object": (
+        lambda it: isinstance(it, dict),
+        ("solution", "configuration", "cost_parts", "versions"),
+    ),
+}
+
+
+def _records(data: Mapping[str, Any], key: str, fields: tuple[str, ...]) -> list[list[Any]]:
+    """These fields of each object under `key`. Others, which a later version may add, are left."""
+    try:
+        return [[record[name] for name in fields] for record in data.get(key, ())]
+    except (KeyError, TypeError) as error:
+        raise InputError(f"each item of '{key}' needs {', '.join(fields)}") from error
 
 
 def plain_number(value: float) -> float:

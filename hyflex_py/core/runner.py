@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -118,7 +119,8 @@ def judge(subject: Subject, result: Result) -> Verdict:
     if result.solution is None or result.cost is None:
         return Verdict(float("nan"), ["the result holds no solution"])
     verdict = subject.domain.check(subject.instance, result.solution)
-    if costs_agree(verdict.cost, result.cost):
+    uncostable = not verdict.ok and not math.isfinite(verdict.cost)
+    if uncostable or costs_agree(verdict.cost, result.cost):
         return verdict
     wrong_cost = f"the stated cost is {result.cost}, but it is {plain_number(verdict.cost)}"
     return evolve(verdict, violations=(*verdict.violations, wrong_cost))

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+import sysconfig
+import traceback
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from random import Random
 from time import perf_counter
 from typing import Any
@@ -39,8 +42,21 @@ def label(plugin: object) -> str:
 
 
 def blame(role: str, plugin: object, error: Exception) -> PluginError:
-    """The error to raise for what a plugin raised."""
-    return PluginError(f"{role} '{label(plugin)}' raised {type(error).__name__}: {error}")
+    """The error to raise for what a plugin raised, with the deepest line of the user's own code."""
+    message = f"{role} '{label(plugin)}' raised {type(error).__name__}: {error}"
+    kernel = str(Path(__file__).parents[1])
+    libraries = ("<", kernel, sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if not frame.filename.startswith(libraries):
+            return PluginError(f"{message} ({Path(frame.filename).name}, line {frame.lineno})")
+    return PluginError(message)
+
+
+def _constructed_cost(problem: Problem[Any], solution: Any) -> float:
+    cost = problem.cost(solution)
+    if not math.isfinite(cost):
+        raise ValueError(f"a new solution costs {cost}; even an infeasible one needs a finite cost")
+    return cost
 
 
 class Search:
@@ -68,7 +84,7 @@ class Search:
             Heuristic(index, llh.name, Kind(llh.kind), llh.intensity)
             for index, llh in enumerate(llhs)
         )
-        cost = problem.cost(first)
+        cost = _constructed_cost(problem, first)
         self.state = State(heuristics, rng, initial_cost=cost, best_cost=cost)
         self._problem = problem
         self._functions = [llh.apply for llh in llhs]
@@ -91,8 +107,11 @@ class Search:
         slot, self._first = self._first, None
         if slot is None:
             self._count_evaluation()
-            solution = self._problem.construct(self.state.rng)
-            slot = Slot(solution, self._problem.cost(solution))
+            try:
+                solution = self._problem.construct(self.state.rng)
+                slot = Slot(solution, _constructed_cost(self._problem, solution))
+            except Exception as error:
+                raise blame("the domain's", self._problem, error) from error
             if slot.cost < self._feasible_cost:
                 self._consider(slot, None)
         return slot
@@ -103,11 +122,16 @@ class Search:
 
     def copy(self, source: Slot, into: Slot | None = None) -> Slot:
         """Copy a solution into a new slot, or over the one in `into`."""
+        if into is source:
+            return source
+        solution, spare = source._solution, None if into is None else into._solution
+        try:
+            solution = self._problem.copy(solution, spare)
+        except Exception as error:
+            raise blame("the domain's", self._problem, error) from error
         if into is None:
-            return Slot(self._problem.copy(source._solution), source.cost)
-        if into is not source:
-            into._solution = self._problem.copy(source._solution, into._solution)
-            into.cost = source.cost
+            return Slot(solution, source.cost)
+        into._solution, into.cost = solution, source.cost
         return into
 
     def same(self, first: Slot, second: Slot) -> bool:

@@ -6,11 +6,7 @@ import pytest
 
 from hyflex_py import FunctionLLH, Kind, Verdict
 from hyflex_py.testing import ConformanceError, check_domain, check_heuristic
-from toy import Toy, ToyProblem, bubble, swap
-
-
-def toy_with(problem_class):
-    return type("Variant", (Toy,), {"problem_class": problem_class})
+from toy import Toy, ToyProblem, bubble, swap, variant
 
 
 class ShallowCopy(ToyProblem):
@@ -90,14 +86,14 @@ def test_a_domain_is_checked_on_the_given_instance():
 @pytest.mark.parametrize(
     ("faulty", "message"),
     [
-        (toy_with(ShallowCopy), "shallow copy"),
-        (toy_with(StaleSpare), "not the same as its original"),
-        (toy_with(StaleCost), "wrong cached cost"),
-        (toy_with(GlobalStart), "global randomness"),
-        (toy_with(SavesSet), "as JSON"),
-        (toy_with(LoadsBackwards), "does not undo"),
-        (toy_with(NeverFeasible), "no feasible solution"),
-        (toy_with(Twins), "distinct names"),
+        (variant(ShallowCopy), "shallow copy"),
+        (variant(StaleSpare), "not the same as its original"),
+        (variant(StaleCost), "wrong cached cost"),
+        (variant(GlobalStart), "global randomness"),
+        (variant(SavesSet), "as JSON"),
+        (variant(LoadsBackwards), "does not undo"),
+        (variant(NeverFeasible), "no feasible solution"),
+        (variant(Twins), "distinct names"),
         (Remembers, "leaks state between runs"),
         (Credulous, "passes an empty solution"),
         (Brittle, "empty solution, raised KeyError"),

@@ -1,0 +1,156 @@
+"""A Gymnasium environment over any domain. It needs the `rl` extra."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+from numpy.typing import NDArray
+
+from hyflex_py.core.domain import FULL_POOL, ProblemDomain
+from hyflex_py.core.execution import Execution
+from hyflex_py.core.job import load_subject, plan, positive
+from hyflex_py.core.registry import registry_for
+from hyflex_py.core.result import Result
+from hyflex_py.core.search import Search
+from hyflex_py.core.strategy import Acceptor, Loop, Step
+
+try:
+    import gymnasium
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError('hyflex_py.gym needs Gymnasium: pip install ".[rl]"') from error
+
+__all__ = ["HeuristicEnv"]
+
+Observation = NDArray[np.float32]
+
+FEATURES = 6
+# A change of 1% of the initial cost is seen as 0.5.
+SENSITIVITY = 100.0
+
+
+class _Agent(Loop):
+    """Stands for the agent in the result's configuration."""
+
+    name = "gymnasium"
+    default_selector = None
+    default_acceptor = "am"
+
+    def run(self, search: Search) -> None:
+        raise TypeError("the agent drives this search through `step`")
+
+
+class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
+    """An episode is one search, and an action is the index of a heuristic in `heuristics`.
+
+    The reward is the fall in the best cost over the size of the initial cost. The episode
+    terminates after `max_evals` steps. `info` has `cost` and `best_cost`, both minimised, and
+    after a step its `effort`.
+
+    An observation holds, each from -1 to 1: progress; the share of the budget since the last new
+    best; the current cost above the best; the best below the initial cost; the last step's
+    gain; whether that step was accepted; and then the last action, one-hot. A difference of
+    costs `d`, in percent of the initial cost, is seen as `d / (1 + |d|)`.
+
+    Args:
+        instance: As for `hyflex_py.run`, like `domain`, `pool`, `plugins` and the options.
+        acceptor: Judges each result. By default all are accepted.
+        max_evals: The steps of an episode.
+
+    Attributes:
+        heuristics: What each action applies.
+    """
+
+    def __init__(
+        self,
+        instance: Any = None,
+        *,
+        domain: str | ProblemDomain[Any] | type[ProblemDomain[Any]] | None = None,
+        acceptor: str | Acceptor | type[Acceptor] | None = None,
+        pool: str = FULL_POOL,
+        max_evals: int = 1000,
+        plugins: Iterable[str | Path] = (),
+        render_mode: None = None,
+        **options: Any,
+    ) -> None:
+        registry = registry_for(plugins)
+        subject = load_subject(instance, domain, options, registry)
+        self._steps = int(positive("max_evals", max_evals, int))
+        self._job = plan(
+            subject, registry, loop=_Agent, acceptor=acceptor, pool=pool, max_evals=self._steps
+        )
+        self._execution: Execution | None = None
+        self.heuristics = Execution(self._job).search.state.heuristics
+        self.action_space = gymnasium.spaces.Discrete(len(self.heuristics))
+        self.observation_space = gymnasium.spaces.Box(
+            -1.0, 1.0, (FEATURES + len(self.heuristics),), np.float32
+        )
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Start a search, from the solution that `hyflex_py.run` starts from with this seed."""
+        super().reset(seed=seed)
+        if seed is None:
+            seed = int(self.np_random.integers(2**62))
+        self._execution = Execution(evolve(self._job, seed=seed))
+        self._execution.start()
+        self._search = search = self._execution.search
+        self._incumbent = search.construct()
+        self._candidate = search.copy(self._incumbent)
+        self._scale = abs(search.state.initial_cost) or 1.0
+        self._last_best_at = 0.0
+        return self._observe(None), self._info()
+
+    def step(self, action: np.int64) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Apply a heuristic to the current solution, and let the acceptor judge."""
+        if self._execution is None or self._search.state.evaluations >= self._steps:
+            raise gymnasium.error.ResetNeeded("no episode is under way; call `reset`")
+        if not self.action_space.contains(action):
+            raise gymnasium.error.InvalidAction(f"{action!r} is not in {self.action_space}")
+        search, state = self._search, self._search.state
+        best_before = state.best_cost
+        search.copy(self._incumbent, self._candidate)
+        step = search.apply(self.heuristics[int(action)], self._candidate)
+        step.accepted = search.accept(step.after, step.before)
+        if step.accepted:
+            self._incumbent, self._candidate = self._candidate, self._incumbent
+        if step.new_best:
+            self._last_best_at = state.progress
+        reward = float(best_before - state.best_cost) / self._scale
+        info = {**self._info(), "effort": step.effort}
+        return self._observe(step), reward, state.evaluations >= self._steps, False, info
+
+    def result(self) -> Result:
+        """The episode's best solution so far, checked."""
+        if self._execution is None:
+            raise gymnasium.error.ResetNeeded("there has been no episode; call `reset`")
+        return self._execution.result()
+
+    def _info(self) -> dict[str, Any]:
+        return {"cost": self._incumbent.cost, "best_cost": self._search.state.best_cost}
+
+    def _observe(self, step: Step | None) -> Observation:
+        state = self._search.state
+        observation = np.zeros(FEATURES + len(self.heuristics), np.float32)
+        observation[:FEATURES] = (
+            state.progress,
+            state.progress - self._last_best_at,
+            self._squash(self._incumbent.cost - state.best_cost),
+            self._squash(state.initial_cost - state.best_cost),
+            self._squash(step.before - step.after) if step else 0.0,
+            step.accepted if step else 0.0,
+        )
+        if step:
+            observation[FEATURES + step.heuristic.index] = 1.0
+        return observation
+
+    def _squash(self, difference: float) -> float:
+        percent = SENSITIVITY * difference / self._scale
+        return percent / (1 + abs(percent))
+
+
+gymnasium.register("hyflex/Heuristic-v0", entry_point=f"{__name__}:HeuristicEnv")

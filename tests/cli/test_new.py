@@ -1,0 +1,56 @@
+"""`hyflex new`. Installing what it writes is left to .ci/plugins.sh."""
+
+import json
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from terminal import hyflex
+
+KINDS = ("selector", "acceptor", "heuristic", "loop", "domain")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_each_kind_of_package_passes_its_own_tests():
+    for kind in KINDS:
+        assert hyflex("new", kind, f"my-{kind}").exit_code == 0
+        project = tomllib.loads(Path(f"my-{kind}/pyproject.toml").read_text())["project"]
+        assert project["entry-points"] == {"hyflex": {f"my-{kind}": f"hyflex_my_{kind}"}}
+    folders = [f"my-{kind}" for kind in KINDS]
+    paths = "pythonpath=" + " ".join(str(Path(name).absolute()) for name in folders)
+    command = [sys.executable, "-m", "pytest", "-q", "-o", paths, *folders]
+    outcome = subprocess.run(command, capture_output=True, text=True)
+    assert outcome.returncode == 0, outcome.stdout
+
+
+def test_the_command_that_it_suggests_works():
+    advice = hyflex("new", "domain", "two_piles").stdout
+    suggested = next(line for line in advice.splitlines() if "--plugin" in line).split()
+    outcome = hyflex(*suggested[1:], "--items", 7, "--max-evals", 50, "--json")
+    assert len(json.loads(outcome.stdout)["solution"]["signs"]) == 7
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "message"),
+    [
+        ("selecter", "mine", "Did you mean 'selector'?"),
+        ("selector", "My Selector", "cannot name a plugin"),
+        ("selector", "sub/mine", "cannot name a plugin"),
+        ("selector", "2opt", "cannot name a plugin"),
+        ("loop", "ils", "hyflex-py has a loop named 'ils'"),
+        ("loop", "py", "hyflex_py is installed"),
+        ("loop", "taken", "exists already"),
+    ],
+)
+def test_a_refusal_writes_nothing(kind, name, message):
+    Path("taken").mkdir()
+    outcome = hyflex("new", kind, name)
+    assert outcome.exit_code == 2 and message in outcome.stderr
+    assert list(Path().rglob("*")) == [Path("taken")]

@@ -1,0 +1,51 @@
+import pytest
+
+from hyflex_py import InputError
+from hyflex_py.files import atomic_path, read_text, require_writable
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_any_encoding_and_line_end_give_the_same_text(tmp_path, encoding, end):
+    (tmp_path / "a").write_bytes(f"Zürich{end}1 2{end}".encode(encoding))
+    assert read_text(tmp_path / "a") == "Zürich\n1 2\n"
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [(b"one\ntwo \x81", "line 2: not"), (b"PK\x03\x04\0 and so on", "not a text")],
+)
+def test_what_is_not_text_is_refused(tmp_path, data, message):
+    (tmp_path / "a").write_bytes(data)
+    with pytest.raises(InputError, match=message):
+        read_text(tmp_path / "a")
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"), [(KeyboardInterrupt, KeyboardInterrupt), (OSError, InputError)]
+)
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, failure, raised):
+    path = tmp_path / "result.json"
+    path.write_text("old")
+    with pytest.raises(raised), atomic_path(path) as scratch:
+        scratch.write_text("half")
+        raise failure
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"result.json": "old"}
+
+
+def test_a_write_follows_a_link_and_keeps_permissions(tmp_path):
+    target, link = tmp_path / "target.json", tmp_path / "link.json"
+    target.touch(mode=0o600)
+    link.symlink_to(target)
+    with atomic_path(link) as scratch:
+        scratch.write_text("new")
+    assert link.is_symlink() and target.read_text() == "new"
+    assert target.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("name", [".", "absent/result.json", "x" * 300 + ".json"], ids=len)
+def test_an_unwritable_path_is_refused(tmp_path, name):
+    with pytest.raises(InputError, match="cannot write"):
+        require_writable(tmp_path / name)
