@@ -1,0 +1,5 @@
+"""The permutation flow shop."""
+
+from hyflex_flowshop.model import Instance
+
+__all__ = ["Instance"]

@@ -1,0 +1,117 @@
+"""Reads Taillard's layout (a line a machine) and OR-Library's (a line a job)."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from pathlib import Path
+
+from hyflex_flowshop.model import MAX_JOBS, MAX_MACHINES, Instance
+from hyflex_py import InputError, did_you_mean
+from hyflex_py.domain_tools import Row, naming, read_rows
+
+_NUMERIC = re.compile(r"[-+−.]?\d")
+_LABEL = re.compile(r"instance (\S+)", re.IGNORECASE)
+_TAILLARD_TITLE = re.compile(r"number of jobs|processing times", re.IGNORECASE)
+_SIZE_WORDS = (2, 5)  # Taillard adds a seed and two bounds to the numbers of jobs and machines.
+
+
+def confidence(rows: list[Row]) -> int:
+    """How sure it is that these rows are a flow shop, on the scale of `recognises`."""
+    if any(_TAILLARD_TITLE.match(row.text) for row in rows[:10]):
+        return 4
+    for block in _blocks(rows).values():
+        if len(block) > 1 and len(block[0].words) in _SIZE_WORDS:
+            jobs, machines = block[0].words[:2]
+            width = len(block[1].words)
+            if machines == str(width // 2) and _in_pairs(block[1]):
+                return 3
+            if jobs == str(width) and (len(block[0].words) == 2 or machines == str(len(block) - 1)):
+                return 2
+    return 0
+
+
+def read(path: Path, entry: str | None = None) -> Instance:
+    """The file's instance or, if it holds several, the one that `entry` names."""
+    rows = read_rows(path)
+    with naming(path):
+        blocks = _blocks(rows)
+        if not blocks:
+            raise InputError("no line gives the numbers of jobs and machines")
+        if entry is None and len(blocks) > 1:
+            raise InputError(
+                f"it holds several instances; give --entry, one of: {', '.join(blocks)}"
+            )
+        if entry is not None and entry not in blocks:
+            raise InputError(f"it has no entry '{entry}'. {did_you_mean(entry, blocks)}")
+        label = entry or next(iter(blocks))
+        name = path.stem if len(blocks) == 1 else f"{path.stem}-{label}"
+        return Instance(_times(blocks[label]), name)
+
+
+def _blocks(rows: list[Row]) -> dict[str, list[Row]]:
+    """The rows of numbers of each instance, by its label or else its place in the file."""
+    sections: list[tuple[str | None, list[Row]]] = [(None, [])]
+    for row in rows:
+        if label := _LABEL.fullmatch(row.text):
+            sections.append((label[1], []))
+        elif row.text.lower().startswith("number of jobs"):
+            sections.append((None, []))
+        else:
+            sections[-1][1].append(row)
+    if len(sections) > 1:
+        del sections[0]  # A preface.
+    blocks: dict[str, list[Row]] = {}
+    for name, section in sections:
+        if numbers := _without_titles(section):
+            blocks[name if name and name not in blocks else str(len(blocks) + 1)] = numbers
+    return blocks
+
+
+def _without_titles(rows: list[Row]) -> list[Row]:
+    """Drop text around the numbers. Text among them stays, to be reported."""
+    rows = [row for row in rows if not _TAILLARD_TITLE.match(row.text) and row.text[:2] != "++"]
+    return list(itertools.dropwhile(lambda row: not all(map(_NUMERIC.match, row.words[:2])), rows))
+
+
+def _in_pairs(row: Row) -> bool:
+    """Whether every other word is a machine's number, as in OR-Library."""
+    machines = len(row.words) // 2
+    return len(row.words) % 2 == 0 and set(row.words[::2]) == set(map(str, range(machines)))
+
+
+def _times(block: list[Row]) -> list[list[int]]:
+    size, *body = block
+    if len(size.words) not in _SIZE_WORDS:
+        size.expect(2, "the numbers of jobs and machines")
+    jobs = size.whole(0, "the number of jobs", 1, MAX_JOBS)
+    machines = size.whole(1, "the number of machines", 1, MAX_MACHINES)
+    # Where a line's width suits both layouts, the number of lines tells them apart.
+    by_job = bool(body) and len(body[0].words) == 2 * machines
+    if jobs == 2 * machines:
+        by_job = by_job and len(body) > machines
+    if by_job and len(size.words) == 2:
+        times, count, noun = [_job_times(row, machines) for row in body], jobs, "jobs"
+    else:
+        lines = [_machine_times(row, jobs) for row in body]
+        times, count, noun = [list(job) for job in zip(*lines, strict=True)], machines, "machines"
+    if len(body) != count:
+        raise size.error(f"it announces {count} {noun}, but {len(body)} lines of times follow")
+    return times
+
+
+def _machine_times(row: Row, jobs: int) -> list[int]:
+    times = [row.whole(job, "a processing time", 0) for job in range(len(row.words))]
+    row.expect(jobs, "a processing time for each job")
+    return times
+
+
+def _job_times(row: Row, machines: int) -> list[int]:
+    row.expect(2 * machines, "a machine and a time for each machine")
+    for machine in range(machines):
+        if row.whole(2 * machine, "a machine") != machine:
+            raise row.error(
+                f"the job does not visit machines 0 to {machines - 1} in order; "
+                "job shops are not supported"
+            )
+    return [row.whole(2 * machine + 1, "a processing time", 0) for machine in range(machines)]

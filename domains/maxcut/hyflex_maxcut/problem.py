@@ -1,0 +1,100 @@
+"""A graph made ready for a run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from hyflex_maxcut.engine.graph import Graph, measure
+from hyflex_maxcut.engine.regions import choose_region, cross, regrow
+from hyflex_maxcut.engine.search import anneal, descend, tabu_search
+from hyflex_maxcut.model import Instance
+from hyflex_py import LLH, Context, Kind
+from hyflex_py.compiled import Ints, Rng
+from hyflex_py.domain_tools import ArrayProblem, ArraySolution, scaled
+
+_MOST_EFFORT = 4_000_000  # Of one call.
+# Temperatures, as shares of the usual gain of a flip in a random cut.
+_HEAT = 0.4
+_COLDEST = 0.08
+_TENURE = 0.1
+
+
+class MaxCutProblem(ArrayProblem):
+    """A solution's `values` are 1 or -1 for each vertex, and its `cost` is minus the cut."""
+
+    def __init__(self, instance: Instance, rng: Random) -> None:
+        self._size = size = instance.vertices
+        edges = np.array(instance.edges, float).reshape(-1, 3)
+        self._graph = graph = Graph.of(size, edges, Rng.seeded_from(rng))
+        self._usual_gain = math.sqrt(float(np.square(graph.weight).sum()) / size)
+        self._most_effort = min(_MOST_EFFORT, 4000 * size)
+        self._step_effort = 20 + 3 * len(graph.head) / size
+
+    def heuristics(self) -> Sequence[LLH[ArraySolution]]:
+        return [
+            self.heuristic("flip-region", Kind.MUTATION, self._flip_region),
+            self.heuristic("reheat", Kind.MUTATION, self._reheat),
+            self.heuristic("ruin-regrow", Kind.RUIN_RECREATE, self._ruin_regrow),
+            self.heuristic("flip-descent", Kind.LOCAL_SEARCH, self._flip_descent),
+            self.heuristic("tabu-burst", Kind.LOCAL_SEARCH, self._tabu_burst),
+            self.heuristic("partition-crossover", Kind.CROSSOVER, self._partition_crossover),
+        ]
+
+    def construct(self, rng: Random) -> ArraySolution:
+        """Each vertex, in random order, takes its better side."""
+        sides = np.zeros(self._size, np.int32)
+        self._graph.trail[:] = np.arange(self._size)
+        regrow(self._graph, sides, self._size)
+        return ArraySolution(sides, self.evaluate(sides))
+
+    def evaluate(self, values: Ints) -> float:
+        return 0.0 - measure(self._graph, values)
+
+    def take_effort(self) -> int:
+        effort, self._graph.effort = self._graph.effort, 0
+        return effort
+
+    def same(self, first: ArraySolution, second: ArraySolution) -> bool:
+        return abs(int(first.values @ second.values)) == self._size
+
+    def save(self, solution: ArraySolution) -> dict[str, Any]:
+        return {"side": (np.flatnonzero(solution.values == solution.values[0]) + 1).tolist()}
+
+    def load(self, data: Mapping[str, Any]) -> ArraySolution:
+        sides = np.full(self._size, -1, np.int32)
+        sides[np.array(data["side"], int) - 1] = 1
+        return ArraySolution(sides, self.evaluate(sides))
+
+    def _region(self, intensity: float) -> int:
+        return choose_region(
+            self._graph, scaled(intensity, max(2, self._size / 100), self._size / 2)
+        )
+
+    def _flip_region(self, sides: Ints, context: Context) -> None:
+        sides[self._graph.trail[: self._region(context.intensity)]] *= -1
+
+    def _ruin_regrow(self, sides: Ints, context: Context) -> None:
+        regrow(self._graph, sides, self._region(context.intensity))
+
+    def _reheat(self, sides: Ints, context: Context) -> None:
+        # The best temperature differs between graphs, so it is drawn from a range.
+        heat = _HEAT * 2 ** (context.intensity - 0.5 + context.rng.uniform(-0.5, 0.5))
+        unit = self._usual_gain
+        anneal(self._graph, sides, heat * unit, _COLDEST * unit, self._most_effort)
+
+    def _flip_descent(self, sides: Ints, context: Context) -> None:
+        descend(self._graph, sides, scaled(context.intensity, 1, 16))
+
+    def _tabu_burst(self, sides: Ints, context: Context) -> None:
+        most = self._most_effort / self._step_effort / 2
+        steps = scaled(context.intensity, most / 25, most)
+        tenure = min(self._size, 4 + int(_TENURE * self._size))
+        tabu_search(self._graph, sides.copy(), sides, steps, tenure)
+
+    def _partition_crossover(self, sides: Ints, context: Context) -> None:
+        cross(self._graph, sides, context.partner.values, 0.5 * context.intensity)

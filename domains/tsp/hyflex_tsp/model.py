@@ -1,0 +1,76 @@
+"""A symmetric travelling salesman problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from attrs import field, frozen
+
+from hyflex_py import InputError, did_you_mean
+
+METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT", "EUCLIDEAN")
+MIN_CITIES = 3
+MAX_CITIES = 100_000
+MAX_MATRIX_CITIES = 2000
+MAX_VALUE = 1e10  # Up to here, floats add the whole distances of any tour exactly.
+
+Rows = tuple[tuple[float, ...], ...]
+
+
+def _rows(rows: Iterable[Iterable[float]]) -> Rows:
+    try:
+        converted = tuple(tuple(map(float, row)) for row in rows)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError("points and matrix must be rows of numbers") from error
+    if not all(abs(value) <= MAX_VALUE for row in converted for value in row):
+        raise InputError(f"coordinates and distances must be numbers within ±{MAX_VALUE:.0e}")
+    return converted
+
+
+@frozen(kw_only=True)
+class Instance:
+    """Cities, given by either `points` or `matrix`. They count from 1.
+
+    Attributes:
+        points: Two coordinates for each city.
+        matrix: All distances. It must be symmetric, and its diagonal is ignored.
+        metric: A TSPLIB edge weight type, or "EUCLIDEAN" for unrounded distances. The default
+            is "EUCLIDEAN" for points, and "EXPLICIT" for a matrix.
+        name: What results call it.
+    """
+
+    points: Rows = field(default=(), converter=_rows, repr=False)
+    matrix: Rows = field(default=(), converter=_rows, repr=False)
+    metric: str = field()
+    name: str = ""
+
+    @metric.default
+    def _usual_metric(self) -> str:
+        return "EXPLICIT" if self.matrix else "EUCLIDEAN"
+
+    @property
+    def size(self) -> int:
+        """The number of cities."""
+        return len(self.matrix or self.points)
+
+    def __attrs_post_init__(self) -> None:
+        if self.metric not in METRICS:
+            raise InputError(
+                f"unknown metric '{self.metric}'. {did_you_mean(self.metric, METRICS)}"
+            )
+        if self.points if self.metric == "EXPLICIT" else self.matrix:
+            raise InputError("give a matrix for the metric EXPLICIT, and points for any other")
+        most = MAX_MATRIX_CITIES if self.matrix else MAX_CITIES
+        if not MIN_CITIES <= self.size <= most:
+            raise InputError(f"there must be {MIN_CITIES} to {most} cities, not {self.size}")
+        if any(len(point) != 2 for point in self.points):
+            raise InputError("each point must have two coordinates")
+        if any(len(row) != self.size for row in self.matrix):
+            raise InputError("the matrix must be square")
+        for one, row in enumerate(self.matrix):
+            for other in range(one):
+                if row[other] != self.matrix[other][one]:
+                    raise InputError(
+                        f"city {one + 1} is {row[other]:g} from city {other + 1}, but "
+                        f"{self.matrix[other][one]:g} back; asymmetric distances are not supported"
+                    )

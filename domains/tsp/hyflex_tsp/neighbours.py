@@ -1,0 +1,93 @@
+"""Turns an instance into the engine's `Cities`, with a short list of neighbours for each."""
+
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from hyflex_py.compiled import FloatGrid, Floats, IntGrid
+from hyflex_tsp.engine import cities as rules
+from hyflex_tsp.engine.cities import Cities, measure_pairs
+from hyflex_tsp.model import Instance
+
+_RULES = {
+    "EXPLICIT": rules.TABLE,
+    "EUCLIDEAN": rules.EUCLIDEAN,
+    "EUC_2D": rules.NEAREST,
+    "CEIL_2D": rules.CEILING,
+    "ATT": rules.PSEUDO_EUCLIDEAN,
+    "GEO": rules.GEOGRAPHIC,
+}
+_TABLE_LIMIT = 700  # Up to so many cities, a table of all distances fits the processor's cache.
+_NEAREST = 5  # Neighbours beside those of the Delaunay triangulation.
+_MOST = 10
+_TSPLIB_PI = 3.141592
+
+
+def cities_of(instance: Instance) -> Cities:
+    """Memory grows with the square of the size only for small or explicit instances."""
+    size, rule = instance.size, _RULES[instance.metric]
+    points, table = np.array(instance.points).reshape(-1, 2), np.zeros((0, 0))
+    if rule == rules.TABLE:
+        table = np.array(instance.matrix)
+        pairs = _pairs_with(np.argsort(table, kind="stable")[:, : _MOST + 1])
+    else:
+        if rule == rules.GEOGRAPHIC:
+            degrees = np.trunc(points)
+            points = _TSPLIB_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
+        pairs = _close_pairs(points, on_sphere=rule == rules.GEOGRAPHIC)
+        if size <= _TABLE_LIMIT:
+            every_pair = np.indices((size, size), np.int32).reshape(2, -1)
+            table = _lengths(rule, points, table, every_pair).reshape(size, size)
+            rule = rules.TABLE
+
+    pairs = pairs[:, pairs[0] != pairs[1]]
+    lengths = _lengths(rule, points, table, pairs)
+    order = np.lexsort((lengths, pairs[0]))
+    owners = pairs[0, order]
+    order = order[np.arange(len(order)) - np.searchsorted(owners, owners) < _MOST]
+    return Cities(
+        rule=rule,
+        points=points,
+        table=table,
+        first_link=np.searchsorted(pairs[0, order], np.arange(size + 1)).astype(np.int32),
+        neighbour=pairs[1, order],
+        link_length=lengths[order],
+    )
+
+
+def _pairs_with(others: IntGrid) -> IntGrid:
+    """Two rows, which pair each city with each entry of its row."""
+    owners = np.repeat(np.arange(len(others)), others.shape[1])
+    return np.array([owners, others.ravel()], np.int32)
+
+
+def _close_pairs(points: FloatGrid, on_sphere: bool) -> IntGrid:
+    """Nearest cities, and the Delaunay edges, which also join distant clusters."""
+    size, places = len(points), points
+    if on_sphere:
+        (cos_north, cos_east), (sin_north, sin_east) = np.cos(points.T), np.sin(points.T)
+        places = np.column_stack([cos_north * cos_east, cos_north * sin_east, sin_north])
+    nearest = _NEAREST if size > _MOST + 1 else size - 1
+    pairs = _pairs_with(KDTree(places).query(places, nearest + 1)[1])
+    with contextlib.suppress(QhullError):  # Cities in one line have no triangulation.
+        starts, others = Delaunay(points - points.mean(axis=0)).vertex_neighbor_vertices
+        pairs = np.hstack([pairs, [np.repeat(np.arange(size), np.diff(starts)), others]])
+    keys = np.sort(pairs[0].astype(np.int64) * size + pairs[1])
+    return np.array(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size), np.int32)
+
+
+def _lengths(rule: int, points: FloatGrid, table: FloatGrid, pairs: IntGrid) -> Floats:
+    nobody, lengths = np.zeros(0, np.int32), np.zeros(pairs.shape[1])
+    unlinked = Cities(
+        rule=rule,
+        points=points,
+        table=table,
+        first_link=nobody,
+        neighbour=nobody,
+        link_length=lengths,
+    )
+    measure_pairs(unlinked, pairs[0].copy(), pairs[1].copy(), lengths)
+    return lengths
