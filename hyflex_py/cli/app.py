@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
 import logging
 import sys
 from typing import Any, cast
@@ -30,8 +30,7 @@ class Application(click.Group):
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         added = [entry.name for entry in registry_for().of("command")]
-        own = [n for n, m in BUILT_IN.items() if importlib.util.find_spec(f"hyflex_py.cli.{m}")]
-        return list(dict.fromkeys([*own, *added]))
+        return list(dict.fromkeys([*BUILT_IN, *added]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         command: Any

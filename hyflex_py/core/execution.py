@@ -222,9 +222,10 @@ class Execution:
             return saved, verdict
         fault = verdict.violations[0] if verdict.violations else None
         source = f"heuristic '{finder.name}'" if finder else "the constructor"
+        claimed, actual = plain_number(self._sign * cost), plain_number(verdict.cost)
         raise PluginError(
             f"{source} of domain '{label(self._domain)}' gave a solution that fails the checker: "
-            + (fault or f"it claims a cost of {self._sign * cost}, but has {verdict.cost}")
+            + (fault or f"it claims a cost of {claimed}, but has {actual}")
         )
 
 

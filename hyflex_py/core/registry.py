@@ -118,10 +118,14 @@ class Registry:
                 "ProblemDomain, and give the class a `name`"
             )
 
+    def _implements_hooks(self, plugin: object) -> bool:
+        routines = inspect.getmembers(plugin, inspect.isroutine)
+        return any(self._manager.parse_hookimpl_opts(plugin, name) for name, _ in routines)
+
     def _register(self, plugin: object, origin: str) -> None:
         if inspect.isclass(plugin):
             plugin = _hooks_for([plugin])
-        elif not any(self._manager.parse_hookimpl_opts(plugin, name) for name in dir(plugin)):
+        elif not self._implements_hooks(plugin):
             plugin = _hooks_for(_classes_defined_in(plugin))
         # Plugins are asked one at a time, so that each entry and each error has an owner.
         self._manager.register(plugin)
@@ -152,8 +156,9 @@ def _installed_registry() -> Registry:
 
 @functools.cache
 def _installed_plugins() -> list[tuple[str, str, Callable[[], object]]]:
+    name_of = functools.cache(lambda package: package.name)  # Each call parses its metadata.
     return [
-        (point.name, point.dist.name if point.dist else point.value, point.load)
+        (point.name, name_of(point.dist) if point.dist else point.value, point.load)
         for point in entry_points(group=hookspecs.PROJECT)
     ]
 
