@@ -6,15 +6,18 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import accumulate
 from random import Random
+from typing import TypeVar
 
 from attrs import define
 
 from hyflex_py import Heuristic, Selector, State, Step, parameter
 
-__all__ = ["Peak", "Rounds", "Tabu", "Window", "highest", "normalised", "spin"]
+__all__ = ["Credit", "Peak", "Rounds", "Tabu", "Window", "highest", "normalised", "spin"]
+
+T = TypeVar("T")
 
 
-def spin(candidates: Sequence[Heuristic], weights: Sequence[float], rng: Random) -> Heuristic:
+def spin(candidates: Sequence[T], weights: Sequence[float], rng: Random) -> T:
     """Draw a candidate in proportion to its weight, or uniformly if all weights are 0."""
     edges = list(accumulate(weights))
     if edges[-1] <= 0.0:
@@ -22,7 +25,7 @@ def spin(candidates: Sequence[Heuristic], weights: Sequence[float], rng: Random)
     return candidates[bisect_right(edges, rng.random() * edges[-1], 0, len(edges) - 1)]
 
 
-def highest(candidates: Sequence[Heuristic], scores: Sequence[float], rng: Random) -> Heuristic:
+def highest(candidates: Sequence[T], scores: Sequence[float], rng: Random) -> T:
     """The candidate with the highest score. Ties are drawn uniformly."""
     top = max(scores)
     if scores.count(top) == 1:
@@ -184,3 +187,14 @@ class Peak:
             return 0.0
         self._peak = max(reward, self._peak * self._kept)
         return reward / self._peak
+
+
+class Credit:
+    """A step's reward from 0 to 1: its fall in cost per unit of effort, over the recent peak."""
+
+    def __init__(self) -> None:
+        self._peak = Peak(fading=0.1)
+
+    def reward(self, step: Step) -> float:
+        """The reward for this step, which also counts towards the peak."""
+        return self._peak.scale((step.before - step.after) / step.effort)

@@ -1,0 +1,43 @@
+import math
+from collections.abc import Sequence
+
+from attrs import define
+
+from hyflex_plugins.mechanics import Credit, Window, highest
+from hyflex_py import Heuristic, Selector, State, Step, parameter
+
+
+@define
+class UpperConfidenceBound(Selector):
+    """The highest mean reward plus a bonus for little use, over a sliding window.
+
+    The score is mean + exploration · √(2 ln(steps in the window) / its steps in the window), and
+    a heuristic absent from the window goes first.
+
+    Source: UCB1 of Auer, Cesa-Bianchi and Fischer (2002), with the window of Garivier and
+    Moulines (2011). The reward, `mechanics.Credit`, and the defaults are ours. Means are divided
+    by the highest among the candidates, or the bonus would drown them when few steps improve.
+    """
+
+    name = "ucb"
+
+    window: int = parameter(500, "Steps remembered", at_least=1)
+    exploration: float = parameter(1.0, "Weight of the bonus for little use", at_least=0)
+
+    def start(self, state: State) -> None:
+        self._recent = Window(self.window, state.heuristics)
+        self._credit = Credit()
+
+    def select(self, candidates: Sequence[Heuristic], state: State) -> Heuristic:
+        all_uses, rewards = self._recent.uses, self._recent.rewards
+        uses = [all_uses[heuristic.index] for heuristic in candidates]
+        if 0 in uses:
+            return highest(candidates, [not count for count in uses], state.rng)
+        means = [rewards[heuristic.index] / all_uses[heuristic.index] for heuristic in candidates]
+        # Multiplying the bonus by the highest mean ranks alike, and is quicker.
+        bonus = (max(means) or 1.0) * self.exploration * math.sqrt(2 * math.log(len(self._recent)))
+        scores = [mean + bonus / math.sqrt(uses[place]) for place, mean in enumerate(means)]
+        return highest(candidates, scores, state.rng)
+
+    def update(self, step: Step) -> None:
+        self._recent.add(step.heuristic, self._credit.reward(step))
