@@ -2,13 +2,96 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 import click
 
-from hyflex_py.cli.common import InstanceCommand
+from hyflex_clrp.exact.solver import DEFAULT_SECONDS, ExactResult, load, solve_loaded
+from hyflex_py import InputError, PluginError
+from hyflex_py.cli.common import EXIT_FAILED, EXIT_INTERRUPTED, InstanceCommand
+from hyflex_py.cli.output import Output
+from hyflex_py.files import atomic_path
+
+if TYPE_CHECKING:
+    from hyflex_clrp.model import Instance
+
+MODEL_FORMATS = (".mps", ".lp")
 
 
 @click.command("exact", cls=InstanceCommand)
-@click.argument("instance")
-def command(**_: object) -> None:
+@click.argument("instance", required=False)
+@click.option("--domain", metavar="NAME", help="Default: the one that recognises the file.")
+@click.option(
+    "--time-limit", metavar="SECONDS", type=float, default=DEFAULT_SECONDS, show_default=True
+)
+@click.option("--seed", metavar="N", type=int, default=1, help="For the search for a first plan.")
+@click.option("--initial", metavar="RESULT.json", help="Start from this solution.")
+@click.option("--out", metavar="FILE", multiple=True, help="Save the result. Repeatable.")
+@click.option("--plot", metavar="FILE", multiple=True, help="Draw the result. Repeatable.")
+@click.option("--json", "as_json", is_flag=True, help="Print only the result file.")
+@click.option(
+    "--write-model",
+    metavar="FILE",
+    help="Write the program as .mps or .lp, and stop unless --out, --plot or --json is given.",
+)
+def command(
+    instance: str | None,
+    domain: str | None,
+    options: dict[str, Any],
+    time_limit: float,
+    seed: int,
+    initial: str | None,
+    out: tuple[str, ...],
+    plot: tuple[str, ...],
+    as_json: bool,
+    write_model: str | None,
+) -> None:
     """Prove a small routing instance's optimum, or bound it."""
-    raise click.ClickException("the exact solver is not available in this version")
+    configured, loaded = load(instance, domain, options)
+    output = Output(configured, loaded, out, plot, as_json, [instance])
+    if write_model is not None:
+        _write_model(loaded, Path(write_model))
+        if not (out or plot or as_json):
+            return
+    try:
+        result = solve_loaded(instance, configured, loaded, time_limit, seed, initial)
+    except PluginError as error:
+        if error.result is not None and error.result.feasible:
+            output.deliver(error.result)
+        raise
+    try:
+        output.show(result)
+        click.echo(f"\n{_conclusion(result)}", err=as_json or not result.feasible)
+    finally:
+        output.save(result)
+    if result.stopped == "interrupted":
+        raise SystemExit(EXIT_INTERRUPTED)
+    if not result.feasible:
+        raise SystemExit(EXIT_FAILED)
+
+
+def _write_model(instance: Instance, path: Path) -> None:
+    from hyflex_clrp.exact.formulation import Formulation
+
+    if path.suffix not in MODEL_FORMATS:
+        raise InputError(f"cannot write {path}: use one of {', '.join(MODEL_FORMATS)}")
+    with atomic_path(path) as scratch:
+        Formulation(instance).program.write(str(scratch))
+    click.echo(f"Wrote {path}", err=True)
+
+
+def _conclusion(result: ExactResult) -> str:
+    from hyflex_py.cli.display import number
+
+    cost, bound = number(result.cost), number(result.bound)
+    if result.optimal:
+        return f"Proved optimal: cost {cost}, bound {bound}, gap 0%."
+    if not result.feasible and result.stopped == "finished":
+        return "Proved infeasible: no plan fits the capacities."
+    when = "Ctrl-C" if result.stopped == "interrupted" else "the time limit"
+    known = "no bound yet" if result.bound is None else f"bound {bound}"
+    if not result.feasible:
+        return f"No feasible plan was found before {when}: {known}."
+    gap = "" if result.optimality_gap is None else f", gap {number(result.optimality_gap)}%"
+    return f"Not proved optimal before {when}: cost {cost}, {known}{gap}."

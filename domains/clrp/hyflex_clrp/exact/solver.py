@@ -1,0 +1,200 @@
+"""A short search, then the proof, joined into one result."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+from attrs import evolve, frozen
+
+from hyflex_py import InputError, PluginError, ProblemDomain, Result, TracePoint, run
+
+if TYPE_CHECKING:
+    from hyflex_clrp.exact.proof import Finding
+    from hyflex_clrp.model import Instance
+
+DEFAULT_SECONDS = 60.0
+MOST_CLIENTS = 150
+MOST_PAIRS_TIMES_DEPOTS = 200_000
+# The search for a first plan ends at whichever of these comes first.
+SEARCH_SHARE, SEARCH_EVALS_A_CLIENT = 0.2, 100
+SECONDS_BETWEEN_LOG_LINES = 2.0
+# A cost within this share of the bound is optimal.
+TOLERANCE = 1e-7
+
+logger = logging.getLogger("hyflex")
+
+
+@frozen(kw_only=True)
+class ExactResult(Result):
+    """A result with what was proved of it.
+
+    Without a solution, `stopped` is "finished" only if the instance is proved infeasible.
+
+    Attributes:
+        bound: No plan costs less. None if the solver found no bound in time, or there is no plan.
+        optimality_gap: The cost less the bound, in percent of the cost.
+        optimal: Whether the solution is proved optimal.
+    """
+
+    bound: float | None = None
+    optimality_gap: float | None = None
+    optimal: bool = False
+
+
+def solve(
+    instance: Any = None,
+    *,
+    domain: str | None = None,
+    time_limit: float = DEFAULT_SECONDS,
+    seed: int = 1,
+    initial: str | Path | Result | Mapping[str, Any] | None = None,
+    **options: Any,
+) -> ExactResult:
+    """Find a small routing instance's optimum or, if time runs out, a plan and a lower bound.
+
+    Args:
+        instance: A path, a benchmark's name, an `Instance`, or None for the example.
+        domain: By default, the domain that recognises the instance.
+        time_limit: Seconds for the search and the proof together.
+        seed: The seed of the search for a first plan.
+        initial: A result, its file or its solution, for that search to start from.
+        **options: The domain's options.
+
+    Raises:
+        InputError: A file or option is wrong, or the instance is too large.
+        PluginError: The solver failed. The error's `result` holds the best plan until then.
+    """
+    return solve_loaded(instance, *load(instance, domain, options), time_limit, seed, initial)
+
+
+def load(
+    source: Any, domain: str | None, options: dict[str, Any]
+) -> tuple[ProblemDomain[Any], Instance]:
+    """Read an instance as `hyflex run` would, and refuse one that the solver cannot take."""
+    from hyflex_clrp.model import Instance
+    from hyflex_py.cli.common import load_instance
+
+    configured, instance = load_instance(source, domain, options)
+    if not isinstance(instance, Instance):
+        raise InputError(f"the exact solver is for location-routing, not '{configured.name}'")
+    clients, depots = instance.num_clients, int((~instance.forced_shut).sum())
+    if clients > MOST_CLIENTS or math.comb(clients + 1, 2) * depots > MOST_PAIRS_TIMES_DEPOTS:
+        raise InputError(
+            f"{instance.name or 'the instance'} is too large for the exact solver, with "
+            f"{clients:,} clients and {depots:,} depots: it takes up to {MOST_CLIENTS} clients, "
+            "fewer if there are many depots. Use `hyflex run`"
+        )
+    return configured, instance
+
+
+def solve_loaded(
+    source: Any,
+    domain: ProblemDomain[Any],
+    instance: Instance,
+    time_limit: float,
+    seed: int,
+    initial: Any,
+) -> ExactResult:
+    """`solve`, given what `load` returned for the source."""
+    from hyflex_clrp.exact.worker import prove_within
+
+    if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
+        raise InputError(f"--time-limit must be a finite number above 0, not {time_limit}")
+    first = run(
+        source,
+        domain=domain,
+        seed=seed,
+        initial=initial,
+        time_limit=SEARCH_SHARE * time_limit,
+        max_evals=SEARCH_EVALS_A_CLIENT * instance.num_clients,
+    )
+    progress = _Progress(domain, instance, first, time_limit)
+    if first.stopped == "interrupted":
+        return progress.result("interrupted")
+    try:
+        done = prove_within(time_limit - first.seconds, instance, first.solution, progress.hear)
+    except KeyboardInterrupt:
+        return progress.result("interrupted")
+    except (RuntimeError, OSError) as cause:
+        error = PluginError(f"the exact solver failed: {cause}")
+        error.result = progress.result("error")
+        raise error from cause
+    return progress.result("finished" if done else "time-limit")
+
+
+class _Progress:
+    """The best plan and the highest bound so far."""
+
+    def __init__(
+        self, domain: ProblemDomain[Any], instance: Instance, first: Result, time_limit: float
+    ) -> None:
+        self._domain, self._instance, self._time_limit = domain, instance, time_limit
+        self._best = first
+        self._bound = -math.inf
+        self._began = time.monotonic() - first.seconds
+        self._next_line_at = 0.0
+
+    def hear(self, finding: Finding) -> None:
+        if finding.solution is not None:
+            self._consider(finding.solution)
+        self._bound = max(self._bound, finding.bound)
+        cost = self._best.cost
+        if cost is not None and self._bound > cost + 10 * TOLERANCE * abs(cost):
+            self._bound = -math.inf
+            raise RuntimeError("its bound is above the cost of a feasible plan")
+        if self._seconds() >= self._next_line_at and math.isfinite(self._bound):
+            self._next_line_at = self._seconds() + SECONDS_BETWEEN_LOG_LINES
+            best = "none yet" if cost is None else f"{cost:,.2f}"
+            logger.info(f"{self._seconds():6.1f} s  best {best}  bound {self._bound:,.2f}")
+
+    def result(self, stopped: str) -> ExactResult:
+        from importlib.metadata import version
+
+        best, cost = self._best, self._best.cost
+        bound, gap = self._bound if math.isfinite(self._bound) else None, None
+        if bound is not None and self._instance.round_total_up:
+            bound = math.ceil(bound - TOLERANCE * abs(bound))
+        if bound is not None and cost is not None:
+            if cost - bound <= TOLERANCE * abs(cost):
+                bound = cost
+            gap = 100 * (cost - bound) / abs(cost) if cost else 0.0
+        changes: dict[str, Any] = {
+            "seconds": self._seconds(),
+            "stopped": stopped,
+            "heuristics": [],
+            "versions": {**best.versions, "highspy": version("highspy")},
+            "configuration": {
+                "options": best.configuration["options"],
+                "time_limit": self._time_limit,
+                "search": best.configuration,
+            },
+        }
+        fields = attrs.asdict(best, recurse=False) | changes
+        return ExactResult(**fields, bound=bound, optimality_gap=gap, optimal=gap == 0)
+
+    def _seconds(self) -> float:
+        return round(time.monotonic() - self._began, 6)
+
+    def _consider(self, solution: dict[str, Any]) -> None:
+        best, verdict = self._best, self._domain.check(self._instance, solution)
+        better = best.cost is None or verdict.cost < best.cost - 1e-12 * abs(best.cost)
+        if verdict.ok and better:
+            cost = _plain(verdict.cost)
+            self._best = evolve(
+                best,
+                cost=cost,
+                feasible=True,
+                solution=solution,
+                cost_parts={name: _plain(part) for name, part in verdict.parts.items()},
+                trace=[*best.trace, TracePoint(best.evaluations, self._seconds(), cost)],
+            )
+
+
+def _plain(value: float) -> float:
+    return int(value) if float(value).is_integer() else float(value)
