@@ -86,10 +86,15 @@ def _marks(is_current: dict[int, bool], settings: Mapping[int, Any]) -> dict[int
     facts = {number: _facts(settings[number]) for number in is_current}
     keys = dict.fromkeys(key for own in facts.values() for key in own)
     differing = [key for key in keys if len({own.get(key) for own in facts.values()}) > 1]
-    marks = {
-        number: ", ".join(own[key] for key in differing if key in own) or "plain"
-        for number, own in facts.items()
-    }
+
+    def marks_by(keys: list[str]) -> dict[int, str]:
+        words = {number: [own[key] for key in keys if key in own] for number, own in facts.items()}
+        return {number: ", ".join(own) or "plain" for number, own in words.items()}
+
+    # Options change an instance's content too, and say more than its hash.
+    marks = marks_by([key for key in differing if key != "fingerprint"])
+    if len(set(marks.values())) < len(marks):
+        marks = marks_by(differing)
     if len(set(marks.values())) < len(marks):
         marks = {number: f"{mark} #{number}" for number, mark in marks.items()}
     current = [number for number in is_current if is_current[number]]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from attrs import frozen
 
+from hyflex_py.core.errors import InputError
 from hyflex_py.experiments.agenda import Run, Task
 from hyflex_py.experiments.grid import Configuration
 
@@ -54,4 +55,10 @@ def order_for(run: Run, plugins: dict[Path, bytes]) -> Order:
 
 def pack(task: Task) -> bytes:
     """The domain and the instance as a worker receives them."""
-    return pickle.dumps(task.subject, protocol=pickle.HIGHEST_PROTOCOL)
+    try:
+        return pickle.dumps(task.subject, protocol=pickle.HIGHEST_PROTOCOL)
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"instance '{task.subject.name}' of domain '{task.settings['domain']}' cannot be sent "
+            f"to a worker, as it does not pickle: {error}"
+        ) from error

@@ -17,7 +17,7 @@ from hyflex_py.experiments.agenda import Cell, Run, Task, cells_of, check_pools
 from hyflex_py.experiments.cluster import connect, run_on_cluster
 from hyflex_py.experiments.forecast import Forecast
 from hyflex_py.experiments.local import Outcomes, compile_for, run_locally, usable_cores
-from hyflex_py.experiments.orders import Order, order_for
+from hyflex_py.experiments.orders import Order, order_for, pack
 from hyflex_py.experiments.store import FAILED, INFEASIBLE, Outcome, open_store
 from hyflex_py.experiments.study import read_study
 from hyflex_py.files import require_writable
@@ -68,7 +68,10 @@ class Experiment:
         self.forecast = Forecast(self.missing)
         for task, seconds in timings:
             self.forecast.learn(task, seconds)
-        check_pools(self.study, dict.fromkeys(run.cell for run in self.missing))
+        unfinished = dict.fromkeys(run.cell for run in self.missing)
+        for task in {cell.task.settings["domain"]: cell.task for cell in unfinished}.values():
+            pack(task)
+        check_pools(self.study, unfinished)
 
     def tally(self) -> Tally:
         stored = self._statuses.total()

@@ -13,6 +13,7 @@ from attrs import frozen
 
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.job import DEFAULT_SECONDS, PAPER_BUDGET
+from hyflex_py.core.parameters import parameters_of
 from hyflex_py.core.registry import Registry, registry_for
 from hyflex_py.experiments.grid import GRID_KEYS, Configuration, configurations_of, with_paths_from
 from hyflex_py.experiments.section import Section, as_list, is_whole, within
@@ -91,8 +92,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _block(table: object, top: Section, registry: Registry, folder: Path) -> Block:
     for key in table if isinstance(table, dict) else ():
-        if key in _TOP_KEYS and key not in _BLOCK_KEYS and key != "name":
-            raise InputError(f"'{key}' belongs at the top of the file, above the first table")
+        _refuse_misplaced(key, registry)
     section = Section(table, _BLOCK_KEYS)
     domain = section.text("domain")
     domains = [registry.find("domain", domain)] if domain else []
@@ -109,6 +109,15 @@ def _block(table: object, top: Section, registry: Registry, folder: Path) -> Blo
         group=section.text("group") or "",
         **_shared_settings(section, top),
     )
+
+
+def _refuse_misplaced(key: str, registry: Registry) -> None:
+    if key in _BLOCK_KEYS or key == "name":
+        return
+    if key in _TOP_KEYS:
+        raise InputError(f"'{key}' belongs at the top of the file, above the first table")
+    if any(key.replace("-", "_") in parameters_of(it.value) for it in registry.of("domain")):
+        raise InputError(f"'{key}' is a domain's option: write options = {{ {key} = ... }}")
 
 
 def _shared_settings(section: Section, top: Section) -> dict[str, Any]:

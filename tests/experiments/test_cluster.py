@@ -1,0 +1,81 @@
+"""Against a real scheduler and workers, which listen on loopback alone."""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from hyflex_py.experiments import run_study
+
+pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and libc")
+
+LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+
+
+@pytest.fixture
+def start(tmp_path_factory):
+    """Starts Python modules in a folder of their own, and ends them after the test."""
+    folder = tmp_path_factory.mktemp("cluster")
+    processes = []
+
+    def start(*arguments):
+        environment = {"TEST_GATE": str(folder), "DASK_TEMPORARY_DIRECTORY": str(folder)}
+        command = [sys.executable, "-m", *map(str, arguments)]
+        processes.append(subprocess.Popen(command, cwd=folder, env=os.environ | environment))
+        return processes[-1]
+
+    start.folder = folder
+    yield start
+    for process in reversed(processes):
+        if process.poll() is None:
+            for member in [
+                psutil.Process(process.pid),
+                *psutil.Process(process.pid).children(True),
+            ]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    member.kill()
+        process.wait()
+
+
+def address_in(file):
+    with contextlib.suppress(OSError, ValueError):
+        return json.loads(file.read_text())["address"]
+
+
+def test_dask_gives_the_local_rows_without_the_files_and_despite_a_killed_worker(lab, start):
+    lab.run('selectors = ["gate", "faulty:fault=raise"]\nseeds = 4', plugins=["faults.py"])
+    expected = lab.rows()
+    store, contact, gate = (start.folder / name for name in ("s.sqlite", "contact.json", "shut"))
+    gate.touch()
+    start("dask", "scheduler", *LOOPBACK, "--port=0", "--scheduler-file", contact)
+    address = lab.wait_for(lambda: address_in(contact))
+    study = start("hyflex_py", "experiment", lab.study, "--store", store, "--scheduler", address)
+
+    # The store appears once the study is read. From then on its files exist nowhere.
+    lab.wait_for(store.exists)
+    shutil.rmtree(lab.folder)
+    doomed = start("dask", "worker", address, *LOOPBACK, "--nthreads=1", "--no-nanny")
+    lab.wait_for(lambda: list(start.folder.glob("*.pid")))
+    gate.unlink()
+    doomed.kill()
+    start("dask", "worker", address, *LOOPBACK, "--nthreads=1")
+
+    lab.wait_for(lambda: study.poll() is not None)
+    assert study.returncode == 1
+    rows = lab.rows(store)
+    assert [row | {"error": None} for row in rows] == [row | {"error": None} for row in expected]
+    assert ["no luck" in (row["error"] or "") for row in rows] == ([False] * 4 + [True] * 4) * 2
+
+
+def test_without_dask_the_extra_is_named(lab, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    outcome = lab.hyflex("experiment", lab.write(), "--scheduler", "unused")
+    assert outcome.exit_code == 2
+    assert "'cluster' extra" in outcome.stderr
+    assert run_study(lab.study).new == 2
