@@ -22,7 +22,7 @@ trap clean_up EXIT
 trap 'exit 130' INT TERM
 
 for kind in $kinds; do hyflex new "$kind" "trial-$kind" >/dev/null; done
-pip install --no-index --no-build-isolation $(each ./trial-%s)
+pip install --no-index --no-deps --no-build-isolation $(each ./trial-%s)
 
 # From this folder the tests can import only the installed modules.
 "$python" -m pytest -q --rootdir . -o pythonpath= $(each trial-%s/tests)

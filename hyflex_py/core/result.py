@@ -149,7 +149,7 @@ def _validate(data: object) -> None:
     for key in ("format", "domain", "cost", "solution"):
         if key not in data:
             raise InputError(f"not a result file: it has no '{key}'")
-    if data["format"] != FORMAT:
+    if _is_number(data["format"]) and data["format"] != FORMAT:
         raise InputError(
             f"result format {data['format']!r} is unknown; this version reads {FORMAT}"
         )
@@ -171,7 +171,10 @@ def _is_number(value: object) -> bool:
 
 _MAY_BE_NULL = ("cost", "best_known", "solution")
 _SHAPES: dict[str, tuple[Callable[[object], bool], tuple[str, ...]]] = {
-    "a finite number": (_is_number, ("cost", "best_known", "seed", "evaluations", "seconds")),
+    "a finite number": (
+        _is_number,
+        ("format", "cost", "best_known", "seed", "evaluations", "seconds"),
+    ),
     "text": (lambda it: isinstance(it, str), ("domain", "instance", "stopped", "fingerprint")),
     "true or false": (lambda it: isinstance(it, bool), ("feasible", "maximise")),
     "a list": (lambda it: isinstance(it, list), ("heuristics", "trace")),

@@ -45,6 +45,7 @@ def test_a_file_saved_by_another_program_opens(tmp_path, encoding):
         ('{"format": 1}', "has no 'domain'"),
         (json.dumps(LEAST)[:-1] + ', "cost": 9}', "'cost' is given twice"),
         ({"format": 2}, "format 2 is unknown"),
+        ({"format": "1"}, "'format' must be a finite number"),
         ({"cost": "10"}, "'cost' must be a finite number"),
         ({"cost": True}, "'cost' must be a finite number"),
         ({"cost": float("nan")}, "'cost' must be a finite number"),
