@@ -16,6 +16,7 @@ from hyflex_py import HeuristicUse, Observer, ProblemDomain, Result, State, Tabl
 from hyflex_py.core.job import EXAMPLE_NAME
 
 MOST_ROWS = 30
+LONGEST_TITLE = 20
 SECONDS_BETWEEN_LOG_LINES = 2.0
 
 
@@ -69,8 +70,10 @@ class LiveProgress(Observer):
 
     def _render(self, state: State) -> RenderableType:
         line = Grid.grid(padding=(0, 1))
-        bar = ProgressBar(total=1.0, completed=state.progress, width=20)
-        line.add_row(Text(self._title), bar, Text(self._status(state)))
+        bar = ProgressBar(total=1.0, completed=state.progress, width=12)
+        title = Text(self._title)
+        title.truncate(LONGEST_TITLE, overflow="ellipsis")
+        line.add_row(title, bar, Text(self._status(state)))
         return line
 
 
@@ -119,7 +122,7 @@ def _earnings(uses: list[HeuristicUse]) -> Table:
     effort = sum(use.effort for use in uses) or 1
     gain = sum(use.gain for use in uses) or 1
     return Table(
-        "Heuristics, by gain for their effort",
+        "Heuristics, by immediate gain for their effort",
         ("heuristic", "kind", "calls", "improved", "new bests", "effort", "gain"),
         [
             (

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import inspect
 import json
+import shutil
+import sys
+import textwrap
 from typing import Any
 
 import click
@@ -13,14 +16,14 @@ from hyflex_py.core.parameters import parameters_of
 from hyflex_py.core.registry import Entry, Registry, registry_for
 
 SECTIONS = ("domain", "selector", "acceptor", "loop", "heuristic")
-NAME_WIDTH = 20
+NAME_WIDTH = 24
 
 
 @click.command("list")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @plugin_option
 def command(as_json: bool, plugins: tuple[str, ...]) -> None:
-    """List the installed domains and strategies, with their parameters."""
+    """List domains and strategies, with their parameters."""
     with plugins_kept_off_stdout():
         listing = catalogue(registry_for(plugins))
     if as_json:
@@ -28,11 +31,7 @@ def command(as_json: bool, plugins: tuple[str, ...]) -> None:
         return
     for role in SECTIONS:
         if listing[f"{role}s"]:
-            title = "Added heuristics" if role == "heuristic" else f"{role.capitalize()}s"
-            click.secho(title, bold=True)
-            for item in listing[f"{role}s"]:
-                _print_item(role, item)
-            click.echo()
+            _print_section(role, listing[f"{role}s"])
     if listing["broken"]:
         click.secho("Broken plugins", bold=True, fg="red")
         for item in listing["broken"]:
@@ -66,16 +65,36 @@ def _describe(entry: Entry, registry: Registry) -> dict[str, Any]:
     }
 
 
-def _print_item(role: str, item: dict[str, Any]) -> None:
+def _print_section(role: str, items: list[dict[str, Any]]) -> None:
+    click.secho("Added heuristics" if role == "heuristic" else f"{role.capitalize()}s", bold=True)
+    for position, item in enumerate(items):
+        _print_row(f"  {item['name']}", _headline(item), fg="cyan")
+        parameters = item["parameters"]
+        if role == "domain":
+            for earlier in items[:position]:
+                shared = earlier["parameters"]
+                if len(shared) > 1 and all(it in parameters for it in shared):
+                    _print_row("", f"It takes the options of {earlier['name']}.")
+                    parameters = [it for it in parameters if it not in shared]
+        for it in parameters:
+            flag = "--" + it["name"].replace("_", "-")
+            setting = flag if role == "domain" else f"{it['name']}={it['default']}"
+            _print_row(f"    {setting}", it["help"], dim=True)
+    click.echo()
+
+
+def _headline(item: dict[str, Any]) -> str:
     notes = [f"also {alias}" for alias in item["aliases"]]
     if item["package"] != "hyflex-py" or item["clashes_with"]:
         notes.append(f"from {item['package']}")
     notes += [f"NAME CLASH with {origin}" for origin in item["clashes_with"]]
-    name = click.style(f"{item['name']:<{NAME_WIDTH - 1}}", fg="cyan")
-    click.echo(f"  {name} {item['summary']}" + (f" ({'; '.join(notes)})" if notes else ""))
-    for it in item["parameters"]:
-        if role == "domain":
-            setting = "--" + it["name"].replace("_", "-")
-        else:
-            setting = f"{it['name']}={it['default']}"
-        click.secho(f"      {setting:<{NAME_WIDTH}} {it['help']}".rstrip(), dim=True)
+    return f"{item['summary']} ({'; '.join(notes)})" if notes else str(item["summary"])
+
+
+def _print_row(name: str, text: str, **style: Any) -> None:
+    """Two columns, the second wrapped on a terminal. In a pipe each row stays one line."""
+    lines = [text]
+    if sys.stdout.isatty():
+        lines = textwrap.wrap(text, max(30, shutil.get_terminal_size().columns - NAME_WIDTH - 2))
+    text = ("\n" + " " * (NAME_WIDTH + 1)).join(lines)
+    click.echo(f"{click.style(name.ljust(NAME_WIDTH), **style)} {text}".rstrip())
