@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hyflex_clrp.checker import parse_routes
 from hyflex_clrp.exact.program import Program, Row, Terms, total
 from hyflex_clrp.model import LOAD_TOLERANCE, Instance
 
@@ -75,17 +76,13 @@ class Formulation:
     def encode(self, solution: Mapping[str, Any]) -> Terms:
         """The values of the binary columns in a saved solution."""
         instance = self.instance
-        depot_of = {str(id_): depot for depot, id_ in enumerate(instance.depot_ids)}
-        client_of = dict(zip(map(str, instance.client_ids), self.clients, strict=True))
         values = total((*self.travelled.values(), *self.assigned.values()), 0.0)
         values |= {self.opened[depot]: float(instance.forced_open[depot]) for depot in self.depots}
-        for saved in solution["routes"]:
-            clients = [client_of[str(id_)] for id_ in saved["clients"]]
-            if clients:
-                route = Route(depot_of[str(saved["depot"])], clients)
-                values[self.opened[route.depot]] = 1.0
-                values |= total(self.travelled[arc] for arc in route.arcs)
-                values |= total(self.assigned[client, route.depot] for client in clients)
+        for _, depot, indices in parse_routes(instance, solution)[0]:
+            route = Route(depot, [self.clients[index] for index in indices])
+            values[self.opened[depot]] = 1.0
+            values |= total(self.travelled[arc] for arc in route.arcs)
+            values |= total(self.assigned[client, depot] for client in route.clients)
         return values
 
     def decode(self, values: Sequence[float]) -> list[Route]:
@@ -149,7 +146,7 @@ class Formulation:
         between = [
             arc for arc in itertools.permutations(self.clients, 2) if self._peak(arc) <= FULL
         ]
-        costs = np.array(instance.cost_matrix(), float)
+        costs = instance.cost_matrix()
         costs[: instance.num_depots] += instance.vehicle_cost
         self.travelled = {
             arc: variable(self._name("arc", *arc), costs[arc])

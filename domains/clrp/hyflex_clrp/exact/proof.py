@@ -43,7 +43,6 @@ def prove(
     _cut_root(formulation, scale, report)
     highs = formulation.program.load(scale)
     highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("threads", 1)
     highest = -math.inf
 
     def report_bound(event: Any) -> None:

@@ -7,9 +7,9 @@ import math
 import re
 from collections.abc import Sequence
 
-from attrs import evolve, frozen
+from attrs import frozen
 
-from hyflex_clrp.checker import check
+from hyflex_clrp.checker import check, parse_routes
 from hyflex_clrp.model import Instance, SiteId
 from hyflex_py import InputError, Result
 
@@ -113,20 +113,9 @@ class Plan:
             if instance.pickup is None
             else at_depots + instance.pickup.tolist()
         )
-        self._unpriced = evolve(instance, cost_per_distance=1.0, rounding="none")
-
-        depot_of = {str(id_): site for site, id_ in enumerate(instance.depot_ids)}
-        client_of = {
-            str(id_): site for site, id_ in enumerate(instance.client_ids, instance.num_depots)
-        }
-        routes = (route for route in result.solution["routes"] if route["clients"])
         self.tours = [
-            self._tour(
-                number,
-                depot_of[str(route["depot"])],
-                [client_of[str(id_)] for id_ in route["clients"]],
-            )
-            for number, route in enumerate(routes, 1)
+            self._tour(number, depot, [instance.num_depots + client for client in clients])
+            for number, depot, clients in parse_routes(instance, result.solution)[0]
         ]
         self.depots = [self._depot(site) for site in range(instance.num_depots)]
         self.open_depots = [depot for depot in self.depots if depot.is_open]
@@ -143,7 +132,7 @@ class Plan:
         columns = (
             reversed(list(later)),
             itertools.accumulate(self.pickup[site] for site in sites),
-            itertools.accumulate(itertools.starmap(self._unpriced.arc_cost, arcs), initial=0.0),
+            itertools.accumulate(itertools.starmap(self.instance.distance, arcs), initial=0.0),
             itertools.accumulate(itertools.starmap(self.instance.arc_cost, arcs), initial=0.0),
         )
         return Tour(number, depot, list(map(Stop, sites, *columns)))

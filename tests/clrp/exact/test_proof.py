@@ -1,0 +1,166 @@
+"""The program on its own, with no first plan that could hide a fault."""
+
+import math
+from random import Random
+
+import highspy
+import numpy as np
+import pytest
+from attrs import evolve
+
+import brute_force
+from hyflex_clrp.checker import check
+from hyflex_clrp.exact import cuts, proof
+from hyflex_clrp.exact.formulation import Formulation
+from hyflex_clrp.generate import generate
+from hyflex_clrp.model import Instance
+
+
+def findings_of(instance, start=None):
+    findings = []
+    proof.prove(instance, start, findings.append)
+    return findings
+
+
+def proved_cost(instance):
+    last = findings_of(instance)[-1]
+    if last.solution is None:
+        assert last.bound == math.inf
+        return None
+    verdict = check(instance, last.solution)
+    assert verdict.ok
+    assert last.bound == pytest.approx(verdict.cost, rel=1e-7, abs=float(instance.round_total_up))
+    return verdict.cost
+
+
+def enumerated_cost(instance):
+    optimum = brute_force.optimum(instance)
+    return None if optimum is None else pytest.approx(optimum, rel=1e-7)
+
+
+def sites(depots, clients, **fields):
+    defaults = {
+        "depot_ids": [f"D{number}" for number in range(len(depots))],
+        "client_ids": range(len(clients)),
+        "coordinates": [*depots, *clients],
+        "delivery": [1] * len(clients),
+        "depot_capacity": [math.inf] * len(depots),
+        "opening_cost": [0] * len(depots),
+        "forced_open": [False] * len(depots),
+        "forced_shut": [False] * len(depots),
+        "vehicle_capacity": 10,
+    }
+    return Instance(**defaults | fields)
+
+
+def awkward_instance(seed):
+    """Up to 6 clients, with empty ones, tight or unlimited depots, and any cost convention."""
+    rng = Random(seed)
+    clients, depots = rng.randint(1, 6), rng.randint(1, 3)
+    points = [[rng.uniform(0, 50), rng.uniform(0, 50)] for _ in range(depots + clients)]
+    load_unit, cost_unit = rng.choice([1, 1, 0.1, 1e6]), rng.choice([1, 1, 1e-5, 1e5])
+
+    def amounts():
+        return [load_unit * rng.choice([0, rng.randint(1, 9)]) for _ in range(clients)]
+
+    states = ["free", *rng.choices(["free", "open", "shut"], [3, 1, 1], k=depots - 1)]
+    return sites(
+        points[:depots],
+        points[depots:],
+        matrix=rng.choice([None, [[rng.uniform(0, 50) for _ in points] for _ in points]]),
+        geographic=rng.random() < 0.2,
+        delivery=amounts(),
+        pickup=amounts() if seed % 2 else None,
+        depot_capacity=[load_unit * rng.choice([math.inf, 6, 10, 15]) for _ in range(depots)],
+        opening_cost=[cost_unit * rng.choice([0, 10, 40]) for _ in range(depots)],
+        forced_open=[state == "open" for state in states],
+        forced_shut=[state == "shut" for state in states],
+        vehicle_capacity=load_unit * rng.choice([9, 12, 1000]),
+        vehicle_cost=cost_unit * rng.choice([0, 15]),
+        cost_per_distance=cost_unit,
+        rounding=rng.choice(["none", "none", "up", "nearest"]),
+        round_total_up=rng.random() < 0.2,
+    )
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_agrees_with_brute_force(seed):
+    instance = awkward_instance(seed)
+    assert proved_cost(instance) == enumerated_cost(instance)
+
+
+@pytest.mark.parametrize("seed", range(80, 110))
+def test_the_written_program_needs_no_cuts(seed, monkeypatch):
+    monkeypatch.setattr(proof, "violated_cuts", lambda *_: [])
+    instance = awkward_instance(seed)
+    assert proved_cost(instance) == enumerated_cost(instance)
+
+
+@pytest.mark.parametrize("enumerated", [0, 13])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_bound_passes_the_optimum_of_a_tight_instance(seed, enumerated, monkeypatch):
+    monkeypatch.setattr(cuts, "MOST_CLIENTS_TO_ENUMERATE", enumerated)
+    instance = generate(
+        7, 3, seed=seed, pickups=seed > 0, asymmetric=seed > 1, capacity_ratio=1.3,
+        vehicle_capacity=35,
+    )  # fmt: skip
+    bounds = [finding.bound for finding in findings_of(instance)]
+    assert bounds[1] > bounds[0]  # The cuts bite.
+    assert max(bounds) == enumerated_cost(instance)
+
+
+@pytest.mark.parametrize("amount", [0, 1e-8])
+def test_empty_clients_form_no_loop_of_their_own(amount, monkeypatch):
+    monkeypatch.setattr(proof, "violated_cuts", lambda *_: [])
+    instance = sites([[0, 0]], [[1, 0], [50, 0], [51, 0], [52, 0]], delivery=[1, *[amount] * 3])
+    assert proved_cost(instance) == 104  # Out to 52 and back.
+
+
+def test_a_route_returns_to_its_own_depot():
+    # D0, both clients, D1 and the way back through the other two would cost 6 in all.
+    matrix = np.full((6, 6), 100.0)
+    for arc in ((0, 2), (2, 3), (3, 1), (1, 4), (4, 5), (5, 0)):
+        matrix[arc] = 1
+    instance = sites([[0, 0]] * 2, [[0, 0]] * 4, matrix=matrix)
+    assert proved_cost(instance) == 104  # One route: 0, 2, 3, then 100 to 4, 5, 0.
+
+
+def test_pickups_decide_the_direction():
+    matrix = [[0, 1, 5], [5, 0, 1], [1, 5, 0]]
+    instance = sites([[0, 0]], [[0, 0]] * 2, matrix=matrix, delivery=[0, 10], vehicle_cost=9)
+    assert proved_cost(instance) == 9 + 3
+    assert proved_cost(evolve(instance, pickup=[10, 0])) == 9 + 15  # It must unload first.
+
+
+def test_an_overload_within_the_solvers_tolerance_is_not_accepted():
+    line = [[0, 0]], [[10, 0], [11, 0], [12, 0]]
+    assert proved_cost(sites(*line, delivery=[3, 3, 4])) == 24
+    assert proved_cost(sites(*line, delivery=[3, 3, 4.0000001])) == 20 + 24
+    depots = sites([[0, 0], [-5, 0]], line[1], delivery=[3, 3, 4.0000001], vehicle_capacity=20)
+    assert proved_cost(evolve(depots, depot_capacity=[10, 20])) == 34
+
+
+def test_depots_that_hold_the_total_but_no_split_of_it_are_infeasible():
+    instance = sites([[0, 0], [5, 0]], [[1, 1]] * 3, delivery=[4, 4, 4], depot_capacity=[6, 6])
+    assert brute_force.optimum(instance) is None
+    assert proved_cost(instance) is None
+
+
+def test_the_first_plan_is_the_solvers_first_solution():
+    instance = generate(7, 2, pickups=True)
+    start = {"routes": [{"depot": "D2", "clients": [id_]} for id_ in instance.client_ids]}
+    plans = [it.solution for it in findings_of(instance, start) if it.solution]
+    assert plans[0] == start
+    assert check(instance, plans[-1]).cost == pytest.approx(brute_force.optimum(instance))
+
+
+@pytest.mark.parametrize("name", ["model.mps", "model.lp"])
+def test_a_written_model_has_the_same_optimum(name, tmp_path):
+    instance = evolve(generate(5, 2, pickups=True, vehicle_capacity=30), forced_open=[True, True])
+    Formulation(instance).program.write(str(tmp_path / name))
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / name))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(brute_force.optimum(instance))
+    assert "arc_d2_c5" in highs.allVariableNames()
