@@ -2,13 +2,90 @@
 
 from __future__ import annotations
 
+import functools
+import sys
+from pathlib import Path
+from typing import Any
+
 import click
 
-from hyflex_py import hookimpl
+from hyflex_clrp.exact.command import command as exact_command
+from hyflex_py import InputError, hookimpl
+from hyflex_py.files import require_writable
+
+_FILE = click.Path(path_type=Path)
+
+
+@click.command("generate", context_settings={"show_default": True})
+@click.option("--clients", metavar="N", default=100, help="How many clients.")
+@click.option("--depots", metavar="N", default=10, help="How many candidate depots.")
+@click.option("--seed", metavar="N", default=1, help="One seed gives one instance.")
+@click.option("--layout", metavar="uniform|clustered", default="uniform", help="Of the clients.")
+@click.option("--pickups", is_flag=True, help="Give clients pickups too.")
+@click.option(
+    "--capacity-ratio",
+    metavar="NUMBER",
+    default=3.0,
+    help="Depot capacity over demand; 1 is tight.",
+)
+@click.option("--vehicle-capacity", metavar="NUMBER", default=100.0, help="Demands are 1 to 20.")
+@click.option("--vehicle-cost", metavar="NUMBER", default=20.0, help="The fixed cost of a route.")
+@click.option("--out", metavar="FILE", type=_FILE, help=".csv, .xlsx or .dat (Prodhon).")
+@click.option("--matrix-out", metavar="FILE", type=_FILE, help="Also save asymmetric distances.")
+def generate_command(out: Path | None, matrix_out: Path | None, **recipe: Any) -> None:
+    """Make a random location-routing instance.
+
+    Without --out, it is printed as CSV.
+    """
+    from hyflex_clrp import writing
+    from hyflex_clrp.generate import generate
+
+    for path, formats in ((out, writing.FORMATS), (matrix_out, writing.TABLE_FORMATS)):
+        if path is not None:
+            if path.suffix.lower() not in formats:
+                raise InputError(f"cannot write {path}: use one of {', '.join(formats)}")
+            require_writable(path)
+    if out and matrix_out and out.resolve() == matrix_out.resolve():
+        raise InputError("--out and --matrix-out must be different files")
+    as_prodhon = out is not None and out.suffix.lower() == ".dat"
+    if as_prodhon and (recipe["pickups"] or matrix_out):
+        raise InputError(f"cannot write {out}: Prodhon's format has no pickups or matrix; use .csv")
+
+    instance = generate(asymmetric=matrix_out is not None, **recipe)
+    if matrix_out is not None:
+        writing.write_table(writing.matrix_rows(instance), matrix_out)
+    if out is None:
+        click.echo(writing.csv_text(writing.site_rows(instance)), nl=False)
+        return
+    if as_prodhon:
+        writing.write_prodhon(instance, out)
+    else:
+        writing.write_table(writing.site_rows(instance), out)
+    flag = f" --matrix {matrix_out}" if matrix_out else ""
+    click.echo(f"Wrote {out}. Solve it with: hyflex run {out}{flag}", err=True)
+
+
+@click.command("fetch")
+@click.argument("sets", nargs=-1, required=True, metavar="SET...")
+def fetch_command(sets: tuple[str, ...]) -> None:
+    """Download location-routing benchmarks.
+
+    A SET is prins, tuzun, barreto, barreto-two-file, schneider, akca, or all. Afterwards a name
+    such as prins/coord100-10-1 stands for its file. Files go to $HYFLEX_DATA, or else a cache.
+    """
+    from hyflex_clrp import fetch
+
+    names = [name for given in sets for name in (fetch.SETS if given == "all" else [given])]
+    for name, entries in {name: fetch.entries_of(name) for name in names}.items():
+        hidden = not sys.stderr.isatty()
+        with click.progressbar(entries, label=name, file=sys.stderr, hidden=hidden) as bar:
+            downloaded = fetch.fetch(name, functools.partial(bar.update, 1))
+        click.echo(
+            f"{name}: {len(entries)} files in {fetch.data_folder() / name} "
+            f"({downloaded} downloaded), with names such as {entries[0].name}"
+        )
 
 
 @hookimpl
 def hyflex_commands() -> list[click.Command]:
-    from hyflex_clrp.exact.command import command as exact
-
-    return [exact]
+    return [generate_command, fetch_command, exact_command]

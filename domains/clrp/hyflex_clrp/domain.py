@@ -9,7 +9,7 @@ from pathlib import Path
 from random import Random
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from hyflex_py import InputError, Problem, ProblemDomain, Result, Table, Verdict, parameter
 
@@ -43,8 +43,8 @@ class Clrp(ProblemDomain["Instance"]):
         "Default: the format's.",
         choices=("none", "up", "nearest", "total"),
     )
-    matrix: Path | None = parameter(None, "A table of distances from row to column, by id.")
-    depots: Path | None = parameter(None, "The depots, if the instance holds only the clients.")
+    matrix: Path | None = parameter(None, "Distances from row to column, by id.")  # noqa: RUF009
+    depots: Path | None = parameter(None, "The depots, if in a file of their own.")  # noqa: RUF009
     force_open: str | None = parameter(None, "Ids of depots that must be open, with commas.")
     force_shut: str | None = parameter(None, "Ids of depots that must stay shut, with commas.")
     decimal: str | None = parameter(
@@ -57,7 +57,7 @@ class Clrp(ProblemDomain["Instance"]):
     @classmethod
     def recognises(cls, source: object) -> int:
         if isinstance(source, Path):
-            from hyflex_clrp.readers import detect
+            from hyflex_clrp.reading import detect
 
             return 2 if detect(source) else 1
         if source is None:
@@ -66,8 +66,14 @@ class Clrp(ProblemDomain["Instance"]):
 
         return 2 if isinstance(source, Instance) else 0
 
+    @classmethod
+    def locate(cls, name: str) -> Path | None:
+        from hyflex_clrp.fetch import locate
+
+        return locate(name)
+
     def read(self, path: Path) -> Instance:
-        from hyflex_clrp.readers import read_instance
+        from hyflex_clrp.reading import read_instance
 
         instance = read_instance(path, self)
         try:
@@ -82,6 +88,7 @@ class Clrp(ProblemDomain["Instance"]):
 
     def adopt(self, instance: Any) -> Instance:
         from hyflex_clrp.model import Instance
+        from hyflex_clrp.reading import with_matrix
         from hyflex_clrp.validation import validate
 
         if not isinstance(instance, Instance):
@@ -92,7 +99,7 @@ class Clrp(ProblemDomain["Instance"]):
         if self.depots is not None:
             raise InputError("--depots goes with an instance file that holds only clients")
         validate(instance)  # Its arrays may have been changed since it was made.
-        return self._configure(instance)
+        return self._configure(with_matrix(instance, self))
 
     def _configure(self, instance: Instance) -> Instance:
         from hyflex_clrp.options import apply_options
@@ -104,8 +111,6 @@ class Clrp(ProblemDomain["Instance"]):
 
     def _specialise(self, instance: Instance) -> Instance:
         """The instance as this domain's kind of problem."""
-        from attrs import evolve
-
         if instance.pickup is None:
             return instance
         if instance.pickup.any():
@@ -136,6 +141,11 @@ class Clrp(ProblemDomain["Instance"]):
         from hyflex_clrp.identity import fingerprint
 
         return fingerprint(instance)
+
+    def best_known(self, instance: Instance) -> float | None:
+        from hyflex_clrp.best_known import best_known
+
+        return best_known(instance)
 
     def paper_budget(self, instance: Instance) -> int:
         """5 (n + m + K)², with K the least number of vehicles that can carry the load."""

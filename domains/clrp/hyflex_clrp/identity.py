@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +20,11 @@ _SETTINGS = (
     "vehicle_cost",
 )
 _ARRAYS = ("delivery", "pickup", "depot_capacity", "opening_cost", "forced_open", "forced_shut")
+
+
+def file_hash(path: Path) -> str:
+    """The SHA-256 of a file's bytes."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def problem_hash(instance: Instance) -> str:

@@ -44,7 +44,7 @@ class Clrpspd(Clrp):
     @classmethod
     def recognises(cls, source: object) -> int:
         if isinstance(source, Path):
-            from hyflex_clrp.readers import has_pickups
+            from hyflex_clrp.reading import has_pickups
 
             return 3 if has_pickups(source) else 0
         return (

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from hyflex_clrp.limits import MAX_NUMBER
@@ -112,3 +114,29 @@ class Cursor:
             raise PlaceError(f"line {self._number}: the file ends here, before {what}")
         self._number = line.number
         return line
+
+
+def ids_of(lines: Sequence[Line]) -> list[int]:
+    """The whole numbers that open these lines, which must all differ."""
+    first_line: dict[int, int] = {}
+    for line in lines:
+        site_id = line.whole(0, "the id")
+        if first_line.setdefault(site_id, line.number) != line.number:
+            raise line.error(f"duplicate id {site_id}, first used on line {first_line[site_id]}")
+    return list(first_line)
+
+
+def column_of(lines: Sequence[Line], column: int, what: str) -> list[float]:
+    """An amount from each line. In a message, the line's id follows `what`."""
+    return [line.value(column, f"{what} {line.words[0]}") for line in lines]
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Open the message of any `InputError` with the file's name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"{path}{',' if isinstance(error, PlaceError) else ':'} {error}"
+        ) from error

@@ -11,7 +11,7 @@ from attrs import define, field
 
 from hyflex_clrp.limits import require_size
 from hyflex_clrp.model import Instance
-from hyflex_clrp.readers.lines import NUMBER, Line, PlaceError, quoted, range_fault
+from hyflex_clrp.readers.lines import NUMBER, Line, PlaceError, column_of, quoted, range_fault
 from hyflex_py import InputError
 
 TYPES = ("CVRP", "ACVRP", "MDVRP", "VRPSPD", "MVRPB")
@@ -171,7 +171,7 @@ def _by_node(entries: _Entries, keyword: str, size: int, columns: str) -> list[L
 
 
 def _column(lines: list[Line], column: int, noun: str) -> Any:
-    return np.array([line.value(column, f"the {noun} of node {line.words[0]}") for line in lines])
+    return np.array(column_of(lines, column, f"the {noun} of node"))
 
 
 def _demands(entries: _Entries, size: int) -> tuple[Any, Any]:

@@ -1,0 +1,193 @@
+"""CSV files and workbooks as rows of cells that know their place."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from attrs import frozen
+
+from hyflex_py import InputError
+from hyflex_py.files import read_text
+
+# Text, which is "" if the cell is empty, or a number that a workbook stores as one.
+Cell = str | float
+
+_DELIMITERS = ",;\t|"
+_LINES_SAMPLED = 100
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_KEPT_AS_TEXT = re.compile(r'="(.*)"')
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@frozen
+class Sheet:
+    """A grid of cells.
+
+    Attributes:
+        title: The file, and the sheet's name in a workbook.
+        rows: Gives the rows that are not blank, anew at each call and one at a time.
+        delimiter: Of a text file; "" otherwise.
+        lettered: Whether users know its cells by names such as C5.
+    """
+
+    title: str
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str = ""
+    lettered: bool = True
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if row < 0:  # A data frame's headings.
+            return self.title
+        line = f"{self.title}, {'line' if self.delimiter else 'row'} {row}"
+        if column is None or not self.lettered:
+            return line
+        return f"{line}, cell {_letters(column)}{row}"
+
+
+def _letters(column: int) -> str:
+    rest, last = divmod(column, 26)
+    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as an id or a heading: 7.0 is "7", and "ü" has one spelling."""
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    text = unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+    return match[1] if (match := _KEPT_AS_TEXT.fullmatch(text)) else text
+
+
+def is_workbook(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) in (_ZIP, _OLD_EXCEL)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+
+
+def read_sheets(path: Path, encoding: str | None, score: Callable[[Row], int]) -> list[Sheet]:
+    """A file's sheets. In text, the delimiter is the one that gives the row of highest `score`."""
+    if is_workbook(path):
+        return _workbook_sheets(path)
+    return [text_sheet(str(path), _decode(path, encoding), score)]
+
+
+def _decode(path: Path, encoding: str | None) -> str:
+    try:
+        return read_text(path, encoding or "cp1252")
+    except LookupError as error:
+        raise InputError(f"--encoding: '{encoding}' is unknown; try cp1250 or mac-roman") from error
+    except InputError as error:
+        if isinstance(error.__cause__, UnicodeDecodeError):
+            raise InputError(f"{error}, or name its code page with --encoding") from error
+        raise
+
+
+def text_sheet(title: str, text: str, score: Callable[[Row], int]) -> Sheet:
+    def sheet(delimiter: str) -> Sheet:
+        return Sheet(title, lambda: _text_rows(title, text, delimiter), delimiter)
+
+    def best_score(candidate: Sheet) -> int:
+        best = 0
+        try:
+            for row in itertools.islice(candidate.rows(), _LINES_SAMPLED):
+                best = max(best, score(row))
+        except InputError:
+            pass  # With the right delimiter, the reader will meet this fault again.
+        return best
+
+    return max(map(sheet, _DELIMITERS), key=best_score)
+
+
+def _text_rows(title: str, text: str, delimiter: str) -> Iterator[Row]:
+    lines = (match[0] for match in re.finditer(r".*\n?", text))
+    reader = csv.reader(
+        (line.rstrip(" \n") + "\n" for line in lines),
+        delimiter=delimiter,
+        skipinitialspace=True,
+    )
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and any(cell.count(delimiter) > 2 for cell in cells):
+                _refuse_swallowed_rows(title, number, cells, delimiter)
+            stripped: list[Cell] = [cell.strip() for cell in cells]
+            if any(stripped):
+                yield Row(number, stripped)
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{title}, line {number}: {error}; is a quote left open?") from error
+
+
+def _refuse_swallowed_rows(title: str, number: int, cells: list[str], delimiter: str) -> None:
+    """An open quote turns the rows below it into one cell, and their sites would be lost."""
+    for cell in cells:
+        if any(line.count(delimiter) >= len(cells) - 1 for line in cell.split("\n")[1:]):
+            raise InputError(f"{title}, line {number}: a quote is opened and not closed")
+
+
+def _workbook_sheets(path: Path) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of styles that openpyxl does not keep.
+            book = openpyxl.load_workbook(
+                io.BytesIO(path.read_bytes()), read_only=True, data_only=True
+            )
+    except Exception as error:  # openpyxl lets through whatever its ZIP and XML parsers raise.
+        raise InputError(
+            f"{path}: not a readable .xlsx workbook. If it is .xls or .ods, or has a password, "
+            "save it as plain .xlsx or .csv"
+        ) from error
+
+    def sheet(worksheet: Any) -> Sheet:
+        title = f"{path}, sheet '{worksheet.title}'"
+        worksheet.reset_dimensions()  # Some programs record a wrong extent.
+        return Sheet(title, lambda: _workbook_rows(title, worksheet))
+
+    return [sheet(it) for it in book.worksheets if it.sheet_state == "visible"]
+
+
+def _workbook_rows(title: str, worksheet: Any) -> Iterator[Row]:
+    try:
+        yield from numbered_rows(map(_shown, cells) for cells in worksheet.iter_rows())
+    except Exception as error:
+        raise InputError(f"{title} is damaged: {error}") from error
+
+
+def _shown(cell: Any) -> object:
+    """A cell's value, with the zeros of a format such as 000, which make 7 the id 007."""
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))
+    return cell.value
+
+
+def numbered_rows(rows: Iterable[Iterable[object]], first: int = 1) -> Iterator[Row]:
+    """Rows of Python values as rows of cells."""
+    for number, values in enumerate(rows, first):
+        cells = [_cell(value) for value in values]
+        if any(cell != "" for cell in cells):
+            yield Row(number, cells)
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, float):
+        return float(value)
+    # A whole number stays text, since a float would change a long id.
+    return "" if value is None else str(value).strip()
