@@ -90,7 +90,8 @@ def _expand(
     omissions = _omissions(section if "without" in section.values else top)
     product = [
         Configuration("", loop, selector, acceptor, pool, without)
-        for loop, selector, acceptor, pool, without in itertools.product(*axes, pools, omissions)
+        for loop, selector, acceptor in itertools.product(*axes)
+        for pool, without in itertools.product(pools, omissions)
     ]
     for role in ("selector", "acceptor"):
         product = _spare_loops_with_own_rule(product, role, registry)

@@ -142,7 +142,7 @@ class Comparison:
 
     @property
     def testable(self) -> bool:
-        return min(self.values.shape) >= 2
+        return len(self.values) > 1 and len(self.names) > 1
 
     def points(self, scoring: str) -> dict[str, float]:
         rows = [contest.points(self.names, scoring) for contest in self.contests]

@@ -126,7 +126,7 @@ def heuristic_use(shares: Mapping[str, Mapping[str, Values]]) -> str:
     rows = -(-len(shares) // columns)
     figure = Figure((WIDTH, max(2.6 * rows, 0.5 + 0.2 * len(heuristics))), layout="constrained")
     panels = figure.subplots(rows, columns, sharey=True, squeeze=False)
-    layers = {}
+    layers: dict[str, Any] = {}
     for axes, (name, own) in zip(panels.flat, shares.items(), strict=False):
         stack = np.array([[*share, share[-1]] for share in own.values()])
         edges = np.linspace(0, 100, stack.shape[1])
