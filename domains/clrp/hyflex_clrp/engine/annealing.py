@@ -1,0 +1,174 @@
+"""Bursts of string removal and reinsertion under annealing.
+
+Inside a burst, vehicles and depots may be overfilled at a price, which rises while they are and
+falls while they are not. The journal reaches back to the last feasible state worth returning.
+"""
+
+from __future__ import annotations
+
+import math
+
+from hyflex_clrp.engine import jit
+from hyflex_clrp.engine.insertion import gather_routes, penalised, reinsert, sort_removed
+from hyflex_clrp.engine.network import Network
+from hyflex_clrp.engine.plan import Plan, depot_of, spare_route
+from hyflex_clrp.engine.routes import exchange_tails, rehome, reverse
+from hyflex_clrp.engine.strings import remove_strings
+from hyflex_clrp.engine.summaries import price
+from hyflex_clrp.engine.tuning import Tuning
+from hyflex_clrp.engine.workspace import (
+    Workspace,
+    finish,
+    forget_nearby,
+    insert,
+    note_nearby,
+    undo,
+    weigh_touched,
+)
+from hyflex_py.compiled import below, uniform
+
+# Prices stay within these multiples of the spacing for a whole vehicle load.
+LOWEST_PRICE, HIGHEST_PRICE = 0.1, 1e9
+# The chance of passing over an open depot, and of stopping at a closed one, nearest first.
+SKIP_OPEN, TAKE_CLOSED = 0.5, 0.05
+# A route with more clients is not moved whole in a burst, which keeps an iteration short.
+LARGEST_MOVED = 100
+EDITS_PER_ITERATION = 20 * LARGEST_MOVED
+# A result of equal cost is nearly always the same plan, and would only fill the journal.
+KEEP_EQUAL = 0.125
+
+
+@jit.inner
+def _draw_depot(net: Network, plan: Plan, work: Workspace, client: int) -> int:
+    """A depot near a client, and most often an open one."""
+    chosen = net.near_depots[client, 0]
+    for rank in range(net.near_depots.shape[1]):
+        depot = net.near_depots[client, rank]
+        if plan.depot_routes[depot]:
+            chosen = depot
+            if uniform(work.rng) >= SKIP_OPEN:
+                break
+        elif uniform(work.rng) < TAKE_CLOSED:
+            return int(depot)
+    return int(chosen)
+
+
+@jit.inner
+def _move_route(net: Network, plan: Plan, work: Workspace, seed: int) -> None:
+    """Turn the seed's route round, or give it to a depot, which if full gives one back."""
+    route = plan.route_of[seed]
+    home, depot = depot_of(net, plan, route), _draw_depot(net, plan, work, seed)
+    if depot == home and (net.has_pickups or not net.symmetric) and below(work.rng, 2):
+        reverse(net, plan, work, plan.successor[route], route)
+        return
+    excess = plan.excess
+    route = rehome(net, plan, work, route, depot)
+    if plan.excess > excess + net.load_noise:
+        ranks = net.neighbours.shape[1]
+        for rank in range(below(work.rng, ranks), ranks):
+            other = plan.route_of[net.neighbours[seed, rank]]
+            if other != route and depot_of(net, plan, other) == depot:
+                if plan.size[other] <= LARGEST_MOVED:
+                    rehome(net, plan, work, other, home)
+                break
+
+
+@jit.inner
+def _cross_routes(net: Network, plan: Plan, work: Workspace, seed: int) -> None:
+    """Lead from the seed on to a neighbour in another route, by exchanging their tails."""
+    for rank in range(1, net.neighbours.shape[1]):
+        neighbour = net.neighbours[seed, rank]
+        route = plan.route_of[neighbour]
+        if route != plan.route_of[seed] and below(work.rng, 2):
+            if plan.size[route] <= LARGEST_MOVED:
+                if below(work.rng, 2):
+                    reverse(net, plan, work, plan.successor[route], route)
+                exchange_tails(net, plan, work, plan.successor[seed], neighbour)
+            return
+
+
+@jit.inner
+def _iterate(
+    net: Network, plan: Plan, work: Workspace, tuning: Tuning, seed: int, limit: float
+) -> bool:
+    """Ruin and recreate around a client. True if the penalised cost ends below `limit`."""
+    draw = uniform(work.rng)
+    if draw < tuning.rehome_rate + tuning.tails_rate:
+        if plan.size[plan.route_of[seed]] <= LARGEST_MOVED:
+            if draw < tuning.rehome_rate:
+                _move_route(net, plan, work, seed)
+            else:
+                _cross_routes(net, plan, work, seed)
+        weigh_touched(net, plan, work)
+        if penalised(plan) < limit:
+            return True
+    forget_nearby(work)
+    remove_strings(net, plan, work, tuning, seed)
+    sort_removed(net, work)
+    gather_routes(net, plan, work, tuning)
+    if draw > 1.0 - tuning.new_route_rate:
+        client = work.removed[0]
+        route = spare_route(net, plan, _draw_depot(net, plan, work, client))
+        insert(net, plan, work, client, route)
+        note_nearby(work, route)
+    weigh_touched(net, plan, work)
+    return reinsert(net, plan, work, limit) and penalised(plan) < limit
+
+
+@jit.inline
+def _adapted(net: Network, current: float, violated: bool, share: float, step: float) -> float:
+    """A price nudged so that its limit is broken in about `share` of the iterations."""
+    unit = net.spacing / net.vehicle_capacity
+    nudged = current * (1.0 + step * ((1.0 if violated else 0.0) - share))
+    return min(max(nudged, LOWEST_PRICE * unit), HIGHEST_PRICE * unit)
+
+
+@jit
+def anneal(
+    net: Network,
+    plan: Plan,
+    work: Workspace,
+    tuning: Tuning,
+    iterations: int,
+    temperature: float,
+    last_temperature: float,
+    record: float,
+    descend: bool,
+) -> int:
+    """Anneal around the focused clients, or around all if none is. Returns the effort.
+
+    Ends on the best feasible state below `record`, or failing that on the last feasible one.
+    Edits made since the plan was settled are undone if they lead to no feasible state. With
+    `descend`, only a state better than the settled one counts.
+    """
+    cooling = (last_temperature / temperature) ** (1.0 / max(iterations, 1))
+    bar = plan.value if descend or not plan.feasible else math.inf
+    for _ in range(iterations):
+        edits, before = work.num_edits, penalised(plan)
+        if work.num_focused:
+            seed = work.focus[below(work.rng, work.num_focused)]
+        else:
+            seed = below(work.rng, net.num_clients)
+        limit = before - temperature * math.log(1.0 - uniform(work.rng))
+        if not _iterate(net, plan, work, tuning, seed, limit) or (
+            abs(penalised(plan) - before) <= net.cost_noise and uniform(work.rng) >= KEEP_EQUAL
+        ):
+            undo(net, plan, work, edits)
+        overloaded, overfilled = plan.overload > net.load_noise, plan.excess > net.load_noise
+        if not overloaded and not (overfilled and bar == math.inf):
+            value = price(net, plan.cost, plan.excess)
+            if value < bar - net.cost_noise:
+                work.num_edits = 0
+                bar = value if descend or overfilled or value < record else math.inf
+        if work.num_edits > len(work.edit_client) - EDITS_PER_ITERATION:
+            undo(net, plan, work, 0)
+        plan.overload_price = _adapted(
+            net, plan.overload_price, overloaded, tuning.overloaded_share, tuning.price_step
+        )
+        plan.excess_price = _adapted(
+            net, plan.excess_price, overfilled, tuning.excess_share, tuning.price_step
+        )
+        temperature *= cooling
+    undo(net, plan, work, 0)
+    work.num_focused = 0
+    return finish(net, plan, work)
