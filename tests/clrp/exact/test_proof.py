@@ -146,12 +146,22 @@ def test_depots_that_hold_the_total_but_no_split_of_it_are_infeasible():
     assert proved_cost(instance) is None
 
 
-def test_the_first_plan_is_the_solvers_first_solution():
-    instance = generate(7, 2, pickups=True)
-    start = {"routes": [{"depot": "D2", "clients": [id_]} for id_ in instance.client_ids]}
-    plans = [it.solution for it in findings_of(instance, start) if it.solution]
-    assert plans[0] == start
-    assert check(instance, plans[-1]).cost == pytest.approx(brute_force.optimum(instance))
+@pytest.mark.parametrize("seed", range(110, 130))
+def test_a_first_plan_changes_no_optimum(seed):
+    instance = awkward_instance(seed)
+    plans = [finding.solution for finding in findings_of(instance) if finding.solution]
+    for start in plans[:1] + plans[-1:]:  # The worst that was found, and the best.
+        assert check(instance, findings_of(instance, start)[-1].solution).cost == enumerated_cost(
+            instance
+        )
+    assert bool(plans) == (brute_force.optimum(instance) is not None)
+
+
+def test_a_program_that_excludes_the_first_plan_proves_nothing(monkeypatch):
+    monkeypatch.setattr(Formulation, "routes_needed", lambda *_: 2)
+    start = {"routes": [{"depot": "D0", "clients": [0, 1]}]}
+    with pytest.raises(RuntimeError, match="excludes a plan"):
+        findings_of(sites([[0, 0]], [[1, 0], [2, 0]]), start)
 
 
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])

@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from hyflex_clrp.model import Instance
 
 MODEL_FORMATS = (".mps", ".lp")
+_ENDINGS = {
+    "time-limit": "within the time limit",
+    "interrupted": "before Ctrl-C",
+    "finished": "within the solver's precision",
+}
 
 
 @click.command("exact", cls=InstanceCommand)
@@ -89,9 +94,9 @@ def _conclusion(result: ExactResult) -> str:
         return f"Proved optimal: cost {cost}, bound {bound}, gap 0%."
     if not result.feasible and result.stopped == "finished":
         return "Proved infeasible: no plan fits the capacities."
-    when = "Ctrl-C" if result.stopped == "interrupted" else "the time limit"
+    when = _ENDINGS[result.stopped]
     known = "no bound yet" if result.bound is None else f"bound {bound}"
     if not result.feasible:
-        return f"No feasible plan was found before {when}: {known}."
+        return f"No feasible plan was found {when}: {known}."
     gap = "" if result.optimality_gap is None else f", gap {number(result.optimality_gap)}%"
-    return f"Not proved optimal before {when}: cost {cost}, {known}{gap}."
+    return f"Not proved optimal {when}: cost {cost}, {known}{gap}."

@@ -28,6 +28,7 @@ def violated_cuts(formulation: Formulation, values: Floats) -> list[Row]:
     sets = np.pad(_candidate_sets(travel[first:, first:]), ((0, 0), (first, 0)))
     return [
         *_capacity_cuts(formulation, sets, travel),
+        *_overflow_cuts(formulation, sets, travel),
         *_depot_cuts(formulation, sets, travel, assignment, reverse=False),
         *_depot_cuts(formulation, sets, travel.T, assignment, reverse=True),
     ]
@@ -52,15 +53,32 @@ def _worst(violation: Floats, most: int) -> list[int]:
     return [int(index) for index in order if violation[index] > LEAST_VIOLATION]
 
 
+def _loads(formulation: Formulation, sets: Floats) -> Floats:
+    loads: Floats = np.maximum(sets @ formulation.delivery, sets @ formulation.pickup)
+    return loads
+
+
 def _capacity_cuts(formulation: Formulation, sets: Floats, travel: Floats) -> Iterator[Row]:
     """A set that needs r routes holds at most (its size - r) arcs."""
-    load = np.maximum(sets @ np.array(formulation.delivery), sets @ np.array(formulation.pickup))
-    most_arcs = sets.sum(axis=1) - np.maximum(1, np.ceil(load - COUNT_SLACK))
+    most_arcs = sets.sum(axis=1) - np.maximum(1, np.ceil(_loads(formulation, sets) - COUNT_SLACK))
     columns = formulation.travelled
     for index in _worst((sets @ travel * sets).sum(axis=1) - most_arcs, CAPACITY_CUTS_A_ROUND):
         arcs = itertools.product(np.flatnonzero(sets[index]).tolist(), repeat=2)
         inside = total(columns[origin, end] for origin, end in arcs if (origin, end) in columns)
         yield Row("capacity_cut", inside, upper=most_arcs[index])
+
+
+def _overflow_cuts(formulation: Formulation, sets: Floats, travel: Floats) -> Iterator[Row]:
+    """What a depot cannot hold of a set leaves it in vehicles that do not go straight there."""
+    outflow, loads = sets @ travel * (1 - sets), _loads(formulation, sets)
+    columns = formulation.travelled
+    for depot in formulation.depots:
+        needed = np.ceil(loads * (1 - COUNT_SLACK) - formulation.capacity[depot] - COUNT_SLACK)
+        for index in _worst(needed - outflow.sum(axis=1) + outflow[:, depot], DEPOT_CUTS_A_ROUND):
+            ends = [end for end in np.flatnonzero(sets[index] == 0).tolist() if end != depot]
+            arcs = itertools.product(np.flatnonzero(sets[index]).tolist(), ends)
+            exits = total(columns[arc] for arc in arcs if arc in columns)
+            yield Row("overflow_cut", exits, lower=needed[index])
 
 
 def _depot_cuts(

@@ -43,7 +43,7 @@ class Formulation:
         opened: A column a depot that is not forced shut.
         assigned: A column a (client, depot).
         travelled: A column an arc that a vehicle could use.
-        delivery: A share of a vehicle a site; `pickup` likewise.
+        delivery: A share of a vehicle a site; `pickup` likewise, and `capacity` a depot.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -58,7 +58,7 @@ class Formulation:
         self.delivery: Amounts = at_depots + (instance.delivery / unit).tolist()
         self.pickup: Amounts = at_depots + (pickup / unit).tolist()
         everything = max(sum(self.delivery), sum(self.pickup))
-        self._capacity: Amounts = np.minimum(instance.depot_capacity / unit, everything).tolist()
+        self.capacity: Amounts = np.minimum(instance.depot_capacity / unit, everything).tolist()
 
         self._add_variables()
         self._add_degrees()
@@ -114,7 +114,7 @@ class Formulation:
         for depot in self.depots:
             served = [it for route in routes if route.depot == depot for it in route.clients]
             load = max(sum(amounts[it] for it in served) for amounts in self._goods().values())
-            if load > self._capacity[depot] * FULL:
+            if load > self.capacity[depot] * FULL:
                 forbidden.append([self.assigned[client, depot] for client in served])
         return [Row("overload", total(columns), upper=len(columns) - 1) for columns in forbidden]
 
@@ -195,8 +195,8 @@ class Formulation:
 
     def _add_depot_capacities(self) -> None:
         for (word, amounts), depot in itertools.product(self._goods().items(), self.depots):
-            if self._capacity[depot] < sum(amounts):
-                terms = self._served(amounts, depot) | {self.opened[depot]: -self._capacity[depot]}
+            if self.capacity[depot] < sum(amounts):
+                terms = self._served(amounts, depot) | {self.opened[depot]: -self.capacity[depot]}
                 self.program.at_most(self._name(f"depot_{word}", depot), terms, 0)
 
     def _add_flow(self, word: str, amounts: Amounts, inbound: bool = False) -> dict[Arc, int]:
@@ -250,7 +250,7 @@ class Formulation:
         """There are enough routes and depots for all the goods."""
         starts = (self.travelled[arc] for depot in self.depots for arc in self._leaving[depot])
         self.program.at_least("enough_routes", total(starts), self.routes_needed(self.clients))
-        largest_first = sorted((self._capacity[depot] for depot in self.depots), reverse=True)
+        largest_first = sorted((self.capacity[depot] for depot in self.depots), reverse=True)
         goods = max(sum(self.delivery), sum(self.pickup)) * (1 - COUNT_SLACK)
         too_few = sum(room < goods for room in itertools.accumulate(largest_first))
         self.program.at_least("enough_depots", total(self.opened.values()), too_few + 1)

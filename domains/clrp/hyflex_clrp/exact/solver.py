@@ -145,9 +145,6 @@ class _Progress:
             self._consider(finding.solution)
         self._bound = max(self._bound, finding.bound)
         cost = self._best.cost
-        if cost is not None and self._bound > cost + 10 * TOLERANCE * abs(cost):
-            self._bound = -math.inf
-            raise RuntimeError("its bound is above the cost of a feasible plan")
         if self._seconds() >= self._next_line_at and math.isfinite(self._bound):
             self._next_line_at = self._seconds() + SECONDS_BETWEEN_LOG_LINES
             best = "none yet" if cost is None else f"{cost:,.2f}"
@@ -157,7 +154,7 @@ class _Progress:
         from importlib.metadata import version
 
         best, cost = self._best, self._best.cost
-        bound, gap = self._bound if math.isfinite(self._bound) else None, None
+        bound, gap = max(self._bound, 0.0) if math.isfinite(self._bound) else None, None
         if bound is not None and self._instance.round_total_up:
             bound = math.ceil(bound - TOLERANCE * abs(bound))
         if bound is not None and cost is not None:

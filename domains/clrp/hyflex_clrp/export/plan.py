@@ -96,11 +96,16 @@ class Plan:
     """A checked result laid out by site number, depots first."""
 
     def __init__(self, instance: Instance, result: Result) -> None:
-        if result.solution is None:
+        if result.solution is None or result.cost is None:
             raise InputError("the result holds no solution")
         self.verdict = check(instance, result.solution)
         if not self.verdict.ok:
             raise InputError(f"the result does not fit the instance: {self.verdict.violations[0]}")
+        if not math.isclose(self.verdict.cost, result.cost, rel_tol=1e-9, abs_tol=1e-6):
+            raise InputError(
+                f"the result states a cost of {result.cost}, but on this instance its plan costs "
+                f"{self.verdict.cost:.12g}; give the instance with the run's options applied"
+            )
         self.instance, self.result = instance, result
         self.name = result.instance or instance.name or "Plan"
         self.ids: tuple[SiteId, ...] = (*instance.depot_ids, *instance.client_ids)

@@ -24,7 +24,7 @@ WIDTH, LEFT, TOP = 12.4, 0.75, 1.15
 MAP_WIDTH, MAP_HEIGHT, LEGEND_HEIGHT = 7.5, 6.2, 0.8
 SIDE_LEFT, SIDE_WIDTH = 8.75, 3.3
 DEPOT_ROW, PANEL_GAP, TICK_ROOM = 0.42, 0.7, 0.55
-PROFILE_ROW, PROFILES_A_ROW, MOST_PROFILES, STRIPS_HEIGHT = 0.95, 8, 24, 2.2
+PROFILE_ROW, PROFILES_A_ROW, STRIPS_HEIGHT = 0.95, 8, 2.2
 
 # For ids in scripts that Matplotlib's own font lacks.
 FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Arial Unicode MS")
@@ -134,7 +134,7 @@ def _loads_height(scene: Scene) -> float:
     count = len(scene.plan.tours)
     if not scene.plan.has_pickups:
         return 0.0
-    if count > MOST_PROFILES:
+    if count > panels.MOST_PROFILES:
         return STRIPS_HEIGHT + 1.0
     return PROFILE_ROW * -(-count // PROFILES_A_ROW) + 0.55
 
@@ -143,7 +143,7 @@ def _add_loads(sheet: _Sheet, scene: Scene, top: float) -> None:
     tours, width = scene.plan.tours, SIDE_LEFT + SIDE_WIDTH - LEFT
     capacity = amount(scene.plan.instance.vehicle_capacity)
     title = "Load along each route"
-    if len(tours) > MOST_PROFILES:
+    if len(tours) > panels.MOST_PROFILES:
         note = f"a column a route, from bottom to top; vehicle capacity {capacity}"
         sheet.heading(LEFT, LEFT + width, top, title, note)
         strips = sheet.axes(LEFT, top + 0.18, width - 0.75, STRIPS_HEIGHT)

@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import PowerNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from hyflex_clrp.export.plan import Tour
@@ -13,12 +15,12 @@ from hyflex_clrp.plot.scene import Scene, depot_use
 from hyflex_clrp.plot.style import INK, MUTED, PANEL, RULE, amount, counted, short
 from hyflex_py import Result
 
-MOST_DEPOT_ROWS = 9
+MOST_DEPOT_ROWS, MOST_PROFILES = 9, 24
 STRIP_SAMPLES = 120
 
 
 def draw_depot_use(axes: Axes, scene: Scene) -> None:
-    """A bar a depot, filled by its load; as narrow columns if there are many."""
+    """A bar a depot, filled by its load; thin and sorted if there are many."""
     plan, depots = scene.plan, scene.plan.open_depots
     rooms = [depot.capacity if math.isfinite(depot.capacity) else 0.0 for depot in depots]
     loads = [depot.load for depot in depots]
@@ -34,7 +36,7 @@ def draw_depot_use(axes: Axes, scene: Scene) -> None:
         names = [short(plan.ids[depot.site], 11) for depot in depots]
         axes.set_yticks(places if named else [], names if named else [], size=7)
         axes.set(xlim=(0, longest), ylim=(len(depots) - 0.4, -0.6))
-        axes.xaxis.set(major_locator=MaxNLocator(4), major_formatter=FuncFormatter(_compact))
+        _compact_ticks(axes.xaxis, 5)
         if named:
             box = axes.get_position()
             indent = box.width * (0.03 + 0.02 * max(map(len, names)))
@@ -75,15 +77,17 @@ def draw_convergence(axes: Axes, result: Result) -> None:
     room = max(0.0, abs(high) * 0.01 - (high - low)) / 2
     axes.set_ylim(low - room, high + room)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g} s"))
-    axes.yaxis.set(major_locator=MaxNLocator(5), major_formatter=FuncFormatter(_compact))
+    _compact_ticks(axes.yaxis, 6)
     axes.grid(axis="y")
 
 
-def _compact(value: float, _: object) -> str:
-    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if abs(value) >= 10 * size or (size > 1e3 and abs(value) >= size):
-            return f"{value / size:.5g}{letter}"
-    return f"{value:,.5g}"
+def _compact_ticks(axis: Axis, most: int) -> None:
+    """Few ticks, all in thousands or millions if the axis reaches far."""
+    top = max(map(abs, axis.get_view_interval()))
+    units = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+    size, letter = next((unit for unit in units if top >= 10 * unit[0]), (1.0, ""))
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(lambda value, _: f"{value / size:,.6g}{letter}" if value else "0")
 
 
 def progress_along(tour: Tour) -> list[float]:
@@ -117,9 +121,8 @@ def draw_load_strips(axes: Axes, key: Axes, scene: Scene) -> None:
     ]
     image = axes.imshow(
         np.transpose(loads) / scene.plan.instance.vehicle_capacity,
-        cmap="YlGnBu",
-        vmin=0,
-        vmax=1,
+        cmap="Blues",
+        norm=PowerNorm(2.5, 0, 1),  # Most vehicles are nearly full, so shades are spent there.
         origin="lower",
         aspect="auto",
         interpolation="nearest",
@@ -128,4 +131,4 @@ def draw_load_strips(axes: Axes, key: Axes, scene: Scene) -> None:
     axes.set_yticks([0, 1], ["leaves", "returns"])
     axes.set_xlabel("route")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.figure.colorbar(image, cax=key, format=PercentFormatter(1))
+    axes.figure.colorbar(image, cax=key, format=PercentFormatter(1), ticks=[0, 0.6, 0.8, 0.9, 1])

@@ -13,6 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
+from hyflex_clrp.plot.panels import MOST_PROFILES
 from hyflex_clrp.plot.scene import KM_A_DEGREE, SCHEMATIC, Scene, round_length
 from hyflex_clrp.plot.style import INK, MUTED, PANEL, UNUSED, short
 
@@ -95,7 +96,7 @@ def _draw_routes(axes: Axes, scene: Scene) -> None:
 
 
 def _draw_directions(axes: Axes, scene: Scene) -> None:
-    """An arrowhead on the longest leg of each route."""
+    """An arrowhead on the longest leg of each route, with its number if it has a load profile."""
     for tour in scene.plan.tours:
         path = scene.points[tour.sites]
         steps = np.diff(path, axis=0)
@@ -109,6 +110,15 @@ def _draw_directions(axes: Axes, scene: Scene) -> None:
                 markeredgewidth=0,
                 color=scene.colours[tour.depot],
                 zorder=2,
+            )
+        if scene.plan.has_pickups and len(scene.plan.tours) <= MOST_PROFILES:
+            axes.annotate(
+                f"R{tour.number}",
+                tuple(path[leg] + steps[leg] / 2),
+                (4, 3) if steps[leg].prod() < 0 else (4, -8),
+                textcoords="offset points",
+                size=7,
+                color=scene.colours[tour.depot],
             )
 
 

@@ -1,0 +1,163 @@
+"""The search and the proof together, from Python and from the command line."""
+
+import importlib.util
+import json
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from attrs import evolve
+from click.testing import CliRunner
+
+import brute_force
+import hyflex_py
+from hyflex_clrp.exact import solve, solver, worker
+from hyflex_clrp.exact.proof import Finding
+from hyflex_clrp.generate import generate
+from hyflex_py.cli.app import hyflex
+
+SITES = """\
+id,type,x,y,demand,capacity,opening_cost
+home,depot,0,0,,6,100
+spare,depot,9,0,,6,200
+a,client,3,0,{0},,
+b,client,3,4,{0},,
+c,client,0,4,{0},,
+"""
+TINY = generate(6, 2, pickups=True, asymmetric=True, vehicle_capacity=40)
+
+
+@pytest.fixture
+def exact(tmp_path, monkeypatch):
+    """Run the command on three corners of a 3 by 4 rectangle with a depot on the fourth."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*flags, demand=2):
+        Path("sites.csv").write_text(SITES.format(demand))
+        return CliRunner().invoke(hyflex, ["exact", "sites.csv", "--vehicle-capacity=10", *flags])
+
+    return invoke
+
+
+def prove_then(ending, *findings):
+    """A stand-in for the child process, which reports some findings and ends in a given way."""
+
+    def prove_within(seconds, instance, start, report):
+        for finding in findings:
+            report(finding)
+        if ending is not False:
+            raise ending
+        return False
+
+    return prove_within
+
+
+def test_the_command_proves_and_writes_a_result_that_checks(exact):
+    outcome = exact("--vehicle-cost=5", "--out=plan.json", "--out=plan.csv", "--plot=plan.html")
+    assert outcome.exit_code == 0, outcome.output
+    assert "Proved optimal: cost 119, bound 119, gap 0%." in outcome.stdout  # 100 + 5 + 14.
+    saved = json.loads(Path("plan.json").read_text())
+    assert (saved["bound"], saved["optimal"], saved["stopped"]) == (119, True, "finished")
+    assert hyflex_py.check("sites.csv", "plan.json").ok
+    assert Path("plan.csv").exists() and Path("plan.html").exists()
+
+
+def test_infeasibility_is_proved(exact):
+    outcome = exact("--out=plan.json", demand=4)  # Each depot holds only one client.
+    assert outcome.exit_code == 1
+    assert "Proved infeasible" in outcome.stderr
+    assert not Path("plan.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("ending", "stopped", "code"),
+    [(False, "time-limit", 0), (KeyboardInterrupt, "interrupted", 130), (OSError, "error", 3)],
+)
+def test_an_unfinished_proof_keeps_the_plan_and_the_bound(
+    ending, stopped, code, exact, monkeypatch
+):
+    monkeypatch.setattr(worker, "prove_within", prove_then(ending, Finding(57.0), Finding(50.0)))
+    outcome = exact("--json", "--out=plan.json")
+    result = json.loads(outcome.stdout)
+    assert (outcome.exit_code, result["stopped"], result["optimal"]) == (code, stopped, False)
+    assert (result["cost"], result["bound"], result["optimality_gap"]) == (114, 57, 50)
+    assert hyflex_py.check("sites.csv", "plan.json").ok
+
+
+def test_the_child_is_ended_when_time_is_up():
+    assert not worker.prove_within(0.01, generate(60, 8), None, lambda _: None)
+
+
+def test_a_failure_in_the_child_is_raised():
+    with pytest.raises(RuntimeError, match="excludes a plan"):
+        worker.prove_within(math.inf, TINY, {"routes": []}, lambda _: None)
+
+
+@pytest.mark.parametrize("round_total_up", [False, True])
+def test_the_proof_improves_on_a_poor_first_plan(round_total_up, monkeypatch):
+    instance = evolve(TINY, round_total_up=round_total_up)
+    poor = {"routes": [{"depot": "D1", "clients": [id_]} for id_ in instance.client_ids]}
+    first = hyflex_py.run(instance, max_evals=1)
+    first = evolve(first, solution=poor, cost=10_000)
+    monkeypatch.setattr(solver, "run", lambda *_, **__: first)
+    result = solve(instance)
+    assert result.optimal
+    assert result.cost == result.trace[-1].cost == pytest.approx(brute_force.optimum(instance))
+    assert hyflex_py.check(instance, result).ok
+
+
+def test_writing_the_model_solves_nothing(exact):
+    outcome = exact("--write-model=model.lp")
+    assert (outcome.exit_code, outcome.stdout) == (0, "")
+    assert "+100 open_d1" in Path("model.lp").read_text()
+
+
+@pytest.mark.parametrize(
+    ("flag", "message"),
+    [
+        ("--write-model=model.txt", "use one of .mps, .lp"),
+        ("--write-model=absent/model.lp", "cannot write"),
+        ("--out=sites.csv", "it is an input"),
+        ("--time-limit=0", "above 0"),
+        ("--time-limit=nan", "above 0"),
+    ],
+)
+def test_bad_flags_are_refused(flag, message, exact):
+    outcome = exact(flag)
+    assert outcome.exit_code == 2
+    assert message in outcome.stderr
+
+
+@pytest.mark.parametrize(("clients", "depots"), [(151, 2), (100, 50)])
+def test_what_is_too_large_is_refused(clients, depots):
+    with pytest.raises(hyflex_py.InputError, match="too large"):
+        solve(generate(clients, depots))
+
+
+def test_another_domain_is_refused():
+    with pytest.raises(hyflex_py.InputError, match="for location-routing, not 'qap'"):
+        solve(domain="qap")
+
+
+def test_perl83_is_proved_at_its_published_optimum(shared_data):
+    result = solve(shared_data / "barreto-two-file" / "Perl83Cli12x2", time_limit=600)
+    assert result.optimal
+    assert round(result.cost, 2) == 203.98
+
+
+@pytest.mark.parametrize("number", [0, 5, 11])
+def test_the_default_search_finds_the_proved_optimum(number):
+    path = Path(__file__).parents[3] / "benchmarks" / "exact.py"
+    spec = importlib.util.spec_from_file_location("exact_benchmark", path)
+    spec.loader.exec_module(benchmark := importlib.util.module_from_spec(spec))
+    instance = benchmark.case(number)
+    proof = solve(instance, time_limit=600)
+    assert proof.optimal
+    assert hyflex_py.run(instance, seed=2, max_evals=2000).cost == pytest.approx(proof.cost)
+
+
+def test_the_command_imports_no_solver_until_it_runs():
+    code = "import sys, hyflex_clrp.exact.command; print({'numpy', 'highspy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
