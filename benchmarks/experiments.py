@@ -25,6 +25,7 @@ from hyflex_py.experiments import load_runs
 SELECTORS = ["rp", "ts", "frr-mab", "qs2", "as"]
 ACCEPTORS = ["am", "na", "gd", "sa"]
 STORE_INSTANCES = 50
+STORE_EVALS = 40
 CITIES = 100
 
 
@@ -61,7 +62,7 @@ def write_study(folder, selectors, acceptors, seeds, max_evals):
 
 def speed_up(folder, runs):
     write_instances(folder, 1)
-    trial, trial_evals = folder / "trial.sqlite", 5000
+    trial, trial_evals = folder / "trial.sqlite", 1000
     study = write_study(folder, ["ts"], ["sa"], 3, trial_evals)
     hyflex("experiment", study, "--jobs", 1, "--store", trial)
     evals_a_second = trial_evals / statistics.median(run["seconds"] for run in load_runs(trial))
@@ -100,9 +101,9 @@ def large_store(folder, runs):
     write_instances(folder, STORE_INSTANCES)
     seeds = max(1, runs // (STORE_INSTANCES * len(SELECTORS) * len(ACCEPTORS)))
     store = folder / "study.sqlite"
-    hyflex("experiment", write_study(folder, SELECTORS, ACCEPTORS, 1, 200))
+    hyflex("experiment", write_study(folder, SELECTORS, ACCEPTORS, 1, STORE_EVALS))
     copy_first_seed(store, seeds)
-    study = write_study(folder, SELECTORS, ACCEPTORS, seeds, 200)
+    study = write_study(folder, SELECTORS, ACCEPTORS, seeds, STORE_EVALS)
     print(f"{len(load_runs(store)):,} runs in {store.stat().st_size / 1e6:.0f} MB")
     formats = [f"--{kind}={folder / f'report.{kind}'}" for kind in ("html", "csv", "latex")]
     for title, arguments in {

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import time
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from hyflex_py.experiments.runner import Experiment
-from hyflex_py.experiments.wording import counted, duration, printable
+from hyflex_py.experiments.wording import brief, counted, duration, printable
 
 REDRAW_SECONDS = 0.25
 FIRST_LINE_SECONDS = 2.0
@@ -19,6 +20,8 @@ FAILURES_SHOWN = 10
 
 def follow(experiment: Experiment, scheduler: str | None) -> None:
     """Run the study: under a bar on a terminal, and with a line now and then in a log."""
+    # A lost scheduler is reported in one message, without the traceback that Dask would log.
+    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     # Without a thread of its own or a hold on the streams, since workers are forked.
     bar = Progress(
@@ -41,7 +44,7 @@ def follow(experiment: Experiment, scheduler: str | None) -> None:
                     run, outcome = event
                     searched += outcome.seconds or 0.0
                     if outcome.error is not None and (failures := failures + 1) <= FAILURES_SHOWN:
-                        console.print(printable(f"Failed: {run}: {outcome.error}"))
+                        console.print(f"Failed: {printable(str(run))}: {brief(outcome.error)}")
                 now = time.monotonic()
                 pause = min(max(FIRST_LINE_SECONDS, shown - started), LONGEST_SILENCE)
                 if now - shown >= (REDRAW_SECONDS if console.is_interactive else pause):

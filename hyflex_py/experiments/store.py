@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import re
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
@@ -24,6 +25,7 @@ BUSY_SECONDS = 60
 
 OK, INFEASIBLE, FAILED = "ok", "infeasible", "failed"
 
+_COLOUR_CODES = re.compile(r"\x1b\[[\d;]*m")
 _SCHEMA = (
     """CREATE TABLE tasks (
         id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, settings TEXT NOT NULL,
@@ -71,7 +73,8 @@ class Outcome:
 
     @classmethod
     def failure(cls, reason: str) -> Outcome:
-        return cls(status=FAILED, error=reason.encode(errors="replace").decode())
+        plain = _COLOUR_CODES.sub("", reason)  # Numba's messages have them.
+        return cls(status=FAILED, error=plain.encode(errors="replace").decode())
 
 
 class Store:

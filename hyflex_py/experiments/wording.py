@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+LONGEST_REASON = 300
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -17,3 +19,9 @@ def duration(seconds: float) -> str:
 def printable(text: str) -> str:
     """One line, with a space for each control character."""
     return text if text.isprintable() else "".join(it if it.isprintable() else " " for it in text)
+
+
+def brief(reason: str) -> str:
+    """A failure's reason on one line, cut if it is long."""
+    line = " ".join(printable(reason).split())
+    return line if len(line) <= LONGEST_REASON else f"{line[:LONGEST_REASON]} ..."

@@ -14,7 +14,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from hyflex_py.experiments.report.courses import MOMENTS
 from hyflex_py.experiments.report.statistics import Values, cliques
@@ -22,6 +22,8 @@ from hyflex_py.experiments.wording import printable
 
 WIDTH = 10.5
 LONGEST_NAME = 44
+GAP = "gap (%)"
+LATE = 0.05  # From this share of the budget on, a curve is always in view.
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 
@@ -86,8 +88,7 @@ def curves_and_boxes(
     left.set(xlim=(100 * MOMENTS[0], 100), xlabel="Budget used (%)", ylabel=f"{line} {unit}")
     left.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     left.xaxis.set_minor_formatter(NullFormatter())
-    if unit.startswith("gap"):
-        _spread_small_gaps(left, np.array(list(curves.values())))
+    _bring_out_the_end(left, np.array(list(curves.values())), logarithmic=unit == GAP)
     left.grid()
 
     horizontal: Any = {"orientation": "horizontal"}
@@ -146,13 +147,23 @@ def heuristic_use(shares: Mapping[str, Mapping[str, Values]]) -> str:
     return _svg(figure)
 
 
-def _spread_small_gaps(axes: Axes, gaps: Values) -> None:
-    """A logarithmic scale, if the first gaps would otherwise flatten the last."""
-    gaps = gaps[np.isfinite(gaps)]
-    if gaps.size and gaps.min() > 0 and gaps.max() > 20 * gaps.min():
+def _bring_out_the_end(axes: Axes, curves: Values, logarithmic: bool) -> None:
+    """Keep the first solutions, which are far worse, from flattening the rest of the curves."""
+    whole, late = (part[np.isfinite(part)] for part in (curves, curves[:, MOMENTS >= LATE]))
+    if not late.size or np.ptp(whole) <= 5 * np.ptp(late):
+        return
+    if logarithmic and whole.min() > 0:
         axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if _narrow(whole) else (1,)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
+    elif spread := np.ptp(late):
+        low, high = max(whole.min(), late.min() - spread), min(whole.max(), late.max() + spread)
+        axes.set_ylim(low - spread / 10, high + spread / 10)
+
+
+def _narrow(values: Values) -> bool:
+    return bool(values.max() < 300 * values.min())
 
 
 def _thin_out(fliers: Any, most: int = 50) -> None:

@@ -18,7 +18,7 @@ MOST_BOXES = 40
 MOST_PANELS = 6
 MOST_SETS = 12
 MOST_INSTANCES = 12
-MOST_OPEN_ROWS = 60
+MOST_OPEN_ROWS = 40
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2128; background: #fff;
@@ -89,7 +89,7 @@ def _table(table: Table) -> str:
         f"<tbody>{''.join(row('td', cells) for cells in table.rows)}</tbody></table></div>"
     )
     long = len(table.rows) > MOST_OPEN_ROWS
-    return _note(table.note) + (_folded(counted(len(table.rows), "row"), body) if long else body)
+    return _note(table.note) + (_folded(f"Show {len(table.rows):,} rows", body) if long else body)
 
 
 def _rank_diagrams(analysis: Analysis) -> Iterator[str]:
@@ -112,9 +112,9 @@ def _courses(analysis: Analysis, courses: Courses) -> Iterator[str]:
     yield _note(
         "Left: the best solution so far, in the colours keyed on the right. Right: the quartiles "
         "of the runs' final results, with whiskers to 1.5 box lengths."
-        + _only("curves", MOST_CURVES, len(analysis.totals), "best-scoring configurations")
-        + _only("boxes", MOST_BOXES, len(analysis.totals), "best-scoring configurations")
-        + _only("pictures", MOST_INSTANCES, len(solved), "instances on their own")
+        + _only_the_best("Curves", MOST_CURVES, len(analysis.totals))
+        + _only_the_best("Boxes", MOST_BOXES, len(analysis.totals))
+        + (f" {MOST_INSTANCES} instances are drawn singly." if solved[MOST_INSTANCES:] else "")
     )
     families = [
         (family, with_gaps)
@@ -129,15 +129,15 @@ def _courses(analysis: Analysis, courses: Courses) -> Iterator[str]:
             for name in names[:MOST_BOXES]
         }
         yield f"<h3>{_text(family.title)}: {counted(len(contests), 'instance')}</h3>"
-        yield figures.curves_and_boxes(curves, gaps, "Mean", "gap (%)")
+        yield figures.curves_and_boxes(curves, gaps, "Mean", figures.GAP)
     for contest in _spread(solved, MOST_INSTANCES):
         title = f"{contest.family}: {contest.instance}"
         picture = _instance_picture(contest, analysis.in_order(contest.runs), courses)
         yield _folded(title, picture) if families else f"<h3>{_text(title)}</h3>{picture}"
 
 
-def _only(what: str, most: int, count: int, noun: str) -> str:
-    return f" There are {what} for {most} {noun}." if count > most else ""
+def _only_the_best(what: str, most: int, count: int) -> str:
+    return f" {what} show the {most} best-scoring configurations." if count > most else ""
 
 
 def _spread(contests: list[Contest], most: int) -> list[Contest]:
@@ -159,5 +159,5 @@ def _heuristic_use(analysis: Analysis, courses: Courses) -> Iterator[str]:
         shares = {name: courses.heuristic_shares(contests, name) for name in names[:MOST_PANELS]}
         if shares := {name: own for name, own in shares.items() if own}:
             yield f"<h3>{_text(domain)}</h3>"
-            yield _note(_only("panels", MOST_PANELS, len(names), "best-scoring configurations"))
+            yield _note(_only_the_best("Panels", MOST_PANELS, len(names)))
             yield figures.heuristic_use(shares)

@@ -19,7 +19,7 @@ from hyflex_py.experiments.report.analysis import (
 )
 from hyflex_py.experiments.report.statistics import ALPHA, friedman
 from hyflex_py.experiments.store import FAILED, INFEASIBLE
-from hyflex_py.experiments.wording import counted, printable
+from hyflex_py.experiments.wording import brief, counted, printable
 
 NOTHING = "-"
 GAP_NOTE = "Gaps are from the best-known cost, or where marked * from the best cost in this report."
@@ -228,7 +228,7 @@ def failures(records: list[Record]) -> Table:
     alike = defaultdict(list)
     for record in records:
         if record["status"] == FAILED:
-            alike[record["configuration"], record["error"]].append(record)
+            alike[record["configuration"], brief(record["error"])].append(record)
     rows = [
         [name, f"{runs[0]['instance']}, seed {runs[0]['seed']}", reason, str(len(runs))]
         for (name, reason), runs in alike.items()

@@ -1,0 +1,35 @@
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from hyflex_py.experiments.agenda import cells_of
+from hyflex_py.experiments.study import read_study
+
+STUDIES = Path(__file__).parents[2] / "benchmarks" / "studies"
+
+
+@pytest.fixture
+def cells(shared_data, tmp_path):
+    def cells(name):
+        text = (STUDIES / name).read_text().replace("../data", shared_data.as_posix())
+        (tmp_path / name).write_text(text)
+        return cells_of(read_study(tmp_path / name))
+
+    return cells
+
+
+def test_the_ranking_has_36_pairs_on_the_larger_barreto_instances(cells):
+    found = cells("paper-ranking.toml")
+    assert len({(cell.task.key, cell.strategy.key) for cell in found}) == 36 * 11
+    sizes = {cell.task.subject.instance.num_clients for cell in found}
+    assert (min(sizes), max(sizes)) == (50, 318)
+
+
+def test_the_four_pairs_meet_every_solvable_instance_of_the_three_sets(cells):
+    sizes = Counter(
+        (cell.task.settings["domain"], cell.task.block.group) for cell in cells("paper-pairs.toml")
+    )
+    for domain, barreto in (("clrp", 19), ("clrpspd", 18)):
+        counts = [sizes[domain, group] for group in ("barreto", "prins", "tuzun")]
+        assert counts == [4 * barreto, 4 * 30, 4 * 36]
