@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ from hyflex_py.core.job import EXAMPLE_NAME
 
 MOST_ROWS = 30
 LONGEST_TITLE = 20
+NUMERIC = re.compile(r"(-?\d[\d,.]*(e[-+]\d+)?%?)?")
 SECONDS_BETWEEN_LOG_LINES = 2.0
 
 
@@ -142,8 +144,8 @@ def _earnings(uses: list[HeuristicUse]) -> Table:
 
 def _print_table(console: Console, table: Table) -> None:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for title, cell in zip(table.columns, table.rows[0], strict=True):
-        numeric = isinstance(cell, int | float) or str(cell).endswith("%")
+    for title, *cells in zip(table.columns, *table.rows[:MOST_ROWS], strict=True):
+        numeric = all(NUMERIC.fullmatch(number(cell)) for cell in cells)
         grid.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
     for row in table.rows[:MOST_ROWS]:
         grid.add_row(*(Text(number(cell)) for cell in row))

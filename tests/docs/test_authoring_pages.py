@@ -13,36 +13,47 @@ import pytest
 
 import hyflex_py
 from hyflex_py.cli.run import command as run_command
-from terminal import COMMAND
+from terminal import hyflex
 from toy import solve
 
 DOCS = Path(__file__).parents[2] / "docs"
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-PROGRAMS = {"hyflex": COMMAND, "pytest": (sys.executable, "-m", "pytest")}
 
 
-def follow(page, folder):
-    """Return what the page's commands print."""
-    printed = ""
-    for language, title, text in BLOCK.findall((DOCS / page).read_text("utf-8")):
-        commands = []
-        if title:
-            (folder / title).write_text(text)
-        elif language == "python":
-            commands = [[sys.executable, "-c", text]]
-        elif language == "sh":
-            lines = map(shlex.split, text.splitlines())
-            commands = [[*PROGRAMS[program], *arguments] for program, *arguments in lines]
-        for command in commands:
-            outcome = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-            assert outcome.returncode == 0, f"{command}\n{outcome.stdout}{outcome.stderr}"
-            printed += outcome.stdout
-    return printed
+def shell(line):
+    program, *arguments = shlex.split(line)
+    if program == "hyflex":
+        outcome = hyflex(*arguments)
+        assert outcome.exit_code == 0, f"{line}\n{outcome.output}"
+        return outcome.stdout
+    outcome = subprocess.run([sys.executable, "-m", program, *arguments], capture_output=True)
+    assert outcome.returncode == 0, f"{line}\n{outcome.stdout.decode()}"
+    return outcome.stdout.decode()
 
 
-def test_the_tutorial_ends_in_a_report_that_compares_the_new_selector(tmp_path):
-    assert "selector lucky" in follow("tutorial.md", tmp_path)
-    report = (tmp_path / "report.html").read_text("utf-8")
+@pytest.fixture
+def follow(tmp_path, monkeypatch):
+    """A function that follows a page, and returns what its commands print."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def follow(page):
+        printed = ""
+        for language, title, text in BLOCK.findall((DOCS / page).read_text("utf-8")):
+            if title:
+                Path(title).write_text(text)
+            elif language == "python":
+                exec(text, {})
+            elif language == "sh":
+                printed += "".join(map(shell, text.splitlines()))
+        return printed
+
+    return follow
+
+
+def test_the_tutorial_ends_in_a_report_that_compares_the_new_selector(follow):
+    assert "selector lucky" in follow("tutorial.md")
+    report = Path("report.html").read_text("utf-8")
     assert "lucky" in report and "frr-mab" in report
 
 
@@ -56,10 +67,10 @@ def test_the_tutorial_ends_in_a_report_that_compares_the_new_selector(tmp_path):
         ("plugins.md", "2 passed"),
     ],
 )
-def test_a_pages_code_works(tmp_path, page, pattern):
+def test_a_pages_code_works(follow, page, pattern):
     if page == "plugins.md":
         pytest.importorskip("gymnasium")
-    assert re.search(pattern, follow(page, tmp_path))
+    assert re.search(pattern, follow(page))
 
 
 @pytest.mark.parametrize(
