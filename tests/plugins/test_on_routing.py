@@ -1,0 +1,31 @@
+"""The strategies on the two routing domains, with the paper's heuristics."""
+
+import pytest
+
+import hyflex_py
+from hyflex_clrp.checker import check
+from hyflex_clrp.generate import generate
+from strategy_rig import PAPER_ACCEPTORS, PAPER_SELECTORS
+
+STRATEGIES = [
+    *({"selector": s, "acceptor": a} for s in PAPER_SELECTORS for a in PAPER_ACCEPTORS),
+    *({"loop": loop} for loop in ("flat", "fair-share", "lean-gihh")),
+]
+
+
+@pytest.mark.parametrize("domain", ["clrp", "clrpspd"])
+@pytest.mark.parametrize("strategy", STRATEGIES, ids=lambda it: "+".join(it.values()))
+def test_a_run_is_feasible_and_determined_by_its_seed(domain, strategy):
+    instance = generate(80, 5, pickups=domain == "clrpspd")
+
+    def course(seed):
+        result = hyflex_py.run(
+            instance, domain=domain, pool="paper", seed=seed, max_evals=400, **strategy
+        )
+        verdict = check(instance, result.solution)
+        assert verdict.ok
+        assert verdict.cost == pytest.approx(result.cost)
+        assert result.trace[-1].cost < result.trace[0].cost
+        return result.solution, [(point.evaluations, point.cost) for point in result.trace]
+
+    assert course(1) == course(1) != course(2)
