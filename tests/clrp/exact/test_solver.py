@@ -142,7 +142,8 @@ def test_another_domain_is_refused():
 
 
 def test_perl83_is_proved_at_its_published_optimum(shared_data):
-    result = solve(shared_data / "barreto-two-file" / "Perl83Cli12x2", time_limit=600)
+    path = shared_data / "barreto-two-file" / "Perl83Cli12x2"
+    result = solve(path, vehicle_capacity=140, time_limit=600)
     assert result.optimal
     assert round(result.cost, 2) == 203.98
 

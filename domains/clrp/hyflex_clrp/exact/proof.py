@@ -60,7 +60,10 @@ def prove(
 
 
 class _Tree:
-    """A branch is the instance with more depots forced open or shut. The lowest bound is next."""
+    """Best-first search over branches: the instance with more depots forced open or shut.
+
+    A branch that is cut and needs no more branching waits for HiGHS as a `Formulation`.
+    """
 
     def __init__(
         self, instance: Instance, start: Mapping[str, Any] | None, report: Callable[[Finding], None]
@@ -70,7 +73,8 @@ class _Tree:
         self._best = None if start is None else dict(start)
         self._cost = math.inf if start is None else check(instance, start).cost
         self._order = itertools.count()
-        self._waiting = [(-math.inf, next(self._order), instance)]
+        self._waiting: list[tuple[float, int, Instance | Formulation]] = []
+        self._waiting.append((-math.inf, next(self._order), instance))
         self._solved_bound = math.inf  # The lowest optimum of a finished branch.
         self._reported = -math.inf
 
@@ -80,15 +84,14 @@ class _Tree:
 
     def search(self) -> None:
         while self._waiting and self._waiting[0][0] <= self._cutoff:
-            formulation = Formulation(heapq.heappop(self._waiting)[2])
-            if relaxation := self._relax(formulation):
+            branch = heapq.heappop(self._waiting)[2]
+            if isinstance(branch, Formulation):
+                self._finish(branch)
+            elif relaxation := self._relax(formulation := Formulation(branch)):
                 bound, values = relaxation
                 depot = _undecided_depot(formulation, bound, values)
-                if depot is None:
-                    self._finish(formulation)
-                else:
-                    for branch in _branches(formulation.instance, depot):
-                        heapq.heappush(self._waiting, (bound, next(self._order), branch))
+                for child in [formulation] if depot is None else _branches(branch, depot):
+                    heapq.heappush(self._waiting, (bound, next(self._order), child))
         if self._solved_bound > self._cutoff:
             raise RuntimeError("the program excludes a plan that the checker accepts")
         self._report(Finding(self._solved_bound, self._best))

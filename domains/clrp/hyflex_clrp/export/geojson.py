@@ -30,9 +30,9 @@ def write_geojson(plan: Plan, path: Path) -> None:
     for tour in plan.tours:
         line = [positions[site] for site in tour.sites]
         parts = _cut_at_antimeridian(line) if geographic else [line]
-        shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
+        kind, shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
         record = {"type": "route", **route_record(plan, tour), "stroke": colours[tour.depot]}
-        features.append(_feature(*shape, record))
+        features.append(_feature(kind, shape, record))
     for tour in plan.tours:
         for position, site in enumerate(tour.clients, 1):
             record = stop_record(plan, tour, position)
