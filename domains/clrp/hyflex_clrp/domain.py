@@ -57,9 +57,9 @@ class Clrp(ProblemDomain["Instance"]):
     @classmethod
     def recognises(cls, source: object) -> int:
         if isinstance(source, Path):
-            from hyflex_clrp.reading import detect
+            from hyflex_clrp.reading import is_routing_file
 
-            return 2 if detect(source) else 1
+            return 2 if is_routing_file(source) else 1
         if source is None:
             return 1
         from hyflex_clrp.model import Instance

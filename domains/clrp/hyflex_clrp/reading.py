@@ -39,7 +39,7 @@ _HEAD_CHARACTERS = 100_000
 # Decodes any bytes, which is enough to recognise a file before its options are known.
 _ANY_TEXT = "latin-1"
 _VRPLIB = re.compile(
-    r"^\s*(TYPE\s*:?\s*\w*VRP|CAPACITY\s*:|(DEMAND|DEPOT|PICKUP_AND_DELIVERY)_SECTION)", re.I | re.M
+    r"^\s*(TYPE\s*:?\s*\w*VRP|(DEMAND|DEPOT|PICKUP_AND_DELIVERY)_SECTION)", re.I | re.M
 )
 _KEYWORDS = re.compile(r"^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*:", re.I | re.M)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -50,7 +50,7 @@ log = logging.getLogger("hyflex")
 def detect(path: Path) -> str | None:
     """The format that the file's content clearly shows, if any."""
     if is_workbook(path):
-        return "table"
+        return "table" if b"xl/workbook" in path.read_bytes() else None
     head = read_text(path, _ANY_TEXT)[:_HEAD_CHARACTERS]
     if head.lstrip().startswith("{"):
         return "schneider" if '"customers"' in head or '"depots"' in head else None
@@ -74,6 +74,8 @@ def detect(path: Path) -> str | None:
 
 def _likeliest(path: Path) -> str:
     """For a file too damaged to recognise, the reader that can best say what is wrong."""
+    if is_workbook(path):
+        return "table"
     text = read_text(path, _ANY_TEXT)
     first = next(split_lines(text), None)
     if first is None:
@@ -95,12 +97,23 @@ def _likeliest(path: Path) -> str:
     )
 
 
+def is_routing_file(path: Path) -> bool:
+    """Never raises, as the file may be another domain's; reading it reports any fault."""
+    try:
+        return detect(path) is not None
+    except InputError:
+        return False
+
+
 def has_pickups(path: Path) -> bool:
-    """Whether the file gives pickups of its own."""
-    kind = detect(path)
-    if kind == "table":
-        blocks = find_blocks(read_sheets(path, _ANY_TEXT, header_score))
-        return any(block.filled("pickup") for block in blocks)
+    """Whether the file gives pickups of its own. Never raises either."""
+    try:
+        kind = detect(path)
+        if kind == "table":
+            blocks = find_blocks(read_sheets(path, _ANY_TEXT, header_score))
+            return any(block.filled("pickup") for block in blocks)
+    except InputError:
+        return False
     return kind == "vrplib" and vrplib.PICKUP_SECTION in read_text(path, _ANY_TEXT).upper()
 
 

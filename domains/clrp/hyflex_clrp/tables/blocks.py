@@ -10,10 +10,12 @@ from attrs import define, field
 
 from hyflex_clrp.limits import MAX_CLIENTS, MAX_DEPOTS
 from hyflex_clrp.readers.lines import quoted
-from hyflex_clrp.tables.headings import field_of, header_score, heading_key, is_unmodelled
+from hyflex_clrp.tables.headings import field_of, header_score, heading_key, is_unmodelled, plain
 from hyflex_clrp.tables.numbers import readings
 from hyflex_clrp.tables.sheets import Cell, Row, Sheet, text_of
 from hyflex_py import InputError
+
+_TOTALS = ("total", "totals", "sum", "grandtotal")
 
 
 @define(eq=False)
@@ -25,6 +27,7 @@ class Block:
     rows: list[Row] = field(factory=list)
     columns: dict[str, int] = field(factory=dict)
     ignored: list[str] = field(factory=list)
+    total: Row | None = None
 
     def cell(self, row: Row, name: str) -> Cell:
         return row.at(self.columns[name]) if name in self.columns else ""
@@ -59,6 +62,7 @@ def find_blocks(sheets: Iterable[Sheet]) -> list[Block]:
     for block in blocks:
         _refuse_shifted_rows(block)
         _assign_columns(block)
+        _drop_units_and_total(block)
     return blocks
 
 
@@ -100,6 +104,20 @@ def _refuse_shifted_rows(block: Block) -> None:
                 f"there are {len(row.cells)} values under {width} headings. Put quotes around "
                 f"a value that holds {block.sheet.delimiter!r}",
             )
+
+
+def _drop_units_and_total(block: Block) -> None:
+    """Neither a row of units under the header nor a total at the foot can be a site."""
+    first, last = block.rows[0], block.rows[-1]
+    unplaced = all(block.cell(last, name) == "" for name in ("type", "x", "y", "lat", "lon"))
+    if last is not first and unplaced and plain(block.cell(last, "id")) in _TOTALS:
+        block.total = block.rows.pop()
+    if (
+        len(block.rows) > 1
+        and block.cell(first, "id") == ""
+        and not any(map(readings, first.cells))
+    ):
+        del block.rows[0]
 
 
 def _assign_columns(block: Block) -> None:

@@ -48,6 +48,7 @@ _HEADINGS = {
         "demand demands delivery deliveries deliverydemand deliveryquantity deliveryqty",
         "deliver dropoff " + _owned("demand"),
         "quantity qty load",
+        "weight amount",
     ),
     "pickup": (
         "pickup pickups pickupdemand pickupquantity pickupqty pickupamount",

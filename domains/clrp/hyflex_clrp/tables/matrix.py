@@ -14,7 +14,14 @@ import numpy as np
 from hyflex_clrp.limits import MAX_NUMBER, require_size
 from hyflex_clrp.model import SiteId
 from hyflex_clrp.tables.headings import header_score, heading_key
-from hyflex_clrp.tables.numbers import MARKS, NumberError, NumberStyle, proven_marks, trusted_marks
+from hyflex_clrp.tables.numbers import (
+    MARKS,
+    NumberError,
+    NumberStyle,
+    proven_marks,
+    readings,
+    trusted_marks,
+)
 from hyflex_clrp.tables.sheets import Cell, Row, Sheet, read_sheets, text_of
 from hyflex_py import InputError
 
@@ -87,15 +94,23 @@ class MatrixReader:
                 f"{sheet.title}: the matrix has no {noun} for {missing[0]}{others}{self._advice}"
             )
 
+    def _label_column(self, headings: list[str], first: Row) -> int:
+        """The leftmost column in use, unless it holds a site's distances."""
+        used = [at for at, cell in enumerate(first.cells[: len(headings)]) if cell != ""]
+        for column in used:
+            if headings[column] not in self._sites or headings.count(headings[column]) > 1:
+                return column
+        return 0
+
     def _fill_square(self, matrix: Any, sheet: Sheet, header: Row, decimal: str | None) -> None:
         headings = [text_of(cell) for cell in header.cells]
-        first = next(_rows_below(sheet, header), header)
+        first = next((r for r in _rows_below(sheet, header) if any(map(readings, r.cells))), header)
         if headings[0] in self._sites and len(first.cells) == len(headings) + 1:
             headings.insert(0, "")  # R leaves out the corner cell.
-        label_column = next(at for at, cell in enumerate(first.cells) if cell != "")
+        label_column = self._label_column(headings, first)
         columns: dict[int, int] = {}
         for column, heading in enumerate(headings):
-            site = self._sites.get(heading) if column > label_column else None
+            site = self._sites.get(heading) if column != label_column else None
             if site is not None and columns.setdefault(site, column) != column:
                 raise InputError(f"{sheet.place(header.number, column)}: {heading} is repeated")
         self._require_all(columns, sheet, "column")

@@ -72,6 +72,8 @@ class NumberStyle:
         if cell == "":
             raise NumberError("is empty")
         values = readings(cell)
+        if not values and str(cell).startswith("="):
+            raise NumberError("is a formula with no saved value; save it from a spreadsheet first")
         if self._strict and values and self.mark not in values:
             raise NumberError(f"is {quoted(cell)}, but the decimal mark here is '{self.mark}'")
         value = next(iter(values.values()), math.nan)

@@ -8,6 +8,7 @@ import itertools
 import re
 import unicodedata
 import warnings
+import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ _DELIMITERS = ",;\t|"
 _LINES_SAMPLED = 100
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
+_UNCALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -69,7 +71,7 @@ def text_of(cell: Cell) -> str:
     """A cell as an id or a heading: 7.0 is "7", and "ü" has one spelling."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
-    text = unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+    text = unicodedata.normalize("NFC", " ".join(cell.translate(_INVISIBLE).split()))
     return match[1] if (match := _KEPT_AS_TEXT.fullmatch(text)) else text
 
 
@@ -145,11 +147,14 @@ def _refuse_swallowed_rows(title: str, number: int, cells: list[str], delimiter:
 def _workbook_sheets(path: Path) -> list[Sheet]:
     import openpyxl
 
-    try:
+    def load(*, values: bool) -> Any:
         with warnings.catch_warnings(action="ignore"):  # Of styles that openpyxl does not keep.
-            book = openpyxl.load_workbook(
-                io.BytesIO(path.read_bytes()), read_only=True, data_only=True
-            )
+            data = io.BytesIO(path.read_bytes())
+            return openpyxl.load_workbook(data, read_only=True, data_only=values)
+
+    try:
+        book = load(values=True)
+        formulas = load(values=False) if _has_uncalculated_formula(path) else None
     except Exception as error:  # openpyxl lets through whatever its ZIP and XML parsers raise.
         raise InputError(
             f"{path}: not a readable .xlsx workbook. If it is .xls or .ods, or has a password, "
@@ -158,15 +163,30 @@ def _workbook_sheets(path: Path) -> list[Sheet]:
 
     def sheet(worksheet: Any) -> Sheet:
         title = f"{path}, sheet '{worksheet.title}'"
-        worksheet.reset_dimensions()  # Some programs record a wrong extent.
-        return Sheet(title, lambda: _workbook_rows(title, worksheet))
+        written = None if formulas is None else formulas[worksheet.title]
+        return Sheet(title, lambda: _workbook_rows(title, worksheet, written))
 
     return [sheet(it) for it in book.worksheets if it.sheet_state == "visible"]
 
 
-def _workbook_rows(title: str, worksheet: Any) -> Iterator[Row]:
+def _has_uncalculated_formula(path: Path) -> bool:
+    with zipfile.ZipFile(path) as archive:
+        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        return any(_UNCALCULATED.search(archive.read(name)) for name in parts)
+
+
+def _cells_of(worksheet: Any) -> Any:
+    worksheet.reset_dimensions()  # Some programs record a wrong extent.
+    return worksheet.iter_rows()
+
+
+def _workbook_rows(title: str, worksheet: Any, formulas: Any) -> Iterator[Row]:
     try:
-        yield from numbered_rows(map(_shown, cells) for cells in worksheet.iter_rows())
+        if formulas is None:
+            yield from numbered_rows(map(_shown, cells) for cells in _cells_of(worksheet))
+        else:
+            pairs = zip(_cells_of(worksheet), _cells_of(formulas), strict=True)
+            yield from numbered_rows(map(_shown_or_formula, *pair) for pair in pairs)
     except Exception as error:
         raise InputError(f"{title} is damaged: {error}") from error
 
@@ -176,6 +196,11 @@ def _shown(cell: Any) -> object:
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))
     return cell.value
+
+
+def _shown_or_formula(cell: Any, written: Any) -> object:
+    """A formula that was never calculated must not pass for an empty cell."""
+    return written.value if cell.value is None and cell.data_type == "n" else _shown(cell)
 
 
 def numbered_rows(rows: Iterable[Iterable[object]], first: int = 1) -> Iterator[Row]:
@@ -189,5 +214,5 @@ def numbered_rows(rows: Iterable[Iterable[object]], first: int = 1) -> Iterator[
 def _cell(value: object) -> Cell:
     if isinstance(value, float):
         return float(value)
-    # A whole number stays text, since a float would change a long id.
+    # A whole number becomes text, since a float would change a long id.
     return "" if value is None else str(value).strip()

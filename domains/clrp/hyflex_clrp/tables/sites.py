@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -160,6 +161,8 @@ def _sites_of(block: Block, decimal: str | None) -> list[_Site]:
         label, written = text_of(block.cell(row, "id")), block.cell(row, "type")
         if not label:
             raise block.error(row, "id", "the id is empty")
+        if any(unicodedata.category(letter) == "Cc" for letter in label):
+            raise block.error(row, "id", f"the id {quoted(label)} holds a control character")
         kind = KINDS.get(plain(written), only_kind)
         if kind is None:
             found = quoted(text_of(written)) if written != "" else "empty"
@@ -239,5 +242,7 @@ def _report_ignored(block: Block, with_pickups: bool) -> None:
                     f"{block.sheet.place(block.header.number, column)}: {quoted(heading)} looks "
                     "like pickups. Name it 'pickup' to use it, or something else to leave it out"
                 )
+    if block.total is not None:
+        log.info("%s: not used, as it is a total", block.sheet.place(block.total.number))
     if block.ignored:
         log.info("%s: columns not used: %s", block.sheet.title, ", ".join(block.ignored))

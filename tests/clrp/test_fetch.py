@@ -1,0 +1,111 @@
+"""Every download here goes to a server that the test starts on the loopback interface."""
+
+import hashlib
+import threading
+from collections import Counter
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pooch
+import pytest
+from click.testing import CliRunner
+
+from hyflex_clrp import fetch
+from hyflex_py import InputError
+from hyflex_py.cli.app import hyflex
+from hyflex_py.core.job import load_subject
+from routing_samples import PRODHON
+
+CONTENT = PRODHON.encode()
+ENTRY = fetch.Entry("prins", "prins/instances/tiny-1.dat", hashlib.sha256(CONTENT).hexdigest())
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        if self.server.content is None:
+            self.close_connection = True  # As a network that is down: no answer at all.
+            return
+        self.send_response(self.server.status)
+        self.end_headers()
+        self.wfile.write(self.server.content)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.content, server.status, server.requests = CONTENT, 200, []
+        monkeypatch.setenv("HYFLEX_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("HYFLEX_DATA", raising=False)
+        monkeypatch.setattr(pooch, "os_cache", lambda _: tmp_path / "cache")
+        monkeypatch.setattr(fetch, "catalogue", lambda: [ENTRY])
+        monkeypatch.chdir(tmp_path)
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def command(name="prins"):
+    return CliRunner().invoke(hyflex, ["fetch", name])
+
+
+def test_a_set_is_downloaded_once_and_then_known_by_name(server):
+    with pytest.raises(InputError, match="run `hyflex fetch prins`"):
+        load_subject("prins/tiny-1")
+    assert "(1 downloaded)" in command().stdout
+    assert "(0 downloaded)" in command().stdout
+    assert server.requests == ["/prins/instances/tiny-1.dat"]
+    assert load_subject("prins/tiny-1").instance.num_clients == 3
+    with pytest.raises(InputError, match="Did you mean 'prins/tiny-1'"):
+        load_subject("prins/tiny1")
+
+
+def test_a_wrong_download_is_not_kept(server, tmp_path):
+    server.content = b"something else"
+    result = command()
+    assert result.exit_code == 2 and "SHA-256" in result.stderr
+    assert not list((tmp_path / "cache/prins").iterdir())
+
+
+@pytest.mark.parametrize(("status", "content"), [(404, b""), (200, None)])
+def test_offline_the_error_says_what_to_put_where(server, tmp_path, status, content):
+    server.status, server.content = status, content
+    result = command()
+    assert result.exit_code == 2
+    for needed in (f"{fetch.COMMIT}.zip", "prins/instances", str(tmp_path / "cache/prins")):
+        assert needed in result.stderr
+
+
+def test_a_damaged_cache_is_mended(server, tmp_path):
+    command()
+    (cached := ENTRY.under(tmp_path / "cache")).write_bytes(CONTENT[:9])
+    assert command().exit_code == 0
+    assert cached.read_bytes() == CONTENT
+
+
+def test_a_folder_of_the_users_is_used_and_never_overwritten(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("HYFLEX_DATA", str(tmp_path / "mine"))
+    path = ENTRY.under(tmp_path / "mine")
+    path.parent.mkdir(parents=True)
+    path.write_bytes(CONTENT)
+    assert fetch.locate("prins/tiny-1") == path
+    path.write_bytes(b"edited")
+    assert "not the published file" in command().stderr
+    assert (path.read_bytes(), server.requests) == (b"edited", [])
+
+
+def test_an_unknown_set(server):
+    assert "Did you mean 'prins'" in command("prinz").stderr
+
+
+def test_the_catalogue_has_whole_sets():
+    sizes = Counter(entry.set for entry in fetch.catalogue())
+    assert [sizes[name] for name in fetch.SETS] == [30, 36, 14, 36, 202, 12]
+
+
+def test_the_catalogue_matches_the_public_files(shared_data):
+    present = [entry for entry in fetch.catalogue() if entry.under(shared_data).exists()]
+    assert present and all(entry.is_intact(shared_data) for entry in present)
