@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import logging
 import sys
@@ -74,6 +75,7 @@ def hyflex() -> None:
 
 def main() -> None:
     """Run the command line."""
+    gc.set_threshold(50_000)  # Imports make many objects and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
