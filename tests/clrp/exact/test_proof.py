@@ -167,7 +167,7 @@ def test_a_program_that_excludes_the_first_plan_proves_nothing(monkeypatch):
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])
 def test_a_written_model_has_the_same_optimum(name, tmp_path):
     instance = evolve(generate(5, 2, pickups=True, vehicle_capacity=30), forced_open=[True, True])
-    Formulation(instance).program.write(str(tmp_path / name))
+    Formulation(instance).complete().write(str(tmp_path / name))
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(tmp_path / name))

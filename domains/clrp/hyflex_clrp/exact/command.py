@@ -82,7 +82,7 @@ def _write_model(instance: Instance, path: Path) -> None:
     if path.suffix not in MODEL_FORMATS:
         raise InputError(f"cannot write {path}: use one of {', '.join(MODEL_FORMATS)}")
     with atomic_path(path) as scratch:
-        Formulation(instance).program.write(str(scratch))
+        Formulation(instance).complete().write(str(scratch))
     click.echo(f"Wrote {path}", err=True)
 
 

@@ -39,6 +39,8 @@ class Route(NamedTuple):
 class Formulation:
     """The program of an instance, and translation between its columns and routes.
 
+    Until `complete` is called it is a relaxation, which with cuts bounds the cost much sooner.
+
     Attributes:
         opened: A column a depot that is not forced shut.
         assigned: A column a (client, depot).
@@ -64,9 +66,14 @@ class Formulation:
         self._add_degrees()
         self._add_assignment()
         self._add_depot_capacities()
+        self._add_counts()
+
+    def complete(self) -> Program:
+        """Add, once, the flows and the rows that keep a route at one depot."""
+        self._add_shared_depots()
         self._add_loads()
         self._add_visits()
-        self._add_counts()
+        return self.program
 
     def routes_needed(self, clients: Sequence[int]) -> int:
         """A lower bound on the routes that serve some clients."""
@@ -170,7 +177,7 @@ class Formulation:
             self.program.equal(self._name("leave", site), self._net_inflow(self.travelled, site), 0)
 
     def _add_assignment(self) -> None:
-        """A client has one open depot, which its neighbours share: so a route ends at home."""
+        """A client has one open depot, and no arc to or from another."""
         program, assigned, travelled = self.program, self.assigned, self.travelled
         for client in self.clients:
             choices = total(assigned[client, depot] for depot in self.depots)
@@ -182,6 +189,10 @@ class Formulation:
                 ("last", travelled[client, depot], column),
             ):
                 program.at_most(self._name(word, client, depot), {smaller: 1, larger: -1}, 0)
+
+    def _add_shared_depots(self) -> None:
+        """Neighbours have the same depot, so a route ends at home."""
+        program, assigned, travelled = self.program, self.assigned, self.travelled
         if len(self.depots) == 1:
             return
         for one, other in itertools.combinations(self.clients, 2):

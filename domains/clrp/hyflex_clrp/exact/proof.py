@@ -141,7 +141,7 @@ class _Tree:
         return None
 
     def _finish(self, formulation: Formulation) -> None:
-        highs, scale = formulation.program.load(self._scale), self._scale
+        highs, scale = formulation.complete().load(self._scale), self._scale
         for option, value in HIGHS_OPTIONS.items():
             highs.setOptionValue(option, value)
         highs.cbMipInterrupt.subscribe(
