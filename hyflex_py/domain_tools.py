@@ -86,7 +86,7 @@ def read_rows(path: Path) -> list[Row]:
 def peek_rows(source: object) -> list[Row]:
     """For `ProblemDomain.recognises`: like `read_rows`, but none if `source` is no text file."""
     try:
-        return read_rows(source) if isinstance(source, Path) else []
+        return read_rows(source) if isinstance(source, Path) and source.is_file() else []
     except InputError:
         return []
 

@@ -51,7 +51,7 @@ class FlowShop(ProblemDomain[Instance]):
         return checker.check(instance, solution)
 
     def default_strategy(self, pool: str) -> Mapping[str, str]:
-        return {"loop": "ils", "selector": "random", "acceptor": "only-improving"}
+        return {"loop": "ils", "selector": "random", "acceptor": "record-to-record:deviation=0.003"}
 
     def fingerprint(self, instance: Instance) -> str:
         return content_hash(instance.times)

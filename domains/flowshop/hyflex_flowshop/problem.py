@@ -19,7 +19,7 @@ from hyflex_py.domain_tools import ArrayProblem, ArraySolution, scaled
 # A call stops after about this many operations were scheduled, which takes a few milliseconds.
 _OPERATIONS_A_CALL = 10_000_000
 _BURST_REMOVALS = 2
-_BURST_TEMPERATURE = 0.04  # As a share of the mean processing time.
+_BURST_TEMPERATURE = 0.015  # As a share of the mean processing time.
 
 
 class FlowShopProblem(ArrayProblem):

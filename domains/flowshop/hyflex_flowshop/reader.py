@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from hyflex_flowshop.model import MAX_JOBS, MAX_MACHINES, Instance
 from hyflex_py import InputError, did_you_mean
 from hyflex_py.domain_tools import Row, naming, read_rows
 
-_NUMERIC = re.compile(r"[-+−.]?\d")
+_NUMERIC = re.compile(r"[-+−]?[\d.,][-+\d.,eE]*")
 _LABEL = re.compile(r"instance (\S+)", re.IGNORECASE)
 _TAILLARD_TITLE = re.compile(r"number of jobs|processing times", re.IGNORECASE)
 _SIZE_WORDS = (2, 5)  # Taillard adds a seed and two bounds to the numbers of jobs and machines.
@@ -23,11 +22,13 @@ def confidence(rows: list[Row]) -> int:
     for block in _blocks(rows).values():
         if len(block) > 1 and len(block[0].words) in _SIZE_WORDS:
             jobs, machines = block[0].words[:2]
-            width = len(block[1].words)
-            if machines == str(width // 2) and _in_pairs(block[1]):
+            width, lines = len(block[1].words), str(len(block) - 1)
+            if machines == str(width // 2) and _in_pairs(block[1]) and (width > 2 or jobs == lines):
+                return 4
+            if jobs == str(width) and machines == lines:
                 return 3
-            if jobs == str(width) and (len(block[0].words) == 2 or machines == str(len(block) - 1)):
-                return 2
+            if jobs == str(width) and width > 3:
+                return 2  # Damaged, and `read` will say how.
     return 0
 
 
@@ -59,7 +60,7 @@ def _blocks(rows: list[Row]) -> dict[str, list[Row]]:
             sections.append((None, []))
         else:
             sections[-1][1].append(row)
-    if len(sections) > 1:
+    if len(sections) > 1 and not _is_numeric(rows[0]):
         del sections[0]  # A preface.
     blocks: dict[str, list[Row]] = {}
     for name, section in sections:
@@ -71,7 +72,12 @@ def _blocks(rows: list[Row]) -> dict[str, list[Row]]:
 def _without_titles(rows: list[Row]) -> list[Row]:
     """Drop text around the numbers. Text among them stays, to be reported."""
     rows = [row for row in rows if not _TAILLARD_TITLE.match(row.text) and row.text[:2] != "++"]
-    return list(itertools.dropwhile(lambda row: not all(map(_NUMERIC.match, row.words[:2])), rows))
+    numeric = [index for index, row in enumerate(rows) if _is_numeric(row)]
+    return rows[numeric[0] : numeric[-1] + 1] if numeric else []
+
+
+def _is_numeric(row: Row) -> bool:
+    return 2 * sum(bool(_NUMERIC.fullmatch(word)) for word in row.words) > len(row.words)
 
 
 def _in_pairs(row: Row) -> bool:

@@ -50,7 +50,7 @@ class MaxCut(ProblemDomain[Instance]):
         return checker.check(instance, solution)
 
     def default_strategy(self, pool: str) -> Mapping[str, str]:
-        return {"loop": "ils", "selector": "random", "acceptor": "only-improving"}
+        return {"loop": "ils", "selector": "random", "acceptor": "metropolis"}
 
     def fingerprint(self, instance: Instance) -> str:
         """The same however the edges are ordered or directed."""

@@ -21,7 +21,7 @@ _MOST_EFFORT = 4_000_000  # Of one call.
 # Temperatures, as shares of the usual gain of a flip in a random cut.
 _HEAT = 0.4
 _COLDEST = 0.08
-_TENURE = 0.1
+_TENURE = 0.1  # The longest, as a share of the vertices.
 
 
 class MaxCutProblem(ArrayProblem):
@@ -88,7 +88,7 @@ class MaxCutProblem(ArrayProblem):
         anneal(self._graph, sides, heat * unit, _COLDEST * unit, self._most_effort)
 
     def _flip_descent(self, sides: Ints, context: Context) -> None:
-        descend(self._graph, sides, scaled(context.intensity, 1, 16))
+        descend(self._graph, sides, scaled(context.intensity, 1, 16), _MOST_EFFORT)
 
     def _tabu_burst(self, sides: Ints, context: Context) -> None:
         most = self._most_effort / self._step_effort / 2

@@ -48,7 +48,7 @@ class Qap(ProblemDomain[Instance]):
         return checker.check(instance, solution)
 
     def default_strategy(self, pool: str) -> Mapping[str, str]:
-        return {"loop": "ils", "selector": "random", "acceptor": "only-improving"}
+        return {"loop": "ils", "selector": "random", "acceptor": "am"}
 
     def fingerprint(self, instance: Instance) -> str:
         return content_hash(instance.flows, instance.distances)

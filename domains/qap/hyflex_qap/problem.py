@@ -17,9 +17,10 @@ from hyflex_qap.engine.search import anneal, descend, reassign, tabu_search
 from hyflex_qap.model import Instance
 
 _MOST_EFFORT = 8_000_000  # Of one call.
-_COLDEST = 0.004  # Where annealing ends, as a share of the mean change of a swap.
-_HEAT = 0.04
-_TENURE = 0.5
+# Where annealing begins and ends, as shares of the mean change of a swap.
+_HEAT = 0.06
+_COLDEST = 0.004
+_TENURE = 0.25  # The longest, as a share of the size.
 
 
 class QapProblem(ArrayProblem):

@@ -13,10 +13,9 @@ def confidence(rows: list[Row]) -> int:
     if len(rows) < 2 or len(rows[0].words) > 2 or not rows[0].words[0].isdecimal():
         return 0
     size, width = int(rows[0].words[0]), len(rows[1].words)
-    alone = len(rows[0].words) == 1
-    if sum(len(row.words) for row in rows[1:]) == 2 * size * size:
-        return 3 if alone and width > 1 else 2
-    return 2 if alone and width > 2 else 0  # Damaged, and `read` will say how.
+    if width > 1 and sum(len(row.words) for row in rows[1:]) == 2 * size * size:
+        return 3
+    return 2 if len(rows[0].words) == 1 and width > 2 else 0  # Damaged, and `read` will say how.
 
 
 def read(path: Path) -> Instance:

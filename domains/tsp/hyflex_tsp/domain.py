@@ -9,9 +9,9 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from hyflex_py import InputError, Problem, ProblemDomain, Verdict, parameter
+from hyflex_py import InputError, Problem, ProblemDomain, Result, Verdict, parameter
 from hyflex_py.domain_tools import content_hash, naming, peek_rows
-from hyflex_tsp import checker, reader
+from hyflex_tsp import checker, output, reader
 from hyflex_tsp.best_known import BEST_KNOWN
 from hyflex_tsp.model import Instance
 
@@ -21,6 +21,8 @@ class Tsp(ProblemDomain[Instance]):
     """Travelling salesman: the shortest round trip through all cities."""
 
     name = "tsp"
+    export_formats = output.EXPORT_FORMATS
+    plot_formats = output.PLOT_FORMATS
 
     distance: str | None = parameter(
         None, "Unrounded distances, in place of the file's rule", choices=("euclidean",)
@@ -59,10 +61,19 @@ class Tsp(ProblemDomain[Instance]):
         return checker.check(instance, solution)
 
     def default_strategy(self, pool: str) -> Mapping[str, str]:
-        return {"loop": "ils", "selector": "random", "acceptor": "only-improving"}
+        return {"loop": "fair-share"}
 
     def fingerprint(self, instance: Instance) -> str:
         return content_hash(instance.metric, instance.points, instance.matrix)
 
     def best_known(self, instance: Instance) -> float | None:
         return BEST_KNOWN.get(self.fingerprint(instance)[:16])
+
+    def check_output(self, instance: Instance, path: Path) -> None:
+        output.check_output(instance, path)
+
+    def export(self, instance: Instance, result: Result, path: Path) -> None:
+        output.export(result, path)
+
+    def draw(self, instance: Instance, result: Result, path: Path) -> None:
+        output.draw(instance, result, path)

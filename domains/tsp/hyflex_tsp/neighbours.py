@@ -7,7 +7,7 @@ import contextlib
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from hyflex_py.compiled import FloatGrid, Floats, IntGrid
+from hyflex_py.compiled import FloatGrid, Floats, IntGrid, LongGrid
 from hyflex_tsp.engine import cities as rules
 from hyflex_tsp.engine.cities import Cities, measure_pairs
 from hyflex_tsp.model import Instance
@@ -58,7 +58,7 @@ def cities_of(instance: Instance) -> Cities:
     )
 
 
-def _pairs_with(others: IntGrid) -> IntGrid:
+def _pairs_with(others: LongGrid) -> IntGrid:
     """Two rows, which pair each city with each entry of its row."""
     owners = np.repeat(np.arange(len(others)), others.shape[1])
     return np.array([owners, others.ravel()], np.int32)

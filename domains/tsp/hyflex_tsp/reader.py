@@ -15,6 +15,7 @@ _FIELDS = ("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEI
 _IGNORED_FIELDS = ("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE")
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 _CONSTRAINTS = ("FIXED_EDGES_SECTION", "EDGE_DATA_SECTION", "DEMAND_SECTION", "CAPACITY")
+_KNOWN = (*_FIELDS, *_IGNORED_FIELDS, *_SECTIONS, *_CONSTRAINTS)
 _OTHER_TYPES = ("ATSP", "HCP", "SOP", "TOUR", "TSPTW")
 
 # The columns that each row of the matrix gives, from the row and the size.
@@ -52,7 +53,7 @@ class _File:
             keyword = match[1].upper() if match else ""
             if keyword == "EOF":
                 break
-            if match and (section is None or match[2] or "_" in keyword or keyword in _FIELDS):
+            if match and (section is None or match[2] or "_" in keyword or keyword in _KNOWN):
                 self._note(keyword, Row(row.line, match[3].split()))
                 section = self.sections.get(keyword)
             elif section is None:
@@ -61,13 +62,12 @@ class _File:
                 section.append(row)
 
     def _note(self, keyword: str, value: Row) -> None:
-        known = (*_FIELDS, *_IGNORED_FIELDS, *_SECTIONS)
         if keyword == "TYPE" and value.text.upper().partition(" ")[0] != "TSP":
             raise value.error(f"TYPE {value.text} is not supported, only the symmetric TSP")
         if keyword in _CONSTRAINTS:
             raise value.error(f"{keyword} is a constraint that this domain cannot honour")
-        if keyword not in known:
-            hint = did_you_mean(keyword, map(str.lower, known))
+        if keyword not in _KNOWN:
+            hint = did_you_mean(keyword, (it.lower() for it in _KNOWN if it not in _CONSTRAINTS))
             raise value.error(f"unknown keyword '{keyword}'. {hint}")
         if keyword in self.fields and keyword != "COMMENT":
             raise value.error(f"{keyword} was given already, in line {self.fields[keyword].line}")

@@ -94,9 +94,7 @@ def descend(shop: Shop, order: Ints, count: int, patience: int, effort_limit: in
         failures = 0 if spans[best] < span else failures + WIDTH
         if spans[best] <= span:
             span = spans[best]
-            move(
-                order, np.int64(shop.lane_sources[0, best]), np.int64(shop.lane_best[_TARGET, best])
-            )
+            move(order, shop.lane_sources[0, best], shop.lane_best[_TARGET, best])
     return span
 
 

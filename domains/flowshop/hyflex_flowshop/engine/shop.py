@@ -83,9 +83,9 @@ def _fill_tails(shop: Shop, order: Ints, count: int) -> None:
     for position in range(count - 1, -1, -1):
         job, row, later, tail = np.uint32(order[position]), np.uint32(position), position + 1, 0
         for step in range(machines):
-            machine = np.uint32(machines - 1 - step)
-            tail = max(tail, tails[later, machine]) + times[job, machine]
-            tails[row, machine] = tail
+            stage = np.uint32(machines - 1 - step)  # Unsigned indices need no wrap-around.
+            tail = max(tail, tails[later, stage]) + times[job, stage]
+            tails[row, stage] = tail
 
 
 @jit.inline

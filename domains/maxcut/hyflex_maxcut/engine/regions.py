@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from hyflex_maxcut.engine.graph import Graph, arcs, jit
 from hyflex_py.compiled import Ints, below, uniform
 
@@ -17,7 +15,7 @@ def _grow(graph: Graph, seed: int, start: int, end: int) -> int:
     trail, marked = graph.trail, graph.marked
     trail[start], marked[seed], count = seed, True, start + 1
     while start < count < end:
-        for arc in arcs(graph, np.int64(trail[start])):
+        for arc in arcs(graph, trail[start]):
             other = graph.head[arc]
             if not marked[other] and count < end:
                 trail[count], marked[other], count = other, True, count + 1
@@ -32,18 +30,18 @@ def choose_region(graph: Graph, count: int) -> int:
     size = len(graph.marked)
     for vertex in range(size):
         graph.marked[vertex] = False
-    return _grow(graph, below(graph.rng, size), np.int64(0), min(count, size))
+    return _grow(graph, below(graph.rng, size), 0, min(count, size))
 
 
 @jit
 def regrow(graph: Graph, sides: Ints, count: int) -> None:
-    """Clear the first `count` vertices of `trail`, then give each its better side in random order."""
+    """Clear the first `count` vertices of `trail`, and give each in turn its better side."""
     trail = graph.trail
     for index in range(count):
         sides[trail[index]] = 0
     for left in range(count, 0, -1):
         index = below(graph.rng, left)
-        vertex, trail[index] = np.int64(trail[index]), trail[left - 1]
+        vertex, trail[index] = trail[index], trail[left - 1]
         pull = 0.0
         for arc in arcs(graph, vertex):
             pull += graph.weight[arc] * sides[graph.head[arc]]
@@ -67,9 +65,9 @@ def cross(graph: Graph, sides: Ints, partner: Ints, share: float) -> None:
     for seed in range(size):
         if graph.marked[seed]:
             continue
-        count, gain = _grow(graph, seed, np.int64(0), size), 0.0
+        count, gain = _grow(graph, seed, 0, size), 0.0
         for index in range(count):
-            vertex = np.int64(trail[index])
+            vertex = trail[index]
             for arc in arcs(graph, vertex):
                 other = graph.head[arc]
                 if sides[other] == mirror * partner[other]:

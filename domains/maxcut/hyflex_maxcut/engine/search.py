@@ -14,11 +14,11 @@ _HOPELESS = 8.0  # A flip this many temperatures downhill is refused without a d
 
 
 @jit
-def descend(graph: Graph, sides: Ints, patience: int) -> None:
+def descend(graph: Graph, sides: Ints, patience: int, effort: int) -> None:
     """Flip whatever gains, and half of what loses nothing, until `patience` sweeps gain nothing."""
     measure(graph, sides)
-    idle_sweeps = 0
-    while idle_sweeps < patience and graph.effort < 100 * (len(sides) + len(graph.head)):
+    idle_sweeps, effort_limit = 0, graph.effort + effort
+    while idle_sweeps < patience and graph.effort < effort_limit:
         idle_sweeps += 1
         for vertex in range(len(sides)):
             gain = graph.gain[vertex]
@@ -72,7 +72,7 @@ def _winner(graph: Graph) -> int:
 
 @jit
 def tabu_search(graph: Graph, sides: Ints, best: Ints, steps: int, longest_tenure: int) -> None:
-    """Make the best flip that undoes no recent one. `best`, a copy of `sides`, gets the best cut."""
+    """Make the best flip that undoes no recent one. `best`, a copy of `sides`, keeps the best."""
     measure(graph, sides)
     size, tree, releases, trail = len(sides), graph.tournament, graph.releases, graph.trail
     for node in range(2 * size - 1, 0, -1):
@@ -83,7 +83,7 @@ def tabu_search(graph: Graph, sides: Ints, best: Ints, steps: int, longest_tenur
         releases[slot] = NOBODY
     ring, lead, unsaved = len(releases) - 1, 0.0, 0
     for step in range(steps):
-        released, releases[step & ring] = np.int64(releases[step & ring]), NOBODY
+        released, releases[step & ring] = releases[step & ring], NOBODY
         if released != NOBODY:
             _enter(graph, released, graph.gain[released])
         if tree[1] == _TABU:
@@ -93,7 +93,7 @@ def tabu_search(graph: Graph, sides: Ints, best: Ints, steps: int, longest_tenur
         flip(graph, sides, vertex)
         _enter(graph, vertex, _TABU)
         for arc in arcs(graph, vertex):
-            other = np.int64(graph.head[arc])
+            other = graph.head[arc]
             if tree[size + other] != _TABU:
                 _enter(graph, other, graph.gain[other])
         release = step + 3 + below(graph.rng, longest_tenure)

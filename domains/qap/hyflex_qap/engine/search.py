@@ -141,9 +141,9 @@ def reassign(layout: Layout, solution: Ints, chosen: Ints) -> float:
     """
     arrange(layout, solution)
     for turn in range(len(chosen) - 1):
-        facility, least, partner = np.int64(chosen[turn]), math.inf, 0
+        facility, least, partner = chosen[turn], math.inf, 0
         for later in range(turn, len(chosen)):
-            holder = np.int64(chosen[later])
+            holder = chosen[later]
             change = delta(layout, facility, holder)
             if change < least and layout.location[holder] != solution[facility]:
                 least, partner = change, holder

@@ -39,7 +39,7 @@ def _choose_region(shop: Workshop, count: int) -> int:
     chosen[0], found, index = below(shop.rng, len(marked)), 1, 0
     marked[chosen[0]] = True
     while index < found:
-        for link in links(shop.cities, np.int64(chosen[index])):
+        for link in links(shop.cities, chosen[index]):
             other = neighbour(shop.cities, link)
             if found < count and not marked[other]:
                 chosen[found], marked[other], found = other, True, found + 1
@@ -56,8 +56,8 @@ def _insert(shop: Workshop, tour: Tour, city: int, fallback: int) -> None:
         host = neighbour(cities, link) if link < end else fallback
         if shop.marked[host]:
             continue
-        for left in (host, np.int64(before[host])):
-            right = np.int64(after[left])
+        for left in (np.int32(host), before[host]):
+            right = after[left]
             added = distance(cities, left, city) + distance(cities, city, right)
             added -= distance(cities, left, right)
             if added < least:
@@ -83,12 +83,12 @@ def reinsert_region(shop: Workshop, tour: Tour, count: int) -> None:
     city = 0
     for remaining in range(count, 0, -1):
         index = below(shop.rng, remaining)
-        city, chosen[index] = np.int64(chosen[index]), chosen[remaining - 1]
-        predecessor = np.int64(before[city])
+        city, chosen[index] = chosen[index], chosen[remaining - 1]
+        predecessor = before[city]
         while shop.marked[predecessor]:
-            predecessor = np.int64(before[predecessor])
+            predecessor = before[predecessor]
         _insert(shop, tour, city, predecessor)
     for position in range(size):
         tour.order[position], tour.position[city] = city, position
-        city = np.int64(after[city])
+        city = after[city]
     shop.effort += size // 2

@@ -58,7 +58,7 @@ def distance(cities: Cities, one: int, other: int) -> float:
 def measure_pairs(cities: Cities, ones: Ints, others: Ints, lengths: Floats) -> None:
     """Fill `lengths` with the distance of each pair."""
     for pair in range(len(lengths)):
-        lengths[pair] = distance(cities, np.int64(ones[pair]), np.int64(others[pair]))
+        lengths[pair] = distance(cities, ones[pair], others[pair])
 
 
 @jit.inline

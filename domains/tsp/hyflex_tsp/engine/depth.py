@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from hyflex_tsp.engine.cities import distance, jit, links, neighbour
 from hyflex_tsp.engine.tour import Tour, Workshop, beside, exchange, steps, wake
 
@@ -120,8 +118,8 @@ def variable_depth(shop: Workshop, tour: Tour, t1: int, depth: int) -> None:
                 tour.length -= gain
                 for index in range(shop.chain_size):
                     for corner in range(4):
-                        wake(shop, tour, np.int64(shop.chain[index, corner]))
+                        wake(shop, tour, shop.chain[index, corner])
                 return
         for index in range(shop.chain_size - 1, -1, -1):
             link = shop.chain[index]
-            exchange(shop, tour, np.int64(link[0]), np.int64(link[2]), np.int64(link[1]))
+            exchange(shop, tour, link[0], link[2], link[1])

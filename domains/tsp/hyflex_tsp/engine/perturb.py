@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from hyflex_py.compiled import below
 from hyflex_tsp.engine.cities import jit, neighbour
 from hyflex_tsp.engine.tour import Tour, Workshop, beside, city_at, commit
@@ -29,17 +27,17 @@ def double_bridge(shop: Workshop, tour: Tour, count: int) -> None:
     for _ in range(count if size >= 4 else 0):
         city, found = below(shop.rng, size), 0
         while found < 4:
-            cut = np.int64(tour.position[city])
+            cut = tour.position[city]
             while _holds(shop, found, cut):
                 cut = (cut + 1) % size
             slot, found = found, found + 1
             while slot > 0 and cuts[slot - 1] > cut:
                 cuts[slot], slot = cuts[slot - 1], slot - 1
-            cuts[slot], city = cut, _wander(shop, city, np.int64(_WALK))
-        a_end, b_start = city_at(tour, np.int64(cuts[0])), city_at(tour, cuts[0] + 1)
-        b_end, c_start = city_at(tour, np.int64(cuts[1])), city_at(tour, cuts[1] + 1)
-        c_end, d_start = city_at(tour, np.int64(cuts[2])), city_at(tour, cuts[2] + 1)
-        d_end = city_at(tour, np.int64(cuts[3]))
+            cuts[slot], city = cut, _wander(shop, city, _WALK)
+        a_end, b_start = city_at(tour, cuts[0]), city_at(tour, cuts[0] + 1)
+        b_end, c_start = city_at(tour, cuts[1]), city_at(tour, cuts[1] + 1)
+        c_end, d_start = city_at(tour, cuts[2]), city_at(tour, cuts[2] + 1)
+        d_end = city_at(tour, cuts[3])
         commit(shop, tour, a_end, b_start, d_end)
         commit(shop, tour, a_end, d_end, d_start)
         commit(shop, tour, d_end, c_end, c_start)
@@ -60,10 +58,10 @@ def random_reversals(shop: Workshop, tour: Tour, count: int) -> None:
     """Along a random walk, join cities to nearby ones by reversing the path between."""
     city = below(shop.rng, len(tour.order))
     for _ in range(count):
-        other = _wander(shop, city, np.int64(3))
+        other = _wander(shop, city, 3)
         if other != city:
             commit(shop, tour, city, beside(tour, city, 1), other)
-        city = _wander(shop, other, np.int64(3))
+        city = _wander(shop, other, 3)
 
 
 @jit

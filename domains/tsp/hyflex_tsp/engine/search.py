@@ -87,7 +87,7 @@ def _stack_awake(shop: Workshop, tour: Tour, search: int) -> None:
 def _settle(shop: Workshop, tour: Tour, search: int, reach: int, effort_limit: int) -> None:
     while shop.stack_size > 0 and shop.effort < effort_limit:
         shop.stack_size -= 1
-        city = np.int64(shop.stack[shop.stack_size])
+        city = shop.stack[shop.stack_size]
         shop.stacked[city] = False
         shop.effort += 4
         tour.awake[city] &= ~search
@@ -113,7 +113,7 @@ def improve(
         if kick > 0:
             copy_tour(tour, shop.backup)
             shop.effort += len(tour.order) // ENTRIES_A_MOVE
-            double_bridge(shop, tour, np.int64(1))
+            double_bridge(shop, tour, 1)
         _settle(shop, tour, search, reach, effort_limit)
         if kick > 0 and tour.length > shop.backup.length + shop.noise:
             copy_tour(shop.backup, tour)

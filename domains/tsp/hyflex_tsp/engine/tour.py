@@ -75,7 +75,7 @@ def exchange(shop: Workshop, tour: Tour, one: int, its_next: int, other: int) ->
     order, position, size = tour.order, tour.position, len(tour.order)
     first, last = (its_next, other) if beside(tour, one, 1) == its_next else (other, its_next)
     count = steps(tour, first, last, 1) + 1
-    left, right = np.int64(position[first]), np.int64(position[last])
+    left, right = position[first], position[last]
     if 2 * count > size:
         left, right, count = right + 1, left - 1, size - count
     shop.effort += 1 + count // 8

@@ -1,0 +1,144 @@
+import math
+import re
+from random import Random
+
+import pytest
+
+import hyflex_py
+from hyflex_py import Context, InputError
+from hyflex_tsp import Instance
+from hyflex_tsp.domain import Tsp
+from hyflex_tsp.neighbours import cities_of
+
+TRIANGLE = """NAME : triangle
+TYPE : TSP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 2.5 0
+3 0 6.1
+EOF
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (tmp_path / "cities.txt").write_text(text)
+        return tmp_path / "cities.txt"
+
+    return write
+
+
+def explicit(layout, numbers):
+    head = "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+    return f"{head}EDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers}\n"
+
+
+# The sides are 2.5, 6.1 and 6.59; divided by √10 they are 0.79, 1.93 and 2.08.
+@pytest.mark.parametrize(
+    ("metric", "length"), [("EUC_2D", 3 + 6 + 7), ("CEIL_2D", 3 + 7 + 7), ("ATT", 1 + 2 + 3)]
+)
+def test_rounding_follows_the_header(file, metric, length):
+    assert hyflex_py.run(file(TRIANGLE.replace("EUC_2D", metric)), max_evals=1).cost == length
+
+
+def test_geographic_coordinates_are_degrees_and_minutes():
+    # On the equator 0.30 is half a degree, or 55.66 km, and TSPLIB rounds up.
+    instance = Instance(points=[(0, -0.30), (0, 0), (0, 0.30)], metric="GEO")
+    assert hyflex_py.run(instance, max_evals=1).cost == 56 + 56 + 112
+
+
+def test_euclidean_distances_are_unrounded(file):
+    result = hyflex_py.run(file(TRIANGLE), distance="euclidean", max_evals=1)
+    assert result.cost == pytest.approx(2.5 + 6.1 + math.hypot(2.5, 6.1))
+    with pytest.raises(InputError, match="needs points in a plane"):
+        Tsp(distance="euclidean").read(file(explicit("UPPER_ROW", "1 2 3 4 5 6")))
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("FULL_MATRIX", "9 1 2 3 1 9 4 5\n2 4 9 6 3 5 6 9"),
+        ("UPPER_ROW", "1 2 3 4 5 6"),
+        ("LOWER_COL", "1 2 3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5 6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_COL", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
+    ],
+)
+def test_every_matrix_layout(file, layout, numbers):
+    matrix = Tsp().read(file(explicit(layout, numbers))).matrix
+    assert matrix == ((0, 1, 2, 3), (1, 0, 4, 5), (2, 4, 0, 6), (3, 5, 6, 0))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TRIANGLE.replace(": TSP", ": ATSP"), "line 2: TYPE ATSP is not supported"),
+        (TRIANGLE.replace("EUC_2D", "XRAY1"), "line 4: EDGE_WEIGHT_TYPE 'XRAY1' is not one of"),
+        (TRIANGLE.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "line 9: FIXED_EDGES_SECTION"),
+        (TRIANGLE.replace("EOF", "CAPACITY 5"), "line 9: CAPACITY is a constraint"),
+        (TRIANGLE.replace("DIMENSION", "DIMENSON"), "Did you mean 'dimension'"),
+        (TRIANGLE.replace("DIMENSION : 3\n", ""), "DIMENSION is missing"),
+        (TRIANGLE.replace(": 3", ": 4"), "line 5: DIMENSION is 4, but 3 cities follow"),
+        (TRIANGLE.replace(": 3", ": 100001"), "line 3: DIMENSION must be at most 100000"),
+        (TRIANGLE.replace("3 0 6.1", "2 0 6.1"), "line 8: city 2 is given twice"),
+        (TRIANGLE.replace("6.1", "6,1"), "line 8: a coordinate must be a number, not '6,1'"),
+        (TRIANGLE.replace("6.1", "nan"), "line 8: a coordinate must be a number"),
+        (TRIANGLE.replace("6.1", "1e200"), "must be numbers within"),
+        (TRIANGLE.replace("6.1", "6.1 4"), "line 8: expected 3 values"),
+        (explicit("UPPER_ROW", "1 2 3"), "line 5: UPPER_ROW needs 6 distances, but 3 follow"),
+        (explicit("FULL_MATRIX", "0 1 2 3 " * 4), "asymmetric distances are not supported"),
+    ],
+)
+def test_bad_files_are_recognised_and_explained(file, text, message):
+    with pytest.raises(InputError, match=rf"cities\.txt.*{re.escape(message)}"):
+        hyflex_py.run(file(text), max_evals=1)
+
+
+@pytest.mark.parametrize("metric", ["EUC_2D", "CEIL_2D", "ATT", "GEO", "EUCLIDEAN"])
+def test_a_large_instance_needs_no_table(metric):
+    rng = Random(1)
+    points = [(rng.uniform(-80, 80), rng.uniform(-170, 170)) for _ in range(800)]
+    instance = Instance(points=points, metric=metric)
+    assert cities_of(instance).table.size == 0
+    result = hyflex_py.run(instance, max_evals=10)
+    assert result.trace[-1].cost == pytest.approx(Tsp().check(instance, result.solution).cost)
+
+
+@pytest.mark.parametrize("name", ["2-opt", "or-opt", "variable-depth"])
+def test_each_descent_repairs_a_circle(name):
+    # Points on a circle are best visited in order. Here two neighbours are exchanged.
+    points = [(math.cos(k * math.tau / 30), math.sin(k * math.tau / 30)) for k in range(30)]
+    problem = Tsp().prepare(Instance(points=points), "full", Random(1))
+    tour = problem.load({"tour": [1, 2, 4, 3, *range(5, 31)]})
+    (descent,) = (it for it in problem.heuristics() if it.name == name)
+    tour, first_effort = descent.apply(tour, Context(problem, Random(1)))
+    assert problem.save(tour) == {"tour": list(range(1, 31))}
+    # Its don't-look bits are now all set.
+    assert descent.apply(tour, Context(problem, Random(1)))[1] < first_effort / 10
+
+
+def test_a_tour_is_the_same_from_any_city_in_either_direction():
+    problem = Tsp().prepare(Instance(points=[(0, 0), (0, 1), (1, 1), (1, 0)]), "full", Random(1))
+    tour, turned, crossed = (
+        problem.load({"tour": it}) for it in ([1, 2, 3, 4], [3, 2, 1, 4], [1, 3, 2, 4])
+    )
+    assert problem.same(tour, turned)
+    assert not problem.same(tour, crossed)
+
+
+def test_outputs(file, tmp_path):
+    instance = Tsp().read(file(TRIANGLE))
+    result = hyflex_py.run(instance, max_evals=1)
+    Tsp().export(instance, result, tmp_path / "a.tour")
+    assert (tmp_path / "a.tour").read_text().endswith("3\nTOUR_SECTION\n1\n2\n3\n-1\nEOF\n")
+    Tsp().draw(instance, result, tmp_path / "a.svg")
+    assert "3 cities, length 16" in (tmp_path / "a.svg").read_text()
+    with pytest.raises(InputError, match="no coordinates"):
+        Tsp().check_output(Instance(matrix=[[0] * 3] * 3), tmp_path / "a.png")
