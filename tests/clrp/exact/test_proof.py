@@ -116,6 +116,14 @@ def test_empty_clients_form_no_loop_of_their_own(amount, monkeypatch):
     assert proved_cost(instance) == 104  # Out to 52 and back.
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_huge_entries_for_missing_roads_cost_no_precision(seed):
+    instance = generate(6, 2, seed=seed, pickups=True, asymmetric=True, vehicle_capacity=40)
+    missing = np.random.default_rng(seed).random((8, 8)) < 0.1 * (seed + 2)
+    instance = evolve(instance, matrix=np.where(missing, 1e9, instance.matrix))
+    assert proved_cost(instance) == pytest.approx(brute_force.optimum(instance), abs=1e-4)
+
+
 def test_a_route_returns_to_its_own_depot():
     # D0, both clients, D1 and the way back through the other two would cost 6 in all.
     matrix = np.full((6, 6), 100.0)

@@ -45,9 +45,7 @@ def drawn(tmp_path):
 
 
 def words(svg):
-    """The picture's text. Matplotlib draws text with a halo as shapes, after a comment."""
-    builder = ElementTree.TreeBuilder(insert_comments=True)
-    root = ElementTree.parse(svg, ElementTree.XMLParser(target=builder)).getroot()
+    root = ElementTree.parse(svg).getroot()
     return [node.text.strip() for node in root.iter() if node.text]
 
 
@@ -83,6 +81,12 @@ def test_users_text_is_neither_mathematics_nor_markup(drawn):
     assert {"$5 or $6", names[0], '</script> → "><img> → c'} <= set(page.texts)
     tags = [tag for tag, _ in page.tags]
     assert (tags.count("script"), tags.count("img")) == (1, 0)
+
+
+def test_a_png_warns_once_of_characters_that_its_font_lacks(drawn, caplog, recwarn):
+    drawn(rectangle(client_ids=["\U00013000", "\U00013001", "c"]), ".png")
+    assert caplog.text.count("font lacks") == 1
+    assert not recwarn
 
 
 def test_the_page_shows_every_site_and_loads_nothing(drawn):

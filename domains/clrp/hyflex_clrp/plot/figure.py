@@ -150,7 +150,8 @@ def _add_loads(sheet: _Sheet, scene: Scene, top: float) -> None:
         key = sheet.axes(LEFT + width - 0.6, top + 0.18, 0.14, STRIPS_HEIGHT)
         panels.draw_load_strips(strips, key, scene)
         return
-    note = f"dark: still to deliver  ·  light: picked up  ·  dashed: vehicle capacity {capacity}"
+    key_words = ("dark: still to deliver", "light: picked up", f"dashed: capacity {capacity}")
+    note = "  ·  ".join((*key_words, "top right: distance"))
     sheet.heading(LEFT, LEFT + width, top, title, note)
     gap = 0.16
     pitch = (width + gap) / min(max(len(tours), 4), PROFILES_A_ROW)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import itertools
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
+from hyflex_clrp.export.plan import Tour
 from hyflex_clrp.plot.panels import MOST_PROFILES
-from hyflex_clrp.plot.scene import KM_A_DEGREE, SCHEMATIC, Scene, round_length
+from hyflex_clrp.plot.scene import KM_A_DEGREE, SCHEMATIC, Floats, Scene, round_length
 from hyflex_clrp.plot.style import INK, MUTED, PANEL, UNUSED, short
 
 MOST_CLIENT_LABELS, MOST_UNUSED_LABELS, MOST_OPEN_LABELS, MOST_ARROWS = 40, 20, 60, 40
@@ -33,7 +34,7 @@ def draw_map(axes: Axes, scene: Scene) -> None:
     if len(scene.plan.tours) <= MOST_ARROWS:
         _draw_directions(axes, scene)
     _draw_depots(axes, scene)
-    _label_sites(axes, scene)
+    _place_labels(axes, scene)
     _add_legend(axes, scene)
 
 
@@ -95,31 +96,26 @@ def _draw_routes(axes: Axes, scene: Scene) -> None:
         )
 
 
+def _longest_leg(scene: Scene, tour: Tour) -> tuple[Floats, Floats]:
+    """Its middle and its direction."""
+    path = scene.points[tour.sites]
+    steps = np.diff(path, axis=0)
+    leg = np.hypot(*steps.T).argmax()
+    return path[leg] + steps[leg] / 2, steps[leg]
+
+
 def _draw_directions(axes: Axes, scene: Scene) -> None:
-    """An arrowhead on the longest leg of each route, with its number if it has a load profile."""
     for tour in scene.plan.tours:
-        path = scene.points[tour.sites]
-        steps = np.diff(path, axis=0)
-        leg = np.hypot(*steps.T).argmax()
-        if steps[leg].any():
-            angle = np.arctan2(steps[leg, 1], steps[leg, 0]) + np.array([0, 2.55, -2.55])
-            axes.plot(
-                *(path[leg] + steps[leg] / 2),
-                marker=np.column_stack([np.cos(angle), np.sin(angle)])[[0, 1, 2, 0]],
-                markersize=scene.size(9, 3.5),
-                markeredgewidth=0,
-                color=scene.colours[tour.depot],
-                zorder=2,
-            )
-        if scene.plan.has_pickups and len(scene.plan.tours) <= MOST_PROFILES:
-            axes.annotate(
-                f"R{tour.number}",
-                tuple(path[leg] + steps[leg] / 2),
-                (4, 3) if steps[leg].prod() < 0 else (4, -8),
-                textcoords="offset points",
-                size=7,
-                color=scene.colours[tour.depot],
-            )
+        middle, (east, north) = _longest_leg(scene, tour)
+        corners = np.arctan2(north, east) + np.array([0, 2.55, -2.55, 0])
+        axes.plot(
+            *middle,
+            marker=np.column_stack([np.cos(corners), np.sin(corners)]),
+            markersize=scene.size(9, 3.5),
+            markeredgewidth=0,
+            color=scene.colours[tour.depot],
+            zorder=2,
+        )
 
 
 def _depot_size(scene: Scene) -> float:
@@ -140,43 +136,58 @@ def _draw_depots(axes: Axes, scene: Scene) -> None:
         )
 
 
-def _label_sites(axes: Axes, scene: Scene) -> None:
-    """Name depots, and clients if few. A label that finds no free place is left out."""
+class _Label(NamedTuple):
+    text: str
+    point: Floats
+    mark_size: float
+    font: dict[str, Any]
+
+
+def _labels(scene: Scene) -> Iterator[_Label]:
+    """The most wanted first. A kind that has too many gets none."""
     plan, size = scene.plan, _depot_size(scene)
     unused = [depot.site for depot in plan.depots if not depot.is_open]
-    groups: list[tuple[list[int], int, float, dict[str, Any]]] = [
+    kinds: list[tuple[list[int], int, float, dict[str, Any]]] = [
         ([*scene.colours], MOST_OPEN_LABELS, size, {"size": 6 + size / 3.5, "weight": "bold"}),
         (unused, MOST_UNUSED_LABELS, size * 0.7, {"size": 8, "color": MUTED, "style": "italic"}),
         ([*range(len(plan.depots), len(plan.ids))], MOST_CLIENT_LABELS, 7, {"size": 7.5}),
     ]
-    groups = [group for group in groups if len(group[0]) <= group[1]]
-    pixels, pixels_a_point = axes.transData.transform(scene.points), axes.figure.dpi / 72
+    for sites, most, mark_size, font in kinds:
+        for site in sites if len(sites) <= most else ():
+            yield _Label(short(plan.ids[site]), scene.points[site], mark_size, font)
+    if plan.has_pickups and len(plan.tours) <= MOST_PROFILES:  # To match routes to profiles.
+        for tour in plan.tours:
+            font = {"size": 7, "color": scene.colours[tour.depot]}
+            yield _Label(f"R{tour.number}", _longest_leg(scene, tour)[0], 2, font)
+
+
+def _place_labels(axes: Axes, scene: Scene) -> None:
+    """A label that finds no free place is left out."""
+    labels, pixels_a_point = list(_labels(scene)), axes.figure.dpi / 72
     taken = [
-        Bbox([pixels[site], pixels[site]]).padded(mark / 2 * pixels_a_point)
-        for sites, _, mark, _ in groups
-        for site in sites
+        Bbox(axes.transData.transform([point, point])).padded(mark_size / 2 * pixels_a_point)
+        for _, point, mark_size, _ in labels
     ]
-    halo = [withStroke(linewidth=2.5, foreground=PANEL)]
-    for sites, _, mark, font in groups:
-        for site in sites:
-            for (east, north), ha, va in LABEL_PLACES:
-                label = axes.annotate(
-                    short(plan.ids[site]),
-                    tuple(scene.points[site]),
-                    (east * (mark / 2 + 3), north * (mark / 2 + 2)),
-                    textcoords="offset points",
-                    ha=ha,
-                    va=va,
-                    zorder=6,
-                    path_effects=halo,
-                    **font,
-                )
-                box = label.get_window_extent()
-                inside = all(itertools.starmap(axes.bbox.contains, box.corners()))
-                if inside and not box.count_overlaps(taken):
-                    taken.append(box)
-                    break
-                label.remove()
+    backing = {"boxstyle": "round,pad=0.1", "facecolor": PANEL, "alpha": 0.75, "linewidth": 0}
+    for text, point, mark_size, font in labels:
+        for (east, north), ha, va in LABEL_PLACES:
+            label = axes.annotate(
+                text,
+                tuple(point),
+                (east * (mark_size / 2 + 3), north * (mark_size / 2 + 2.5)),
+                textcoords="offset points",
+                ha=ha,
+                va=va,
+                zorder=6,
+                bbox=backing,
+                **font,
+            )
+            box = label.get_window_extent()
+            inside = all(itertools.starmap(axes.bbox.contains, box.corners()))
+            if inside and not box.count_overlaps(taken):
+                taken.append(box)
+                break
+            label.remove()
 
 
 def _add_legend(axes: Axes, scene: Scene) -> None:
