@@ -38,17 +38,19 @@ def follow(experiment: Experiment, scheduler: str | None) -> None:
         with bar if console.is_interactive else contextlib.nullcontext():
             task = bar.add_task("", total=experiment.tally().total)
             started = shown = time.monotonic()
-            searched, failures = 0.0, 0
+            first_ended, searched, failures = None, 0.0, 0
             for event in outcomes:
+                now = time.monotonic()
                 if event:
                     run, outcome = event
-                    searched += outcome.seconds or 0.0
+                    # The pace is taken from the first result on, past queueing and compiling.
+                    searched += (outcome.seconds or 0.0) if first_ended else 0.0
+                    first_ended = first_ended or now
                     if outcome.error is not None and (failures := failures + 1) <= FAILURES_SHOWN:
                         console.print(f"Failed: {printable(str(run))}: {brief(outcome.error)}")
-                now = time.monotonic()
                 pause = min(max(FIRST_LINE_SECONDS, shown - started), LONGEST_SILENCE)
                 if now - shown >= (REDRAW_SECONDS if console.is_interactive else pause):
-                    shown, line = now, _status(experiment, now - started, searched)
+                    shown, line = now, _status(experiment, now - (first_ended or now), searched)
                     if console.is_interactive:
                         done = experiment.tally().stored
                         bar.update(task, completed=done, description=line, refresh=True)

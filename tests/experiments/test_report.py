@@ -88,6 +88,24 @@ def test_a_single_instance_is_tested_over_its_seeds():
     assert row[2:] == ["6", "0", "0", "0", "0.0312", "0.0312", "A"]
 
 
+@pytest.mark.parametrize(("seeds", "warned"), [(5, True), (6, False)])
+def test_a_test_without_power_says_so(seeds, warned):
+    # Winning every time gives p = 2 / 32 with five seeds, and 2 / 64 with six.
+    analysis = Analysis(runs("i", {"x": [0] * seeds, "y": [1] * seeds}))
+    assert ("too few seeds" in tables.pairwise_tests(analysis.overall).note) == warned
+
+
+def test_a_run_without_a_feasible_solution_is_reported_but_has_not_failed(lab):
+    source = lab.folder / "toy.py"
+    never = "    def feasible(self, order):\n        return len(order) > 3\n\n    def save("
+    source.write_text(source.read_text().replace("    def save(", never))
+    lab.instance("a", [1, 2, 3])
+    tally = lab.run('selectors = ["rp", "ts"]')
+    assert (tally.failed, tally.infeasible) == (0, 2)
+    assert lab.column("status") == ["infeasible", "infeasible", "ok", "ok"]
+    assert "2 found no feasible solution" in lab.hyflex("report", lab.store, "--html").stdout
+
+
 def test_a_curve_follows_the_trace(lab):
     lab.run(block="")
     [record] = records = load_runs(lab.store)

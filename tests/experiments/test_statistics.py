@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 from hyflex_py.experiments.report import statistics
 
@@ -53,6 +54,12 @@ def test_friedman_corrects_for_ties():
 def test_signed_rank(differences, expected):
     first = np.array(differences, dtype=float)
     assert statistics.signed_rank(first, np.zeros(len(first))) == approx(expected)
+
+
+def test_the_shortcut_for_equal_differences_agrees_with_scipy():
+    differences = np.array([1.0, -1, 2, 2, -3, 4, 4, 4])
+    ours = statistics.signed_rank(differences, np.zeros(8))
+    assert (ours.statistic, ours.p) == approx(tuple(stats.wilcoxon(differences)))
 
 
 def test_holm():

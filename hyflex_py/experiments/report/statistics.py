@@ -16,6 +16,8 @@ Values = NDArray[np.float64]
 
 POINTS = (10, 8, 6, 5, 4, 3, 2, 1)
 ALPHA = 0.05
+# Up to this many differences, SciPy's test is exact even if some are of equal size.
+MOST_PERMUTED = 13
 
 
 class Friedman(NamedTuple):
@@ -86,10 +88,20 @@ def signed_rank(first: Values, second: Values) -> SignedRank:
     if not differences.size:
         return SignedRank(0, ties, 0, 0.0, 1.0, False)
     ranks = np.sign(differences) * stats.rankdata([float(f"{abs(it):.9g}") for it in differences])
-    test: Any = stats.wilcoxon(ranks)
-    return SignedRank(
-        wins, ties, losses, float(test.statistic), float(test.pvalue), bool(ranks.sum() < 0)
-    )
+    return SignedRank(wins, ties, losses, *_wilcoxon(ranks), bool(ranks.sum() < 0))
+
+
+def _wilcoxon(ranks: Values) -> tuple[float, float]:
+    sizes = np.abs(ranks)
+    if len(ranks) > MOST_PERMUTED or len(set(sizes)) == len(sizes):
+        test: Any = stats.wilcoxon(ranks)
+        return float(test.statistic), float(test.pvalue)
+    # SciPy takes up to a second to try every sign pattern. This gives its answer at once.
+    sums = np.zeros(1)
+    for size in sizes:
+        sums = np.concatenate([sums, sums + size])
+    statistic = float(min(sizes[ranks > 0].sum(), sizes[ranks < 0].sum()))
+    return statistic, min(1.0, 2 * float(np.mean(sums <= statistic)))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

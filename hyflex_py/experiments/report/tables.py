@@ -218,6 +218,8 @@ def pairwise_tests(comparison: Comparison) -> Table:
         f"Two-sided, over {counted(len(comparison.values), comparison.block)}, with Holm's "
         f"correction. Better names the winner at the {ALPHA:g} level."
     )
+    if len(rows) * 0.5 ** (len(comparison.values) - 1) >= ALPHA:  # The least possible Holm p.
+        note += f" These are too few {comparison.block}s for any pair to reach that level."
     if len(comparison.names) > MOST_FOR_ALL_PAIRS:
         note += " With so many configurations, only the best ranked is set against the others."
     columns = ["A", "B", "A wins", "Ties", "B wins", "W", "p", "Holm p", "Better"]
