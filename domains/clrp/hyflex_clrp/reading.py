@@ -21,7 +21,7 @@ from hyflex_clrp.readers.schneider import read_schneider
 from hyflex_clrp.tables.blocks import Block, find_blocks
 from hyflex_clrp.tables.headings import header_score
 from hyflex_clrp.tables.matrix import MatrixReader
-from hyflex_clrp.tables.sheets import is_workbook, read_sheets, text_sheet
+from hyflex_clrp.tables.sheets import has_header, is_workbook, read_sheets
 from hyflex_clrp.tables.sites import instance_from_blocks
 from hyflex_py import InputError
 from hyflex_py.files import read_text
@@ -63,12 +63,8 @@ def detect(path: Path) -> str | None:
                 return "akca"
             case widths if set(widths) == {barreto.CLIENT_WIDTH}:
                 return "barreto"
-    sheet = text_sheet(str(path), head, header_score)
-    try:
-        if any(map(header_score, sheet.rows())):
-            return "table"
-    except InputError:
-        return None
+    if has_header(head, header_score):
+        return "table"
     return "vrplib" if _VRPLIB.search(head) else None
 
 

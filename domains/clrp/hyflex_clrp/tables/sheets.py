@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import itertools
@@ -87,7 +88,9 @@ def read_sheets(path: Path, encoding: str | None, score: Callable[[Row], int]) -
     """A file's sheets. In text, the delimiter is the one that gives the row of highest `score`."""
     if is_workbook(path):
         return _workbook_sheets(path)
-    return [text_sheet(str(path), _decode(path, encoding), score)]
+    title, text = str(path), _decode(path, encoding)
+    delimiter = max(_DELIMITERS, key=lambda it: _best_score(text, it, score))
+    return [Sheet(title, lambda: _text_rows(title, text, delimiter), delimiter)]
 
 
 def _decode(path: Path, encoding: str | None) -> str:
@@ -101,20 +104,18 @@ def _decode(path: Path, encoding: str | None) -> str:
         raise
 
 
-def text_sheet(title: str, text: str, score: Callable[[Row], int]) -> Sheet:
-    def sheet(delimiter: str) -> Sheet:
-        return Sheet(title, lambda: _text_rows(title, text, delimiter), delimiter)
+def has_header(text: str, score: Callable[[Row], int]) -> bool:
+    """Whether one of the first rows scores under some delimiter."""
+    return any(_best_score(text, delimiter, score) for delimiter in _DELIMITERS)
 
-    def best_score(candidate: Sheet) -> int:
-        best = 0
-        try:
-            for row in itertools.islice(candidate.rows(), _LINES_SAMPLED):
-                best = max(best, score(row))
-        except InputError:
-            pass  # With the right delimiter, the reader will meet this fault again.
-        return best
 
-    return max(map(sheet, _DELIMITERS), key=best_score)
+def _best_score(text: str, delimiter: str, score: Callable[[Row], int]) -> int:
+    best = 0
+    # With the right delimiter, the reader will meet any fault again and report it.
+    with contextlib.suppress(InputError):
+        for row in itertools.islice(_text_rows("", text, delimiter), _LINES_SAMPLED):
+            best = max(best, score(row) if len(row.cells) > 1 else 0)
+    return best
 
 
 def _text_rows(title: str, text: str, delimiter: str) -> Iterator[Row]:

@@ -1,0 +1,25 @@
+import re
+from pathlib import Path
+
+from hyflex_clrp import Clrp
+from routing_samples import read, write
+
+PAGE = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return re.findall(f"```{language}\n(.*?)```", PAGE, re.DOTALL)
+
+
+def test_the_table_and_its_matrix_fit(tmp_path):
+    table, matrix = blocks("csv")
+    instance = read(tmp_path, table, matrix=write(tmp_path / "km", matrix), vehicle_capacity=100)
+    assert instance.client_ids == ("007", "Bakery", "Kiosk")
+    assert (instance.arc_cost(0, 1), instance.arc_cost(1, 0)) == (81, 79)
+
+
+def test_the_python_example_runs(capsys):
+    names = {}
+    exec(blocks("python")[0], names)
+    assert 450 < float(capsys.readouterr().out) < 950  # One depot is enough.
+    assert Clrp().adopt(names["instance"]).geographic
