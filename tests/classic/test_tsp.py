@@ -142,3 +142,10 @@ def test_outputs(file, tmp_path):
     assert "3 cities, length 16" in (tmp_path / "a.svg").read_text()
     with pytest.raises(InputError, match="no coordinates"):
         Tsp().check_output(Instance(matrix=[[0] * 3] * 3), tmp_path / "a.png")
+
+
+def test_cities_at_one_place_cost_nothing_more():
+    rng = Random(1)
+    places = [(rng.random(), rng.random()) for _ in range(25)]
+    once, often = (hyflex_py.run(Instance(points=places * n), max_evals=100) for n in (1, 12))
+    assert often.cost == pytest.approx(once.cost)

@@ -65,18 +65,38 @@ def _pairs_with(others: LongGrid) -> IntGrid:
 
 
 def _close_pairs(points: FloatGrid, on_sphere: bool) -> IntGrid:
-    """Nearest cities, and the Delaunay edges, which also join distant clusters."""
+    """Cities at one place form a row, and only its ends count as neighbours of other places.
+
+    Otherwise they would fill each other's lists, and nothing would lead away from them.
+    """
+    size, by_place = len(points), np.lexsort(points.T)
+    is_twin = np.all(points[by_place[1:]] == points[by_place[:-1]], axis=1)
+    firsts, lasts = by_place[np.r_[True, ~is_twin]], by_place[np.r_[~is_twin, True]]
+    twins = np.array([by_place[:-1][is_twin], by_place[1:][is_twin]])
+    here, there = _close_places(points[firsts], on_sphere)
+    between = [
+        [ends[here], others[there]] for ends in (firsts, lasts) for others in (firsts, lasts)
+    ]
+    owners, others = np.hstack([twins, twins[::-1], *between])
+    keys = np.sort(owners.astype(np.int64) * size + others)
+    return np.array(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size), np.int32)
+
+
+def _close_places(points: FloatGrid, on_sphere: bool) -> IntGrid:
+    """The nearest, and the Delaunay edges, which also join distant clusters."""
     size, places = len(points), points
+    if size <= _MOST + 1:
+        return np.indices((size, size), np.int32).reshape(2, -1)
     if on_sphere:
         (cos_north, cos_east), (sin_north, sin_east) = np.cos(points.T), np.sin(points.T)
         places = np.column_stack([cos_north * cos_east, cos_north * sin_east, sin_north])
-    nearest = _NEAREST if size > _MOST + 1 else size - 1
-    pairs = _pairs_with(KDTree(places).query(places, nearest + 1)[1])
-    with contextlib.suppress(QhullError):  # Cities in one line have no triangulation.
-        starts, others = Delaunay(points - points.mean(axis=0)).vertex_neighbor_vertices
+    pairs = _pairs_with(KDTree(places).query(places, _NEAREST + 1)[1])
+    with contextlib.suppress(QhullError):  # The nearest will do if there is no triangulation.
+        # QJ jiggles the points, the same way each time: many on one circle are slow otherwise.
+        mesh = Delaunay(points - points.mean(axis=0), qhull_options="QJ Qbb")
+        starts, others = mesh.vertex_neighbor_vertices
         pairs = np.hstack([pairs, [np.repeat(np.arange(size), np.diff(starts)), others]])
-    keys = np.sort(pairs[0].astype(np.int64) * size + pairs[1])
-    return np.array(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size), np.int32)
+    return pairs
 
 
 def _lengths(rule: int, points: FloatGrid, table: FloatGrid, pairs: IntGrid) -> Floats:
