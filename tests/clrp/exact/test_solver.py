@@ -64,6 +64,23 @@ def test_the_command_proves_and_writes_a_result_that_checks(exact):
     assert Path("plan.csv").exists() and Path("plan.html").exists()
 
 
+def test_options_are_applied_once_and_recorded(exact):
+    Path("roads.csv").write_text(
+        "id,home,spare,a,b,c\n"
+        + "".join(f"{id_},1,1,1,1,1\n" for id_ in ("home", "spare", "a", "b", "c"))
+    )
+    outcome = exact("--domain=clrpspd", "--split=z", "--matrix=roads.csv", "--out=plan.json")
+    assert "Proved optimal: cost 104," in outcome.stdout
+    assert hyflex_py.check("sites.csv", "plan.json").ok
+
+
+def test_a_readers_note_is_given_once(tmp_path, caplog):
+    (path := tmp_path / "sites.csv").write_text(SITES.format(2).replace("cost", "cost,owner"))
+    with caplog.at_level("INFO", "hyflex"):
+        assert solve(path, vehicle_capacity=10).instance == "sites"
+    assert caplog.text.count("columns not used") == 1
+
+
 def test_infeasibility_is_proved(exact):
     outcome = exact("--out=plan.json", demand=4)  # Each depot holds only one client.
     assert outcome.exit_code == 1
@@ -145,7 +162,7 @@ def test_perl83_is_proved_at_its_published_optimum(shared_data):
     path = shared_data / "barreto-two-file" / "Perl83Cli12x2"
     result = solve(path, vehicle_capacity=140, time_limit=600)
     assert result.optimal
-    assert round(result.cost, 2) == 203.98
+    assert round(result.cost, 2) == result.best_known == 203.98
 
 
 @pytest.mark.parametrize("number", [0, 5, 11])

@@ -56,7 +56,7 @@ def command(
     configured, loaded = load(instance, domain, options)
     output = Output(configured, loaded, out, plot, as_json, [instance])
     if write_model is not None:
-        _write_model(loaded, Path(write_model))
+        _write_model(loaded, Path(write_model), instance)
         if not (out or plot or as_json):
             return
     try:
@@ -76,11 +76,13 @@ def command(
         raise SystemExit(EXIT_FAILED)
 
 
-def _write_model(instance: Instance, path: Path) -> None:
+def _write_model(instance: Instance, path: Path, source: str | None) -> None:
     from hyflex_clrp.exact.formulation import Formulation
 
     if path.suffix not in MODEL_FORMATS:
         raise InputError(f"cannot write {path}: use one of {', '.join(MODEL_FORMATS)}")
+    if source is not None and path.resolve() == Path(source).resolve():
+        raise InputError(f"cannot write {path}: it is an input of this command")
     with atomic_path(path) as scratch:
         Formulation(instance).complete().write(str(scratch))
     click.echo(f"Wrote {path}", err=True)

@@ -106,9 +106,11 @@ def solve_loaded(
 
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise InputError(f"--time-limit must be a finite number above 0, not {time_limit}")
+    # A file is not read again. What was read has its options applied, so none is passed on.
+    from_file = isinstance(source, str | Path)
     first = run(
-        source,
-        domain=domain,
+        instance if from_file else source,
+        domain=type(domain) if from_file else domain,
         seed=seed,
         initial=initial,
         time_limit=SEARCH_SHARE * time_limit,
@@ -161,16 +163,17 @@ class _Progress:
             if cost - bound <= TOLERANCE * abs(cost):
                 bound = cost
             gap = 100 * (cost - bound) / abs(cost) if cost else 0.0
+        options = {
+            name: str(value) if isinstance(value, Path) else value
+            for name, value in attrs.asdict(self._domain).items()  # type: ignore[arg-type]
+        }
+        search = {key: value for key, value in best.configuration.items() if key != "options"}
         changes: dict[str, Any] = {
             "seconds": self._seconds(),
             "stopped": stopped,
             "heuristics": [],
             "versions": {**best.versions, "highspy": version("highspy")},
-            "configuration": {
-                "options": best.configuration["options"],
-                "time_limit": self._time_limit,
-                "search": best.configuration,
-            },
+            "configuration": {"options": options, "time_limit": self._time_limit, "search": search},
         }
         fields = attrs.asdict(best, recurse=False) | changes
         return ExactResult(**fields, bound=bound, optimality_gap=gap, optimal=gap == 0)
