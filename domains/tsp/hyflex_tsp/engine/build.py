@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from hyflex_py.compiled import below
 from hyflex_tsp.engine.cities import distance, jit, links, neighbour
 from hyflex_tsp.engine.tour import ALL_SEARCHES, Tour, Workshop, beside, city_at
@@ -56,7 +54,8 @@ def _insert(shop: Workshop, tour: Tour, city: int, fallback: int) -> None:
         host = neighbour(cities, link) if link < end else fallback
         if shop.marked[host]:
             continue
-        for left in (np.int32(host), before[host]):
+        for behind in (False, True):
+            left = before[host] if behind else host
             right = after[left]
             added = distance(cities, left, city) + distance(cities, city, right)
             added -= distance(cities, left, right)
