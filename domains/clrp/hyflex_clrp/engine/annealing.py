@@ -100,18 +100,21 @@ def _iterate(
             else:
                 _cross_routes(net, plan, work, seed)
         weigh_touched(net, plan, work)
-        if penalised(plan) < limit:
+        if plan.overload <= net.load_noise and penalised(plan) < limit:
             return True
     forget_nearby(work)
     remove_strings(net, plan, work, tuning, seed)
+    weigh_touched(net, plan, work)
+    if plan.overload > net.load_noise:
+        return False
     sort_removed(net, work)
-    gather_routes(net, plan, work, tuning)
+    gather_routes(net, plan, work)
     if draw > 1.0 - tuning.new_route_rate:
         client = work.removed[0]
         route = spare_route(net, plan, _draw_depot(net, plan, work, client))
         insert(net, plan, work, client, route)
         note_nearby(work, route)
-    weigh_touched(net, plan, work)
+        weigh_touched(net, plan, work)
     return reinsert(net, plan, work, limit) and penalised(plan) < limit
 
 
@@ -154,19 +157,16 @@ def anneal(
             abs(penalised(plan) - before) <= net.cost_noise and uniform(work.rng) >= KEEP_EQUAL
         ):
             undo(net, plan, work, edits)
-        overloaded, overfilled = plan.overload > net.load_noise, plan.excess > net.load_noise
-        if not overloaded and not (overfilled and bar == math.inf):
+        overfilled = plan.excess > net.load_noise
+        if plan.overload <= net.load_noise and not (overfilled and bar == math.inf):
             value = price(net, plan.cost, plan.excess)
             if value < bar - net.cost_noise:
                 work.num_edits = 0
                 bar = value if descend or overfilled or value < record else math.inf
         if work.num_edits > len(work.edit_client) - EDITS_PER_ITERATION:
             undo(net, plan, work, 0)
-        plan.overload_price = _adapted(
-            net, plan.overload_price, overloaded, tuning.overloaded_share, tuning.price_step
-        )
         plan.excess_price = _adapted(
-            net, plan.excess_price, overfilled, tuning.excess_share, tuning.price_step
+            net, plan.excess_price, overfilled, tuning.excess_share, tuning.excess_step
         )
         temperature *= cooling
     undo(net, plan, work, 0)

@@ -1,4 +1,4 @@
-"""Hill climbers between routes: relocation, swap, 2-opt* and the choice of depot.
+"""Hill climbers between routes: relocation, swap and 2-opt*.
 
 Cost and load are both judged in constant time, and only between near neighbours.
 """
@@ -8,7 +8,6 @@ from __future__ import annotations
 from hyflex_clrp.engine import jit
 from hyflex_clrp.engine.climbing import (
     EFFORT_LIMIT,
-    REASSIGN_DEPOTS,
     RELOCATE_BETWEEN,
     SWAP,
     claim_next_route,
@@ -16,20 +15,13 @@ from hyflex_clrp.engine.climbing import (
     list_route,
     saved_by_emptying,
 )
+from hyflex_clrp.engine.insertion import fits_at
 from hyflex_clrp.engine.network import Network, arc
-from hyflex_clrp.engine.plan import Plan, added_excess, depot_of
-from hyflex_clrp.engine.routes import exchange_tails, find_cut, rehome
+from hyflex_clrp.engine.plan import Plan
+from hyflex_clrp.engine.routes import exchange_tails
 from hyflex_clrp.engine.workspace import Workspace, finish, keep_if_feasible, move
 
 NEIGHBOURS = 20
-DEPOTS_TRIED = 10
-
-
-@jit.inline
-def fits_at(net: Network, plan: Plan, client: int, place: int) -> bool:
-    """Whether the vehicle has room for a client just before a node."""
-    outward = plan.peak_before[place] + net.delivery[client]
-    return bool(max(outward, plan.peak_after[place] + net.pickup[client]) <= net.vehicle_capacity)
 
 
 @jit.inline
@@ -167,41 +159,15 @@ def _improve_around(net: Network, plan: Plan, work: Workspace, climber: int, cli
             _try_tails(net, plan, work, other, client)
 
 
-@jit.inner
-def _reassign(net: Network, plan: Plan, work: Workspace, route: int) -> None:
-    home, first = depot_of(net, plan, route), plan.successor[route]
-    delivery, pickup = plan.delivery[route], plan.pickup[route]
-    relief = added_excess(net, plan, home, -delivery, -pickup)
-    closing = saved_by_emptying(net, plan, route) - net.vehicle_cost
-    best, chosen = -net.cost_noise, -1
-    for rank in range(min(DEPOTS_TRIED, net.near_depots.shape[1])):
-        depot, change = net.near_depots[first, rank], 0.0
-        if depot != home:
-            change = (0.0 if plan.depot_routes[depot] else net.opening_cost[depot]) - closing
-            overfills = added_excess(net, plan, depot, delivery, pickup) + relief > 0.0
-            if overfills or change >= plan.length[route]:
-                continue
-        change += find_cut(net, plan, work, route, depot)
-        if change < best:
-            best, chosen = change, depot
-    if chosen >= 0:
-        excess = plan.excess
-        rehome(net, plan, work, route, chosen)
-        keep_if_feasible(net, plan, work, excess)
-
-
 @jit
 def climb_between(net: Network, plan: Plan, work: Workspace, climber: int) -> int:
-    """One first-improvement pass of RELOCATE_BETWEEN, SWAP, TWO_OPT_STAR or REASSIGN_DEPOTS."""
+    """One first-improvement pass of RELOCATE_BETWEEN, SWAP or TWO_OPT_STAR."""
     slot = claim_next_route(plan, work, climber, 0)
     while slot >= 0:
         route = plan.routes[slot]
-        if climber == REASSIGN_DEPOTS:
-            _reassign(net, plan, work, route)
-        else:
-            for index in range(1, list_route(plan, work, route) + 1):
-                if work.effort < EFFORT_LIMIT:
-                    _improve_around(net, plan, work, climber, work.order[index])
+        for index in range(1, list_route(plan, work, route) + 1):
+            if work.effort < EFFORT_LIMIT:
+                _improve_around(net, plan, work, climber, work.order[index])
         # Another route may have taken the slot of one that was emptied.
         slot = claim_next_route(plan, work, climber, slot + (plan.routes[slot] == route))
     return finish(net, plan, work)

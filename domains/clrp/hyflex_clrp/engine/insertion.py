@@ -1,17 +1,14 @@
-"""Greedy reinsertion with blinks (Christiaens and Vanden Berghe 2020), at priced capacities."""
+"""Greedy reinsertion with blinks (Christiaens and Vanden Berghe 2020).
+
+A vehicle is never overloaded. A depot may be overfilled, at the plan's current price.
+"""
 
 from __future__ import annotations
 
 from hyflex_clrp.engine import jit
 from hyflex_clrp.engine.network import Network, arc, arc_into, depot_trip
 from hyflex_clrp.engine.plan import NOWHERE, Plan, added_excess, depot_of, spare_route
-from hyflex_clrp.engine.tuning import Tuning
-from hyflex_clrp.engine.workspace import (
-    Workspace,
-    insert,
-    note_nearby,
-    weigh_touched,
-)
+from hyflex_clrp.engine.workspace import Workspace, insert, note_nearby, weigh_touched
 from hyflex_py.compiled import below, uniform
 
 NO_PLACE = -1
@@ -19,90 +16,85 @@ BLINK_RATE = 0.01
 # A longer route is tried only at its ends and beside a client's neighbours.
 LONG_ROUTE = 40
 NEIGHBOURS_IN_LONG_ROUTES = 16
+# The routes tried: those of so many neighbours of each client, and so many others at random.
+REACH, WINDOW = 6, 32
 
 
 @jit.inline
 def penalised(plan: Plan) -> float:
-    """The cost with overload and excess at the plan's current prices."""
-    return plan.cost + plan.overload_price * plan.overload + plan.excess_price * plan.excess
+    """The cost with the depots' excess at its current price."""
+    return plan.cost + plan.excess_price * plan.excess
 
 
-@jit.inner
-def _offer(
-    net: Network,
-    plan: Plan,
-    work: Workspace,
-    client: int,
-    place: int,
-    change: float,
-    least_overload: float,
-) -> None:
-    """Take a place that looks the best so far, unless its true load or a blink says no."""
-    if net.has_pickups:
-        peak = max(
-            plan.peak_before[place] + net.delivery[client],
-            plan.peak_after[place] + net.pickup[client],
-        )
-        overload = max(peak - net.vehicle_capacity, 0.0) - plan.route_overload[plan.route_of[place]]
-        change += plan.overload_price * (overload - least_overload)
-    if change < work.best_change and uniform(work.rng) >= BLINK_RATE:
-        work.best_change, work.best_place = change, place
+@jit.inline
+def fits_at(net: Network, plan: Plan, client: int, place: int) -> bool:
+    """Whether the vehicle has room for a client just before a node."""
+    outward = plan.peak_before[place] + net.delivery[client]
+    return bool(max(outward, plan.peak_after[place] + net.pickup[client]) <= net.vehicle_capacity)
 
 
 @jit.inner
 def _try_long_route(
-    net: Network,
-    plan: Plan,
-    work: Workspace,
-    client: int,
-    route: int,
-    penalty: float,
-    least_overload: float,
-) -> None:
-    for rank in range(min(NEIGHBOURS_IN_LONG_ROUTES, net.neighbours.shape[1])):
+    net: Network, plan: Plan, work: Workspace, client: int, route: int, bar: float
+) -> tuple[float, int]:
+    best_place = NO_PLACE
+    for rank in range(NEIGHBOURS_IN_LONG_ROUTES):
         anchor = net.neighbours[client, rank] if rank else route
         if plan.route_of[anchor] == route:
             for side in range(2):
                 place = plan.successor[anchor] if side else anchor
-                change = penalty + arc_into(net, client, plan.site[plan.predecessor[place]])
+                change = arc_into(net, client, plan.site[plan.predecessor[place]])
                 change += arc(net, client, plan.site[place]) - plan.leg[place]
-                if change < work.best_change:
-                    _offer(net, plan, work, client, place, change, least_overload)
+                if change < bar and (not net.has_pickups or fits_at(net, plan, client, place)):
+                    bar, best_place = change, place
             work.effort += 2
+    return bar, best_place
 
 
 @jit.inline
-def _try_nearby_routes(net: Network, plan: Plan, work: Workspace, client: int) -> None:
-    delivery, pickup, capacity = net.delivery[client], net.pickup[client], net.vehicle_capacity
-    effort = 0
-    for index in range(work.num_nearby):
-        route = work.nearby[index]
-        load = plan.delivery[route] + delivery
+def _try_route(
+    net: Network, plan: Plan, client: int, route: int, bar: float, blink: int
+) -> tuple[float, int]:
+    """The least added travel below `bar`, and its place. It passes over the place `blink`."""
+    best_place = NO_PLACE
+    place, inward = route, arc_into(net, client, plan.site[route])
+    while True:
+        place = plan.successor[place]
+        site = plan.site[place]
+        outward = arc(net, client, site)
+        change = inward + outward - plan.leg[place]
+        better = (change < bar) & (place != blink)
         if net.has_pickups:
-            load = max(load, plan.pickup[route] + pickup)
-        least_overload = max(load - capacity - plan.route_overload[route], 0.0)
-        penalty = plan.overload_price * least_overload
-        if penalty >= work.best_change or plan.size[route] == 0:
-            continue
-        depot = depot_of(net, plan, route)
-        penalty += plan.excess_price * added_excess(net, plan, depot, delivery, pickup)
-        if penalty >= work.best_change:
-            continue
+            better &= fits_at(net, plan, client, place)
+        bar = change if better else bar
+        best_place = place if better else best_place
+        if place == route:
+            return bar, best_place
+        inward = outward if net.symmetric else arc_into(net, client, site)
+
+
+@jit.inner
+def _try_nearby_routes(net: Network, plan: Plan, work: Workspace, client: int, blink: int) -> None:
+    delivery, pickup = net.delivery[client], net.pickup[client]
+    most_delivery, most_pickup = net.vehicle_capacity - delivery, net.vehicle_capacity - pickup
+    count = effort = 0
+    for index in range(work.num_nearby):  # Sifted first, without branches that would be missed.
+        route = work.roomy[count] = work.nearby[index]
+        has_room = (plan.delivery[route] <= most_delivery) & (plan.pickup[route] <= most_pickup)
+        count += has_room & (plan.size[route] > 0)
+    best, best_place = work.best_change, NO_PLACE
+    for index in range(count):
+        route = work.roomy[index]
+        excess = added_excess(net, plan, depot_of(net, plan, route), delivery, pickup)
+        penalty = plan.excess_price * excess
         if plan.size[route] > LONG_ROUTE:
-            _try_long_route(net, plan, work, client, route, penalty, least_overload)
-            continue
-        effort += plan.size[route] + 1
-        place, inward = route, arc_into(net, client, plan.site[route])
-        while True:
-            place = plan.successor[place]
-            site = plan.site[place]
-            outward = arc(net, client, site)
-            change = penalty + inward + outward - plan.leg[place]
-            if change < work.best_change:
-                _offer(net, plan, work, client, place, change, least_overload)
-            if place == route:
-                break
-            inward = outward if net.symmetric else arc_into(net, client, site)
+            travel, place = _try_long_route(net, plan, work, client, route, best - penalty)
+        else:
+            travel, place = _try_route(net, plan, client, route, best - penalty, blink)
+            effort += plan.size[route] + 1
+        best = best if place == NO_PLACE else travel + penalty
+        best_place = best_place if place == NO_PLACE else place
+    work.best_change, work.best_place = best, best_place
     work.effort += effort
 
 
@@ -127,33 +119,49 @@ def _try_new_route(net: Network, plan: Plan, work: Workspace, client: int) -> No
 @jit.inner
 def sort_removed(net: Network, work: Workspace) -> None:
     """Order the removed clients: at random, largest first, farthest first or nearest first."""
-    rule = below(work.rng, 11)
-    for count in range(work.num_removed):
-        client = work.removed[count]
+    rule, count = below(work.rng, 11), work.num_removed
+    for index in range(count):
+        client = work.roomy[index] = work.removed[index]
         if rule < 4:
             key = uniform(work.rng)
         elif rule < 8:
             key = -max(net.delivery[client], net.pickup[client])
         else:
             key = -net.round_trip[client] if rule < 10 else net.round_trip[client]
-        index = count
-        while index > 0 and work.keys[index - 1] > key:
-            work.keys[index], work.removed[index] = work.keys[index - 1], work.removed[index - 1]
-            index -= 1
-        work.keys[index], work.removed[index] = key, client
+        work.keys[index] = key
+    for index in range(count):  # Counting smaller keys has no branch to miss.
+        key, rank = work.keys[index], 0
+        for other in range(count):
+            rank += (work.keys[other] < key) | ((work.keys[other] == key) & (other < index))
+        work.removed[rank] = work.roomy[index]
 
 
 @jit.inner
-def gather_routes(net: Network, plan: Plan, work: Workspace, tuning: Tuning) -> None:
-    """Note the routes of the removed clients' neighbours, and a few that may pass by."""
-    window = min(tuning.window, plan.num_routes)
-    if window < plan.num_routes:
+def gather_routes(net: Network, plan: Plan, work: Workspace) -> None:
+    """Note the other routes that may take a removed client: near ones, and some passing by."""
+    window, noted = min(WINDOW, plan.num_routes), work.num_nearby
+    lightest = net.vehicle_capacity
+    for index in range(work.num_removed):
+        lightest = min(lightest, net.delivery[work.removed[index]])
+    count, epoch = noted, work.epoch
+    if plan.num_routes > 2 * WINDOW:
         for index in range(work.num_removed):
-            for rank in range(1, min(tuning.reach + 1, net.neighbours.shape[1])):
-                note_nearby(work, plan.route_of[net.neighbours[work.removed[index], rank]])
+            for rank in range(1, REACH + 1):
+                route = work.nearby[count] = plan.route_of[
+                    net.neighbours[work.removed[index], rank]
+                ]
+                has_room = plan.delivery[route] + lightest <= net.vehicle_capacity
+                count += has_room & (work.seen[route] != epoch)
+                work.seen[route] = epoch
+    else:
+        window = plan.num_routes
     first = below(work.rng, plan.num_routes - window + 1)
     for slot in range(first, first + window):
-        note_nearby(work, plan.routes[slot])
+        route = work.nearby[count] = plan.routes[slot]
+        has_room = plan.delivery[route] + lightest <= net.vehicle_capacity
+        count += has_room & (work.seen[route] != epoch)
+        work.seen[route] = epoch
+    work.num_nearby = count
 
 
 @jit.inner
@@ -163,13 +171,20 @@ def reinsert(net: Network, plan: Plan, work: Workspace, limit: float) -> bool:
         client = work.removed[index]
         if plan.route_of[client] != NOWHERE:
             continue
-        work.best_change, work.best_place = limit - penalised(plan), NO_PLACE
-        _try_nearby_routes(net, plan, work, client)
+        blink = NO_PLACE
+        while True:
+            work.best_change = limit - penalised(plan)
+            _try_nearby_routes(net, plan, work, client, blink)
+            if blink != NO_PLACE or uniform(work.rng) >= BLINK_RATE or work.best_place == NO_PLACE:
+                break
+            blink = work.best_place
         if net.vehicle_cost + net.round_trip[client] < work.best_change:
             _try_new_route(net, plan, work, client)
         if work.best_place == NO_PLACE:
             return False
         insert(net, plan, work, client, work.best_place)
         note_nearby(work, plan.route_of[client])
-        weigh_touched(net, plan, work)
+        if net.has_pickups:
+            weigh_touched(net, plan, work)
+    weigh_touched(net, plan, work)
     return True

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 
 from hyflex_clrp.engine import jit
-from hyflex_clrp.engine.between import fits_at, swap_clients
+from hyflex_clrp.engine.between import swap_clients
 from hyflex_clrp.engine.climbing import depots_allow, list_route
-from hyflex_clrp.engine.insertion import gather_routes, reinsert, sort_removed
+from hyflex_clrp.engine.insertion import fits_at, gather_routes, reinsert, sort_removed
 from hyflex_clrp.engine.network import Network
 from hyflex_clrp.engine.plan import Plan, added_excess, depot_of, spare_route
 from hyflex_clrp.engine.routes import rehome, reverse
-from hyflex_clrp.engine.tuning import Tuning
 from hyflex_clrp.engine.workspace import (
     Workspace,
     finish,
@@ -120,9 +119,9 @@ def add_depot(net: Network, plan: Plan, work: Workspace, share: float) -> int:
 
 
 @jit
-def shaw(net: Network, plan: Plan, work: Workspace, tuning: Tuning, most: int) -> int:
+def shaw(net: Network, plan: Plan, work: Workspace, most: int) -> int:
     """Remove up to so many clients near a random one, and reinsert them greedily."""
-    excess, prices = plan.excess, (plan.overload_price, plan.excess_price)
+    excess, price = plan.excess, plan.excess_price
     seed = below(work.rng, net.num_clients)
     work.num_removed = min(2 + below(work.rng, most - 1), net.neighbours.shape[1])
     forget_nearby(work)
@@ -132,9 +131,9 @@ def shaw(net: Network, plan: Plan, work: Workspace, tuning: Tuning, most: int) -
         remove(net, plan, work, client)
     weigh_touched(net, plan, work)
     sort_removed(net, work)
-    gather_routes(net, plan, work, tuning)
-    plan.overload_price = plan.excess_price = PROHIBITIVE * net.spacing / net.vehicle_capacity
+    gather_routes(net, plan, work)
+    plan.excess_price = PROHIBITIVE * net.spacing / net.vehicle_capacity
     reinsert(net, plan, work, math.inf)
-    plan.overload_price, plan.excess_price = prices
+    plan.excess_price = price
     keep_if_feasible(net, plan, work, excess)
     return finish(net, plan, work)

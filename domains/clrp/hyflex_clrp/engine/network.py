@@ -29,6 +29,7 @@ class Network(Struct):
 
     delivery: Floats
     pickup: Floats
+    total_load: float  # Of deliveries, or of pickups if that is more.
     vehicle_capacity: float
     vehicle_cost: float
     depot_capacity: Floats

@@ -27,8 +27,7 @@ class Plan(Struct):
     value: float = 0.0  # The cost with any excess priced in, as of the last `settle`.
     feasible: bool = True  # Likewise.
     depot_key: int = 0  # Likewise: a hash of the open depots.
-    overload_price: float = 0.0
-    excess_price: float = 0.0
+    excess_price: float = 0.0  # What annealing now charges for a unit of excess.
 
     # By node.
     successor: Indices
@@ -99,7 +98,7 @@ def copy_plan(source: Plan, target: Plan) -> None:
     target.num_routes, target.depot_key = source.num_routes, source.depot_key
     target.cost, target.value, target.feasible = source.cost, source.value, source.feasible
     target.overload, target.excess = source.overload, source.excess
-    target.overload_price, target.excess_price = source.overload_price, source.excess_price
+    target.excess_price = source.excess_price
 
 
 @jit

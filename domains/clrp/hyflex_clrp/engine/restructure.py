@@ -13,7 +13,6 @@ from hyflex_clrp.engine.insertion import gather_routes, reinsert, sort_removed
 from hyflex_clrp.engine.network import Network
 from hyflex_clrp.engine.plan import Plan, added_excess, depot_of, spare_route
 from hyflex_clrp.engine.routes import find_cut, rehome
-from hyflex_clrp.engine.tuning import Tuning
 from hyflex_clrp.engine.workspace import (
     Workspace,
     forget_nearby,
@@ -131,7 +130,6 @@ def import_routes(
     net: Network,
     plan: Plan,
     work: Workspace,
-    tuning: Tuning,
     partner: Plan,
     clients: int,
     tolls: Floats,
@@ -159,6 +157,6 @@ def import_routes(
     _dissolve_remnants(net, plan, work, routes_wanted)
     weigh_touched(net, plan, work)
     sort_removed(net, work)
-    gather_routes(net, plan, work, tuning)
+    gather_routes(net, plan, work)
     reinsert(net, plan, work, math.inf)
     return _focus_on_edits(net, plan, work)

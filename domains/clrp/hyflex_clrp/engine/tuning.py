@@ -8,11 +8,8 @@ class Tuning(Struct):
     longest_string: float = 10.0
     split_rate: float = 0.5
     split_growth: float = 0.7
-    reach: int = 6
-    window: int = 12
     rehome_rate: float = 0.03
     new_route_rate: float = 0.02
     tails_rate: float = 0.02
-    price_step: float = 0.002
-    overloaded_share: float = 0.3
-    excess_share: float = 0.5
+    excess_step: float = 0.002
+    excess_share: float = 0.3

@@ -41,6 +41,7 @@ class Workspace(Struct):
     keys: Floats
     num_nearby: int = 0
     nearby: Indices  # Routes to consider.
+    roomy: Indices  # Those of them with room for one client.
     epoch: int = 0
     seen: Longs  # By node: the epoch in which it was last met.
     num_focused: int = 0
@@ -58,7 +59,7 @@ class Workspace(Struct):
 
 def new_workspace(net: Network, rng: Random) -> Workspace:
     nodes, edits = count_nodes(net), JOURNAL_DEPTH + EDITS_PER_CLIENT * net.num_clients
-    indices = ("touched", "removed", "nearby", "focus", "order")
+    indices = ("touched", "removed", "nearby", "roomy", "focus", "order")
     return Workspace(
         rng=Rng.seeded_from(rng),
         edit_client=np.zeros(edits, np.uint32),

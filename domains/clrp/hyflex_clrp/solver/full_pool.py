@@ -22,7 +22,7 @@ from hyflex_clrp.solver.paper_pool import PaperPool
 from hyflex_clrp.solver.start import build_plan
 from hyflex_py import LLH, Context, FunctionLLH, Kind
 
-P = dict(cold=0.02, hot=1.0, repair=5, repair_t=0.3, descent=10, descent_t=0.3, cand=6)
+P = dict(cold=0.03, hot=2.0, repair=5, repair_t=0.3, descent=10, descent_t=0.3, cand=6)
 T = {}
 SHORTEST_SWEEP = 40
 LONGEST_BURST = 20_000
@@ -127,9 +127,7 @@ class FullPool(PaperPool):
     def _route_exchange(self, plan: Plan, context: Context) -> tuple[Plan, int]:
         clients = 1 + int(context.rng.random() * context.intensity * min(self.net.num_clients, 300))
         tolls = np.where(plan.depot_routes > 0, 0.0, math.inf)
-        focused = import_routes(
-            self.net, plan, self.work, self.tuning, context.partner, clients, tolls
-        )
+        focused = import_routes(self.net, plan, self.work, context.partner, clients, tolls)
         return self._repair(plan, focused)
 
 

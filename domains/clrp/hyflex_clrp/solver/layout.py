@@ -57,6 +57,7 @@ def lay_out(instance: Instance) -> Layout:
         rounding_slack=ROUNDING_SLACK,
         delivery=delivery,
         pickup=pickup,
+        total_load=max(delivery.sum(), pickup.sum()),
         vehicle_capacity=min(instance.vehicle_capacity, 2.0 * total) * _ROOM,
         vehicle_cost=instance.vehicle_cost,
         depot_capacity=np.minimum(instance.depot_capacity[depots], 2.0 * total) * _ROOM,

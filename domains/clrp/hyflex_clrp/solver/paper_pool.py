@@ -9,6 +9,7 @@ from hyflex_clrp.engine import climbing, mutations
 from hyflex_clrp.engine.between import climb_between
 from hyflex_clrp.engine.network import Network
 from hyflex_clrp.engine.plan import Plan
+from hyflex_clrp.engine.reassign import reassign_depots
 from hyflex_clrp.engine.tuning import Tuning
 from hyflex_clrp.engine.within import climb_within
 from hyflex_clrp.engine.workspace import Workspace, new_workspace
@@ -44,7 +45,7 @@ class PaperPool:
             self._mutation("random-interchange", mutations.RANDOM_INTERCHANGE),
             FunctionLLH("add-depot", Kind.MUTATION, self._add_depot),
             FunctionLLH("shaw", Kind.MUTATION, self._shaw),
-            self._climber("reassign-depots", climb_between, climbing.REASSIGN_DEPOTS),
+            FunctionLLH("reassign-depots", Kind.LOCAL_SEARCH, self._reassign_depots),
             self._climber("2-opt", climb_within, climbing.TWO_OPT),
             self._climber("2-opt-star", climb_between, climbing.TWO_OPT_STAR),
             self._climber("3-opt", climb_within, climbing.THREE_OPT),
@@ -70,10 +71,13 @@ class PaperPool:
             name, Kind.LOCAL_SEARCH, lambda plan, _: (plan, climb(net, plan, work, climber))
         )
 
+    def _reassign_depots(self, plan: Plan, _: Context) -> tuple[Plan, int]:
+        return plan, reassign_depots(self.net, plan, self.work)
+
     def _add_depot(self, plan: Plan, context: Context) -> tuple[Plan, int]:
         share = min(1.0, 2.0 * context.intensity * DEPOT_SHARE)
         return plan, mutations.add_depot(self.net, plan, self.work, share)
 
     def _shaw(self, plan: Plan, context: Context) -> tuple[Plan, int]:
         most = max(2, round(MOST_REMOVED * context.intensity))
-        return plan, mutations.shaw(self.net, plan, self.work, self.tuning, most)
+        return plan, mutations.shaw(self.net, plan, self.work, most)

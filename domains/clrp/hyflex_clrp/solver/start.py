@@ -38,7 +38,7 @@ def empty_plan(net: Network) -> Plan:
     """A plan that serves nobody yet."""
     plan = blank_plan(net)
     clear(net, plan)
-    plan.overload_price = plan.excess_price = FIRST_PRICE * net.spacing / _mean_load(net)
+    plan.excess_price = FIRST_PRICE * net.spacing / _mean_load(net)
     return plan
 
 
