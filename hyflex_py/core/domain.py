@@ -134,6 +134,10 @@ class Problem(ABC, Generic[SolutionT]):
         """Whether two solutions of equal cost are the same solution."""
         return self.save(first) == self.save(second)
 
+    def distance(self, first: SolutionT, second: SolutionT) -> float:
+        """How unlike two solutions are, from 0 to 1. Loops keep a population diverse by it."""
+        return 0.0 if self.cost(first) == self.cost(second) else 1.0
+
 
 def _sentences(items: Sequence[str]) -> tuple[str, ...]:
     return tuple(items)

@@ -140,6 +140,10 @@ class Search:
             self._problem.same(first._solution, second._solution)
         )
 
+    def distance(self, first: Slot, second: Slot) -> float:
+        """How unlike the solutions in two slots are, from 0 to 1."""
+        return self._problem.distance(first._solution, second._solution)
+
     def apply(
         self,
         heuristic: Heuristic,
