@@ -1,0 +1,96 @@
+"""Each hill climber finds what it should: compared with trying every move of its kind."""
+
+import itertools
+from random import Random
+
+import pytest
+
+from hyflex_clrp.checker import check
+from hyflex_clrp.problem import RoutingProblem
+from hyflex_py import Context
+from routing_cases import random_case
+
+
+def reversals(route):
+    for start, stop in itertools.combinations(range(len(route) + 1), 2):
+        yield route[:start] + route[start:stop][::-1] + route[stop:]
+
+
+def block_exchanges(route):
+    for start, middle, stop in itertools.combinations(range(len(route) + 1), 3):
+        early, late = route[start:middle], route[middle:stop]
+        for inner in (late + early, late + early[::-1], late[::-1] + early):
+            yield route[:start] + inner + route[stop:]
+        yield route[:start] + early[::-1] + late[::-1] + route[stop:]
+
+
+def insertions(route, client):
+    return [[*route[:place], client, *route[place:]] for place in range(len(route) + 1)]
+
+
+def without(route, client):
+    return [other for other in route if other != client]
+
+
+def relocations(route):
+    return [order for client in route for order in insertions(without(route, client), client)]
+
+
+def shifts(route, other):
+    return [(without(route, c), order) for c in route for order in insertions(other, c)]
+
+
+def swaps(route, other):
+    for a, b in itertools.product(route, other):
+        yield [b if c == a else c for c in route], [a if c == b else c for c in other]
+
+
+def tail_exchanges(route, other):
+    for cut, other_cut in itertools.product(range(1, len(route) + 1), range(len(other))):
+        yield route[:cut] + other[other_cut:], other[:other_cut] + route[cut:]
+
+
+WITHIN = {"2-opt": reversals, "3-opt": block_exchanges, "relocate-within": relocations}
+BETWEEN = {"relocate-between": shifts, "swap": swaps, "2-opt-star": tail_exchanges}
+
+
+def neighbours(name, routes):
+    if name in WITHIN:
+        changes = (
+            {at: order} for at, it in enumerate(routes) for order in WITHIN[name](it["clients"])
+        )
+    else:
+        changes = (
+            dict(zip((at, other), orders, strict=True))
+            for at, other in itertools.permutations(range(len(routes)), 2)
+            for orders in BETWEEN[name](routes[at]["clients"], routes[other]["clients"])
+        )
+    for change in changes:
+        changed = [{**it, "clients": change.get(at, it["clients"])} for at, it in enumerate(routes)]
+        yield {"routes": [route for route in changed if route["clients"]]}
+
+
+@pytest.mark.parametrize("name", [*WITHIN, *BETWEEN])
+@pytest.mark.parametrize("pickups", [False, True])
+@pytest.mark.parametrize("asymmetric", [False, True])
+def test_a_climber_improves_exactly_when_one_of_its_moves_does(name, pickups, asymmetric):
+    outcomes = set()
+    for seed in range(15):
+        instance, rng = random_case(seed, 8, 2, pickups, asymmetric), Random(seed)
+        if instance.round_total_up:
+            continue
+        problem = RoutingProblem(instance, "paper", rng)
+        pool = {heuristic.name: heuristic for heuristic in problem.heuristics()}
+        plan, context = problem.construct(rng), Context(problem, rng, intensity=1.0)
+        for mutation in ("random-shift", "random-or-opt"):
+            pool[mutation].apply(plan, context)
+        improved = True
+        while improved:
+            saved, before = problem.save(plan), problem.cost(plan)
+            verdicts = (check(instance, it) for it in neighbours(name, saved["routes"]))
+            improvable = any(it.ok and it.cost < before - 1e-7 for it in verdicts)
+            plan, _ = pool[name].apply(problem.load(saved), context)
+            improved = problem.cost(plan) < before - 1e-7
+            assert improved == improvable, seed
+            outcomes.add(improved)
+    assert outcomes == {False, True}
