@@ -130,7 +130,7 @@ class Clrp(ProblemDomain["Instance"]):
     def default_strategy(self, pool: str) -> Mapping[str, str]:
         if pool == "paper":
             return {"loop": "ils", "selector": "ts", "acceptor": "sa"}
-        return {"loop": "race"}
+        return {"loop": "memetic"}
 
     def check(self, instance: Instance, solution: Mapping[str, Any]) -> Verdict:
         from hyflex_clrp.checker import check
