@@ -11,7 +11,7 @@ import numpy as np
 
 from hyflex_clrp.engine.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.engine.savings import add_route
-from hyflex_clrp.engine.summaries import plan_signature, settle
+from hyflex_clrp.engine.summaries import broken_pairs, plan_signature, settle
 from hyflex_clrp.generate import generate
 from hyflex_clrp.model import ROUNDING_SLACK, Instance
 from hyflex_clrp.solver.full_pool import FullPool
@@ -66,6 +66,9 @@ class RoutingProblem(Problem[Plan]):
     def same(self, first: Plan, second: Plan) -> bool:
         return plan_signature(first) == plan_signature(second)
 
+    def distance(self, first: Plan, second: Plan) -> float:
+        return broken_pairs(first, second, self._net.num_clients)
+
     def save(self, solution: Plan) -> dict[str, Any]:
         successor, routes = solution.successor.tolist(), []
         for route in solution.routes[: solution.num_routes].tolist():
@@ -109,4 +112,5 @@ def warm_up(pool: str) -> None:
     plan, partner = problem.construct(rng), problem.construct(rng)
     for heuristic in problem.heuristics():
         heuristic.apply(problem.copy(plan), Context(problem, rng, partner=partner))
+    problem.distance(plan, partner)
     problem.same(plan, problem.load(problem.save(plan)))

@@ -1,7 +1,7 @@
 """Bursts of string removal and reinsertion under annealing.
 
-Inside a burst, vehicles and depots may be overfilled at a price, which rises while they are and
-falls while they are not. The journal reaches back to the last feasible state worth returning.
+Inside a burst, depots may be overfilled at a price, which rises while they are and falls while
+they are not. The journal reaches back to the last feasible state worth returning.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ from hyflex_clrp.engine.plan import Plan, depot_of, spare_route
 from hyflex_clrp.engine.routes import exchange_tails, rehome, reverse
 from hyflex_clrp.engine.strings import remove_strings
 from hyflex_clrp.engine.summaries import price
-from hyflex_clrp.engine.tuning import Tuning
 from hyflex_clrp.engine.workspace import (
     Workspace,
     finish,
@@ -27,6 +26,9 @@ from hyflex_clrp.engine.workspace import (
 )
 from hyflex_py.compiled import below, uniform
 
+# The shares of iterations that first move a route, first exchange tails, or force a new route.
+REHOME_RATE, TAILS_RATE, NEW_ROUTE_RATE = 0.03, 0.02, 0.007
+OVERFILLED_SHARE, PRICE_STEP = 0.3, 0.002
 # Prices stay within these multiples of the spacing for a whole vehicle load.
 LOWEST_PRICE, HIGHEST_PRICE = 0.1, 1e9
 # The chance of passing over an open depot, and of stopping at a closed one, nearest first.
@@ -88,41 +90,39 @@ def _cross_routes(net: Network, plan: Plan, work: Workspace, seed: int) -> None:
 
 
 @jit.inner
-def _iterate(
-    net: Network, plan: Plan, work: Workspace, tuning: Tuning, seed: int, limit: float
-) -> bool:
+def _iterate(net: Network, plan: Plan, work: Workspace, seed: int, limit: float) -> bool:
     """Ruin and recreate around a client. True if the penalised cost ends below `limit`."""
     draw = uniform(work.rng)
-    if draw < tuning.rehome_rate + tuning.tails_rate:
+    if draw < REHOME_RATE + TAILS_RATE:
         if plan.size[plan.route_of[seed]] <= LARGEST_MOVED:
-            if draw < tuning.rehome_rate:
+            if draw < REHOME_RATE:
                 _move_route(net, plan, work, seed)
             else:
                 _cross_routes(net, plan, work, seed)
         weigh_touched(net, plan, work)
-        if plan.overload <= net.load_noise and penalised(plan) < limit:
+        if plan.overload <= net.load_noise and penalised(plan, work) < limit:
             return True
     forget_nearby(work)
-    remove_strings(net, plan, work, tuning, seed)
+    remove_strings(net, plan, work, seed)
     weigh_touched(net, plan, work)
     if plan.overload > net.load_noise:
         return False
     sort_removed(net, work)
     gather_routes(net, plan, work)
-    if draw > 1.0 - tuning.new_route_rate:
+    if draw > 1.0 - NEW_ROUTE_RATE:
         client = work.removed[0]
         route = spare_route(net, plan, _draw_depot(net, plan, work, client))
         insert(net, plan, work, client, route)
         note_nearby(work, route)
         weigh_touched(net, plan, work)
-    return reinsert(net, plan, work, limit) and penalised(plan) < limit
+    return reinsert(net, plan, work, limit) and penalised(plan, work) < limit
 
 
 @jit.inline
-def _adapted(net: Network, current: float, violated: bool, share: float, step: float) -> float:
-    """A price nudged so that its limit is broken in about `share` of the iterations."""
+def _adapted(net: Network, current: float, overfilled: bool) -> float:
+    """The price of excess, nudged so that depots are overfilled part of the time."""
     unit = net.spacing / net.vehicle_capacity
-    nudged = current * (1.0 + step * ((1.0 if violated else 0.0) - share))
+    nudged = current * (1.0 + PRICE_STEP * ((1.0 if overfilled else 0.0) - OVERFILLED_SHARE))
     return min(max(nudged, LOWEST_PRICE * unit), HIGHEST_PRICE * unit)
 
 
@@ -131,7 +131,6 @@ def anneal(
     net: Network,
     plan: Plan,
     work: Workspace,
-    tuning: Tuning,
     iterations: int,
     temperature: float,
     last_temperature: float,
@@ -147,14 +146,15 @@ def anneal(
     cooling = (last_temperature / temperature) ** (1.0 / max(iterations, 1))
     bar = plan.value if descend or not plan.feasible else math.inf
     for _ in range(iterations):
-        edits, before = work.num_edits, penalised(plan)
+        edits, before = work.num_edits, penalised(plan, work)
         if work.num_focused:
             seed = work.focus[below(work.rng, work.num_focused)]
         else:
             seed = below(work.rng, net.num_clients)
         limit = before - temperature * math.log(1.0 - uniform(work.rng))
-        if not _iterate(net, plan, work, tuning, seed, limit) or (
-            abs(penalised(plan) - before) <= net.cost_noise and uniform(work.rng) >= KEEP_EQUAL
+        if not _iterate(net, plan, work, seed, limit) or (
+            abs(penalised(plan, work) - before) <= net.cost_noise
+            and uniform(work.rng) >= KEEP_EQUAL
         ):
             undo(net, plan, work, edits)
         overfilled = plan.excess > net.load_noise
@@ -165,10 +165,8 @@ def anneal(
                 bar = value if descend or overfilled or value < record else math.inf
         if work.num_edits > len(work.edit_client) - EDITS_PER_ITERATION:
             undo(net, plan, work, 0)
-        plan.excess_price = _adapted(
-            net, plan.excess_price, overfilled, tuning.excess_share, tuning.excess_step
-        )
+        plan.excess_price = _adapted(net, plan.excess_price, overfilled)
         temperature *= cooling
     undo(net, plan, work, 0)
-    work.num_focused = 0
+    work.num_focused, work.route_surcharge = 0, 0.0
     return finish(net, plan, work)

@@ -21,9 +21,9 @@ REACH, WINDOW = 6, 32
 
 
 @jit.inline
-def penalised(plan: Plan) -> float:
-    """The cost with the depots' excess at its current price."""
-    return plan.cost + plan.excess_price * plan.excess
+def penalised(plan: Plan, work: Workspace) -> float:
+    """The cost with the depots' excess at its current price, and any surcharge on routes."""
+    return plan.cost + plan.excess_price * plan.excess + work.route_surcharge * plan.num_routes
 
 
 @jit.inline
@@ -103,7 +103,7 @@ def _try_new_route(net: Network, plan: Plan, work: Workspace, client: int) -> No
     chosen = NO_PLACE
     for rank in range(net.near_depots.shape[1]):
         depot = net.near_depots[client, rank]
-        change = net.vehicle_cost + depot_trip(net, depot, client)
+        change = net.vehicle_cost + work.route_surcharge + depot_trip(net, depot, client)
         if change >= work.best_change:
             break
         if plan.depot_routes[depot] == 0:
@@ -173,12 +173,12 @@ def reinsert(net: Network, plan: Plan, work: Workspace, limit: float) -> bool:
             continue
         blink = NO_PLACE
         while True:
-            work.best_change = limit - penalised(plan)
+            work.best_change = limit - penalised(plan, work)
             _try_nearby_routes(net, plan, work, client, blink)
             if blink != NO_PLACE or uniform(work.rng) >= BLINK_RATE or work.best_place == NO_PLACE:
                 break
             blink = work.best_place
-        if net.vehicle_cost + net.round_trip[client] < work.best_change:
+        if net.vehicle_cost + work.route_surcharge + net.round_trip[client] < work.best_change:
             _try_new_route(net, plan, work, client)
         if work.best_place == NO_PLACE:
             return False

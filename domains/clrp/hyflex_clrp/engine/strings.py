@@ -5,9 +5,12 @@ from __future__ import annotations
 from hyflex_clrp.engine import jit
 from hyflex_clrp.engine.network import Network
 from hyflex_clrp.engine.plan import Plan
-from hyflex_clrp.engine.tuning import Tuning
 from hyflex_clrp.engine.workspace import Workspace, note_nearby, remove
 from hyflex_py.compiled import below, uniform
+
+MEAN_REMOVED, LONGEST_STRING = 10.0, 10.0
+# The chance that a string spares a client in its middle, and then of sparing one more.
+SPLIT_RATE, SPLIT_GROWTH = 0.5, 0.6
 
 
 @jit.inline
@@ -44,10 +47,10 @@ def _remove_string(
 
 
 @jit.inner
-def remove_strings(net: Network, plan: Plan, work: Workspace, tuning: Tuning, seed: int) -> None:
+def remove_strings(net: Network, plan: Plan, work: Workspace, seed: int) -> None:
     """Remove a string from each of a few routes near a client, and note those routes."""
-    longest = min(tuning.longest_string, net.num_clients / plan.num_routes)
-    strings = 1 + int(uniform(work.rng) * (4.0 * tuning.mean_removed / (1.0 + longest) - 1.0))
+    longest = min(LONGEST_STRING, net.num_clients / plan.num_routes)
+    strings = 1 + int(uniform(work.rng) * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0))
     work.num_removed = 0
     for rank in range(net.neighbours.shape[1]):
         client = net.neighbours[seed, rank]
@@ -57,9 +60,9 @@ def remove_strings(net: Network, plan: Plan, work: Workspace, tuning: Tuning, se
         note_nearby(work, route)
         size = plan.size[route]
         length, spared = 1 + int(uniform(work.rng) * min(size, longest)), 0
-        if 1 < length < size and uniform(work.rng) < tuning.split_rate:
+        if 1 < length < size and uniform(work.rng) < SPLIT_RATE:
             spared = 1
-            while length + spared < size and uniform(work.rng) < tuning.split_growth:
+            while length + spared < size and uniform(work.rng) < SPLIT_GROWTH:
                 spared += 1
         _remove_string(net, plan, work, client, length, spared)
         strings -= 1

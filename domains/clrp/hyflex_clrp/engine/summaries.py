@@ -112,3 +112,16 @@ def plan_signature(plan: Plan) -> int:
     for slot in range(plan.num_routes):
         total += plan.signature[plan.routes[slot]]
     return total
+
+
+@jit
+def broken_pairs(first: Plan, second: Plan, num_clients: int) -> float:
+    """The share of the sites adjacent to clients in one plan that are not so in the other."""
+    broken = 0
+    for client in range(num_clients):
+        before, after = first.site[first.predecessor[client]], first.site[first.successor[client]]
+        earlier = second.site[second.predecessor[client]]
+        later = second.site[second.successor[client]]
+        broken += int((before != earlier) & (before != later))
+        broken += int((after != earlier) & (after != later))
+    return broken / (2 * num_clients)

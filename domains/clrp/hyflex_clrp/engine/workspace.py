@@ -26,6 +26,7 @@ class Workspace(Struct):
 
     rng: Rng
     effort: int = 0
+    route_surcharge: float = 0.0  # Steers one burst of annealing towards fewer routes.
 
     num_edits: int = 0
     edit_client: Indices

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hyflex_clrp.engine.transport import Transport, estimate_travel
 from hyflex_clrp.solver.demand import Demand
+from hyflex_clrp.solver.relaxation import Relaxation
 
 DepotSet = frozenset[int]
 
@@ -19,11 +20,13 @@ SMOOTHING = 0.15
 # Sets proposed for each depot on the first and on later starts, and the most work for a start.
 FIRST_PROPOSALS, LATER_PROPOSALS, MOST_WORK = 40, 5, 6_000_000
 BREEDING_SETS = 100
+# Steps of the relaxation in all, and the most work for those of one start.
+RELAXATIONS, MOST_RELAXING = 150, 1_000_000
 # Each start weighs travel against opening costs by a factor in this range, as routes differ.
 TRAVEL_WEIGHTS = (0.7, 1.1)
 SHORTLIST = 300
 # Each try adds this share to a set's estimate, so that others get their turn.
-FATIGUE = 0.003
+FATIGUE, START_FATIGUE = 0.003, 0.005
 
 
 class DepotSets:
@@ -34,8 +37,8 @@ class DepotSets:
         self._opening: list[float] = demand.net.opening_cost.tolist()
         self._count = count = len(self._opening)
         trips, first = demand.trips, demand.greedy_depots()
-        typical = float(trips[sorted(first)].min(axis=0).mean())
-        smoothing = SMOOTHING * max(typical, demand.net.spacing)
+        self.typical_trip = float(trips[sorted(first)].min(axis=0).mean())
+        smoothing = SMOOTHING * max(self.typical_trip, demand.net.spacing)
         self._transport = Transport(
             trips=trips,
             affinity=np.exp(-np.minimum((trips - trips.min(axis=0)) / smoothing, 200.0)),
@@ -52,6 +55,7 @@ class DepotSets:
         self._near: dict[int, list[int]] = {}
         self._tries: Counter[DepotSet] = Counter()
         self._starts = 0
+        self._relaxation, self._relaxations_left = Relaxation(demand), min(8 * count, RELAXATIONS)
         self.estimate(first)
 
     def estimate(self, depots: DepotSet) -> float:
@@ -70,20 +74,30 @@ class DepotSets:
         return self._transport.tolls
 
     def next_start(self) -> DepotSet:
-        """Search on a little, and take the best of the sets that were tried least."""
+        """Search on a little, and take the best set, allowing for how often each was tried."""
         proposals = self._count * (LATER_PROPOSALS if self._starts else FIRST_PROPOSALS)
-        self.explore(proposals)
+        self._relax()
+        self._explore(proposals)
         bias = self._rng.uniform(*TRAVEL_WEIGHTS) - 1.0 if self._starts else 0.0
         self._starts += 1
         best = self._estimates[self._ranked[0]]
 
         def score(depots: DepotSet) -> float:
             estimate = self._estimates[depots] + bias * self._travel[depots]
-            return estimate + 20 * FATIGUE * best * self._tries[depots]
+            return estimate + START_FATIGUE * best * self._tries[depots]
 
-        return self.take(min(self._ranked, key=score))
+        return self._take(min(self._ranked, key=score))
 
-    def explore(self, proposals: int) -> None:
+    def _relax(self) -> None:
+        steps = min(self._relaxations_left, max(1, MOST_RELAXING // self._demand.trips.size))
+        self._relaxations_left -= steps
+        for _ in range(steps):
+            depots = self._relaxation.propose(self._estimates[self._ranked[0]])
+            self.estimate(self.vary(depots, 0, 0))
+        for _ in range(min(self._count // 2, MOST_RELAXING // self._demand.trips.size)):
+            self.estimate(self.vary(self._relaxation.variant(self._rng), 0, 0))
+
+    def _explore(self, proposals: int) -> None:
         """Estimate so many variations of the best sets."""
         work = len(self._ranked[0]) * len(self._demand.loads)
         for _ in range(min(proposals, MOST_WORK // work + 1)):
@@ -111,7 +125,7 @@ class DepotSets:
         others = [depots for depots in candidates if depots != current]
         if not others:
             return None
-        return self.take(
+        return self._take(
             min(others, key=lambda it: self.estimate(it) * (1.0 + FATIGUE * self._tries[it]))
         )
 
@@ -119,7 +133,7 @@ class DepotSets:
         """The sets with the lowest estimates."""
         return self._ranked
 
-    def take(self, depots: DepotSet) -> DepotSet:
+    def _take(self, depots: DepotSet) -> DepotSet:
         self._tries[depots] += 1
         return depots
 

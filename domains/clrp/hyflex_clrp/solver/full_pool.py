@@ -1,11 +1,9 @@
-"""The paper's heuristics and the stronger ones that build on annealed string removal."""
+"""The paper's heuristics, and the stronger ones that build on annealed string removal."""
 
 from __future__ import annotations
 
 import functools
-
 import math
-
 from random import Random
 
 import numpy as np
@@ -22,10 +20,23 @@ from hyflex_clrp.solver.paper_pool import PaperPool
 from hyflex_clrp.solver.start import build_plan
 from hyflex_py import LLH, Context, FunctionLLH, Kind
 
-P = dict(cold=0.03, hot=2.0, repair=5, repair_t=0.3, descent=10, descent_t=0.3, cand=6)
-T = {}
-SHORTEST_SWEEP = 40
-LONGEST_BURST = 20_000
+# Temperatures, in units of the spacing: of `strings` at intensities 0 and 1, and at the start
+# and end of a repair and of a descent.
+COLD, HOT = 0.05, 1.6
+REPAIR_START, DESCENT_START, QUENCHED = 0.4, 0.1, 0.04
+# Iterations for each client: of `strings`, of a repair, and of a descent at intensity 1.
+SWEEPS, REPAIR_SWEEPS, DESCENT_SWEEPS = 5, 8, 4
+FEWEST_ITERATIONS = 100
+# The most iterations between looks at the clock, some tens of milliseconds.
+LONGEST_BURST = 8000
+# The most clients that one descent or crossover works on.
+LARGEST_PATCH = 300
+# Half of the repairs charge this many spacings for a route. Annealing otherwise favours a spare
+# vehicle, since the room that it brings can be used in so many ways.
+ROUTE_SURCHARGE = 5.0
+# Later starts add to each depot's toll up to this share of a typical round trip.
+TOLL_NOISE = 0.45
+DEPOT_SETS_DRAWN = 6
 
 
 class FullPool(PaperPool):
@@ -33,15 +44,17 @@ class FullPool(PaperPool):
 
     def __init__(self, net: Network, rng: Random) -> None:
         super().__init__(net, rng)
-        for k, v in T.items():
-            setattr(self.tuning, k, v)
         self._sets = DepotSets(self.demand, rng)
         self._archive = Archive(net)
 
     def construct(self, rng: Random) -> Plan:
-        """A plan on the most promising set of depots that has had no start yet."""
+        """A plan on the most promising set of depots, allowing for the starts that each had."""
         depots = self._sets.next_start()
-        return build_plan(self.net, self.work.rng, depots, self._sets.tolls(depots))
+        tolls = self._sets.tolls(depots)
+        if self._started:
+            tolls = tolls + [TOLL_NOISE * self._sets.typical_trip * rng.random() for _ in tolls]
+        self._started = True
+        return build_plan(self.net, self.work.rng, depots, tolls)
 
     def heuristics(self) -> list[LLH[Plan]]:
         depot_moves = {"open-depot": (0, 1), "close-depot": (1, 0), "swap-depot": (1, 1)}
@@ -54,50 +67,43 @@ class FullPool(PaperPool):
             ),
             FunctionLLH("ranked-depots", Kind.MUTATION, self._ranked_depots),
             FunctionLLH("revisit", Kind.MUTATION, self._revisit),
-            FunctionLLH("route-exchange", Kind.CROSSOVER, self._route_exchange),
+            FunctionLLH("route-exchange", Kind.CROSSOVER, self._route_exchange, intensity=0.2),
             FunctionLLH("swap-star", Kind.LOCAL_SEARCH, self._swap_star),
             FunctionLLH("annealed-descent", Kind.LOCAL_SEARCH, self._annealed_descent),
         ]
 
-    def _temperature(self, heat: float) -> float:
-        return self.net.spacing * P["cold"] * math.pow(P["hot"] / P["cold"], heat)
+    def _strings(self, plan: Plan, context: Context) -> tuple[Plan, int]:
+        """Anneal the whole plan at the temperature that the intensity sets."""
+        temperature = self.net.spacing * COLD * math.pow(HOT / COLD, context.intensity)
+        left, effort = max(SWEEPS * self.net.num_clients, FEWEST_ITERATIONS), 0
+        while left and context.time_left():
+            burst, record = min(left, LONGEST_BURST), float(context.best_cost)
+            effort += anneal(
+                self.net, plan, self.work, burst, temperature, temperature, record, False
+            )
+            left -= burst
+        self._archive.offer(plan)
+        return plan, effort
 
-    def _anneal(
-        self,
-        plan: Plan,
-        iterations: int,
-        heat: float,
-        last_heat: float,
-        record: float,
-        descend: bool,
+    def _quench(
+        self, plan: Plan, iterations: float, start: float, descend: bool
     ) -> tuple[Plan, int]:
+        """Cool the clients in focus, and end on the best feasible state."""
+        burst, spacing = min(int(iterations), LONGEST_BURST), self.net.spacing
         effort = anneal(
-            self.net,
-            plan,
-            self.work,
-            self.tuning,
-            min(iterations, LONGEST_BURST),
-            self._temperature(heat),
-            self._temperature(last_heat),
-            float(record),
-            descend,
+            self.net, plan, self.work, burst, start * spacing, QUENCHED * spacing, math.inf, descend
         )
         self._archive.offer(plan)
         return plan, effort
 
-    def _strings(self, plan: Plan, context: Context) -> tuple[Plan, int]:
-        iterations, heat = max(self.net.num_clients, SHORTEST_SWEEP), context.intensity
-        return self._anneal(plan, iterations, heat, heat, context.best_cost, descend=False)
-
     def _annealed_descent(self, plan: Plan, context: Context) -> tuple[Plan, int]:
-        focused = focus_on_changes(plan, self.work, 300)
-        iterations = int(focused * 2 * P["descent"] * context.intensity)
-        return self._anneal(plan, iterations, P["descent_t"], 0.0, math.inf, descend=True)
+        focused = focus_on_changes(plan, self.work, LARGEST_PATCH)
+        iterations = DESCENT_SWEEPS * context.intensity * focused
+        return self._quench(plan, iterations, DESCENT_START, descend=True)
 
-    def _repair(self, plan: Plan, focused: int) -> tuple[Plan, int]:
-        return self._anneal(
-            plan, int(P["repair"] * focused), P["repair_t"], 0.0, math.inf, descend=False
-        )
+    def _repair(self, plan: Plan, focused: int, rng: Random) -> tuple[Plan, int]:
+        self.work.route_surcharge = rng.choice((0.0, ROUTE_SURCHARGE * self.net.spacing))
+        return self._quench(plan, REPAIR_SWEEPS * focused, REPAIR_START, descend=False)
 
     def _swap_star(self, plan: Plan, _: Context) -> tuple[Plan, int]:
         return plan, swap_star(self.net, plan, self.work)
@@ -105,19 +111,21 @@ class FullPool(PaperPool):
     def _vary_depots(
         self, closing: int, opening: int, plan: Plan, context: Context
     ) -> tuple[Plan, int]:
+        """The best by estimate of a few such changes; of just one at intensity 1."""
         current = _open_depots(plan)
-        candidates = [self._sets.vary(current, closing, opening) for _ in range(P["cand"])]
-        return self._move_to(plan, self._sets.promising(candidates, current))
+        draws = 1 + round(2 * (DEPOT_SETS_DRAWN - 1) * (1.0 - context.intensity))
+        candidates = [self._sets.vary(current, closing, opening) for _ in range(draws)]
+        return self._move_to(plan, self._sets.promising(candidates, current), context.rng)
 
     def _ranked_depots(self, plan: Plan, context: Context) -> tuple[Plan, int]:
-        return self._move_to(plan, self._sets.promising(self._sets.shortlist(), _open_depots(plan)))
+        depots = self._sets.promising(self._sets.shortlist(), _open_depots(plan))
+        return self._move_to(plan, depots, context.rng)
 
-    def _move_to(self, plan: Plan, depots: DepotSet | None) -> tuple[Plan, int]:
+    def _move_to(self, plan: Plan, depots: DepotSet | None, rng: Random) -> tuple[Plan, int]:
         if depots is None:
             return plan, 1
-        return self._repair(
-            plan, change_depots(self.net, plan, self.work, self._sets.tolls(depots))
-        )
+        focused = change_depots(self.net, plan, self.work, self._sets.tolls(depots))
+        return self._repair(plan, focused, rng)
 
     def _revisit(self, plan: Plan, context: Context) -> tuple[Plan, int]:
         if (earlier := self._archive.draw(context.rng, context.intensity)) is not None:
@@ -125,10 +133,11 @@ class FullPool(PaperPool):
         return plan, 1
 
     def _route_exchange(self, plan: Plan, context: Context) -> tuple[Plan, int]:
-        clients = 1 + int(context.rng.random() * context.intensity * min(self.net.num_clients, 300))
+        most = context.intensity * min(self.net.num_clients, LARGEST_PATCH)
+        clients = 1 + int(most * context.rng.random())
         tolls = np.where(plan.depot_routes > 0, 0.0, math.inf)
         focused = import_routes(self.net, plan, self.work, context.partner, clients, tolls)
-        return self._repair(plan, focused)
+        return self._repair(plan, focused, context.rng)
 
 
 def _open_depots(plan: Plan) -> DepotSet:

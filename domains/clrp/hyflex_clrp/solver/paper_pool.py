@@ -10,7 +10,6 @@ from hyflex_clrp.engine.between import climb_between
 from hyflex_clrp.engine.network import Network
 from hyflex_clrp.engine.plan import Plan
 from hyflex_clrp.engine.reassign import reassign_depots
-from hyflex_clrp.engine.tuning import Tuning
 from hyflex_clrp.engine.within import climb_within
 from hyflex_clrp.engine.workspace import Workspace, new_workspace
 from hyflex_clrp.solver.demand import Demand
@@ -27,7 +26,7 @@ class PaperPool:
     """One run's heuristics and constructor."""
 
     def __init__(self, net: Network, rng: Random) -> None:
-        self.net, self.work, self.tuning = net, new_workspace(net, rng), Tuning()
+        self.net, self.work = net, new_workspace(net, rng)
         self.demand = Demand(net)
         self._started = False
 

@@ -1,0 +1,129 @@
+from __future__ import annotations
+
+import math
+from operator import attrgetter
+
+from attrs import define
+
+from hyflex_py import Kind, Loop, Search, Slot, Step, parameter
+
+# Budgets are counted in ruin-recreate steps. A smaller one than this anneals a single solution,
+# and a larger one has as many members as the square root of its steps over `STEPS_PER_SQUARE`.
+FEWEST_STEPS_TO_BREED = 600
+STEPS_PER_SQUARE = 6
+SINGLE_ANNEALING = 0.9
+# Annealing in fewer steps than this starts cooler, as it has no time to repair more.
+STEPS_FOR_FULL_HEAT = 30
+
+_cost = attrgetter("cost")
+
+
+@define
+class Memetic(Loop):
+    """Anneals many starts, then breeds them while keeping them apart. Routing's default.
+
+    Each founder is a new start, put through ruin-recreate steps of falling intensity. This suits
+    domains in which those heuristics anneal at a temperature that the intensity sets. The larger
+    the budget, the more founders there are.
+
+    A child is a copy of the better of two random members, changed by a crossover or a mutation
+    that the selector picks, and then by each local search once. If members lie within a radius
+    of it, it can replace only the best of those; otherwise it can replace the worst member. The
+    radius falls to 0 as the budget runs out, so the population converges only at the end.
+
+    Source: the shrinking radius is after Segura, Coello Coello, Segredo and Aguirre (2016).
+    """
+
+    name = "memetic"
+    default_selector = "random"
+    default_acceptor = None
+
+    population: int = parameter(40, "The most members", at_least=1)
+    founding: float = parameter(
+        0.45, "The share of the budget that anneals the founders", above=0, below=1
+    )
+    crossover: float = parameter(
+        0.85, "The share of children made by crossover", at_least=0, at_most=1
+    )
+    radius: float = parameter(
+        0.85, "The first radius, over the founders' mean distance from the best", at_least=0
+    )
+
+    def run(self, search: Search) -> None:
+        members = sorted(self._found(search), key=_cost)
+        distances = [search.distance(members[0], member) for member in members[1:]]
+        radius = self.radius * sum(distances) / max(len(distances), 1)
+        state, child = search.state, search.copy(members[0])
+        per_progress = radius / max(1.0 - state.progress, 1e-9)
+        while True:
+            step = self._breed(search, members, child)
+            loser = self._loser(search, members, child, per_progress * (1.0 - state.progress))
+            if loser is not None:
+                search.copy(child, loser)
+                members.sort(key=_cost)
+            if step is not None:
+                step.accepted = loser is not None
+                search.learn(step)
+
+    def _found(self, search: Search) -> list[Slot]:
+        state, first = search.state, search.construct()
+        annealers = search.of_kind(Kind.RUIN_RECREATE)
+        _descend(search, first)
+        # The budget is read when a step begins, so the second step shows what the first took.
+        probe = annealers or search.of_kind(Kind.LOCAL_SEARCH) or state.heuristics
+        search.apply(probe[0], first, 0.0)
+        started = state.progress
+        search.apply(probe[0], first, 0.0)
+        steps = (1.0 - state.progress) / max(state.progress - started, 1e-9)
+        size = min(self.population, round(math.sqrt(steps / STEPS_PER_SQUARE)))
+        founding = self.founding
+        if steps < FEWEST_STEPS_TO_BREED or size == 1:
+            size, founding = 1, SINGLE_ANNEALING
+        heat = min(1.0, math.log1p(steps * founding / size) / math.log(STEPS_FOR_FULL_HEAT))
+
+        members: list[Slot] = []
+        while len(members) < size:
+            member = search.construct() if members else first
+            start = state.progress
+            end = start + (founding - start) / (size - len(members))
+            while annealers and state.progress < end:
+                intensity = heat * (end - state.progress) / (end - start)
+                search.apply(state.rng.choice(annealers), member, intensity)
+            _descend(search, member)
+            members.append(member)
+        return members
+
+    def _breed(self, search: Search, members: list[Slot], child: Slot) -> Step | None:
+        """Make a child. Returns the whole change as a step of the heuristic selected, if any."""
+        state, count = search.state, len(members)
+        parent = min(state.rng.randrange(count), state.rng.randrange(count))
+        partner = members[(parent + state.rng.randint(1, max(count - 1, 1))) % count]
+        crossovers = search.of_kind(Kind.CROSSOVER)
+        others = search.of_kind(Kind.MUTATION) or search.of_kind(Kind.RUIN_RECREATE)
+        crossing = count > 1 and state.rng.random() < self.crossover
+        candidates = (crossovers or others) if crossing else (others or crossovers)
+        if not candidates:
+            search.copy(search.construct(), child)
+            _descend(search, child)
+            return None
+        search.copy(members[parent], child)
+        effort, best_cost = state.effort, state.best_cost
+        step = search.apply(search.select(candidates), child, partner=partner)
+        _descend(search, child)
+        step.after, step.effort = child.cost, state.effort - effort
+        step.new_best = state.best_cost < best_cost
+        return step
+
+    @staticmethod
+    def _loser(search: Search, members: list[Slot], child: Slot, radius: float) -> Slot | None:
+        """The member that the child replaces. Members are in order of cost."""
+        if child.cost >= members[-1].cost:
+            return None
+        near = (member for member in members if search.distance(child, member) <= radius)
+        rival = next(near, members[-1])
+        return rival if child.cost < rival.cost else None
+
+
+def _descend(search: Search, slot: Slot) -> None:
+    for climber in search.of_kind(Kind.LOCAL_SEARCH):
+        search.apply(climber, slot)
