@@ -18,7 +18,7 @@ ACCEPTORS = [
     *PAPER_ACCEPTORS,
     *("only-improving", "late-acceptance", "record-to-record", "metropolis", "ailta"),
 ]
-LOOPS = ["ils", "flat", "fair-share", "lean-gihh"]
+LOOPS = ["ils", "flat", "fair-share", "lean-gihh", "memetic"]
 
 POOL = A, B, C = tuple(Heuristic(i, name, Kind.LOCAL_SEARCH) for i, name in enumerate("abc"))
 

@@ -9,7 +9,9 @@ import platform
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Iterator
+from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
@@ -127,6 +129,8 @@ class Execution:
             self.budget.interrupted = True
         except PluginError as error:
             failure = error
+        except SystemExit as error:
+            failure = PluginError(f"{_exiting_code(error)} tried to end the program")
         result = self.result(failure)
         try:
             for observer in self._observers:
@@ -227,6 +231,11 @@ class Execution:
             f"{source} of domain '{label(self._domain)}' gave a solution that fails the checker: "
             + (fault or f"it claims a cost of {claimed}, but has {actual}")
         )
+
+
+def _exiting_code(error: SystemExit) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"a plugin's '{frame.name}' ({Path(frame.filename).name}, line {frame.lineno})"
 
 
 def execute(job: Job) -> Result:

@@ -60,6 +60,7 @@ class Result:
         fingerprint: The domain's hash of the instance's content.
         configuration: Domain options, strategies with their parameters, pool and budget.
         trace: Every new best.
+        extra: A loaded file's other keys, which `save` writes back.
     """
 
     domain: str
@@ -79,6 +80,7 @@ class Result:
     versions: dict[str, str] = field(factory=dict, repr=False)
     heuristics: list[HeuristicUse] = field(factory=list, repr=False)
     trace: list[TracePoint] = field(factory=list, repr=False)
+    extra: dict[str, Any] = field(factory=dict, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -93,7 +95,8 @@ class Result:
         data = attrs.asdict(self, recurse=False)
         data["heuristics"] = [attrs.asdict(use) for use in self.heuristics]
         data["trace"] = [point._asdict() for point in self.trace]
-        return {"format": FORMAT, **data}
+        extra = data.pop("extra")
+        return {"format": FORMAT, **data, **extra}
 
     def to_json(self) -> str:
         """The text of the result file, a line for each key."""
@@ -111,7 +114,9 @@ class Result:
     def from_dict(cls, data: Mapping[str, Any]) -> Result:
         """The inverse of `to_dict`. Only format, domain, cost and solution must be present."""
         _validate(data)
-        values = {key: value for key, value in data.items() if key in attrs.fields_dict(cls)}
+        known = attrs.fields_dict(cls).keys() - {"extra"}
+        values = {key: value for key, value in data.items() if key in known}
+        values["extra"] = {key: data[key] for key in data if key not in known and key != "format"}
         uses = _records(data, "heuristics", tuple(attrs.fields_dict(HeuristicUse)))
         points = _records(data, "trace", TracePoint._fields)
         if not all(_is_number(value) for point in points for value in point):

@@ -157,3 +157,13 @@ def test_a_dead_worker_is_reported_with_the_others_best():
     with pytest.raises(PluginError, match="worker process died") as caught:
         solve(selector=DiesInWorker, jobs=2)
     assert caught.value.result.cost == solve().cost
+
+
+def test_a_plugin_that_exits_is_located_and_the_best_solution_survives():
+    class Quitter(Dice):
+        def select(self, candidates, state):
+            return sys.exit() if state.evaluations > LATE else super().select(candidates, state)
+
+    with pytest.raises(PluginError, match=r"'select' \(test_execution.py, line") as caught:
+        solve(selector=Quitter())
+    assert caught.value.result.feasible

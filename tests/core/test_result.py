@@ -23,6 +23,11 @@ def test_the_file_has_the_fixed_keys_and_the_whole_configuration():
     assert {"hyflex-py", "python"} <= set(data["versions"])
 
 
+def test_other_keys_survive_loading_and_saving():
+    others = {"bound": 9.5, "extra": [1]}
+    assert Result.from_dict({**LEAST, **others}).to_dict().items() >= others.items()
+
+
 def test_keys_of_a_later_version_are_passed_over():
     point = {"evaluations": 1, "seconds": 2, "cost": 10, "later": 0}
     assert Result.from_dict({**LEAST, "later": 0, "trace": [point]}).trace == [(1, 2, 10)]

@@ -178,3 +178,39 @@ def test_lean_gihh_restarts_in_the_first_half_then_returns_to_its_best_attempt()
 def test_a_loop_with_its_own_rules_refuses_a_selector(loop):
     with pytest.raises(hyflex_py.InputError, match="takes no selector"):
         hyflex_py.run(domain=toy.Toy(), loop=loop, selector="rp", max_evals=1)
+
+
+def test_memetic_cools_each_founder_and_has_more_of_them_on_a_larger_budget():
+    moves = {"anneal": (Kind.RUIN_RECREATE, lambda cost: cost), "cross": (CROSS, lambda cost: cost)}
+    assert "construct" not in names(Line(moves).search(loop="memetic", max_evals=500))
+    calls = Line(moves).search(loop="memetic", max_evals=2400)
+    # The square root of 2400 / 6 is 20, and the first founder is the run's own start.
+    assert names(calls).count("construct") == 19
+    first, second = [at for at, name in enumerate(names(calls)) if name == "construct"][:2]
+    intensities = [call.intensity for call in calls[first + 1 : second]]
+    assert intensities == sorted(intensities, reverse=True)
+    assert (intensities[0], intensities[-1]) == (1.0, pytest.approx(0.0, abs=0.05))
+    assert names(calls).index("cross") == pytest.approx(0.45 * 2400, abs=2)
+
+
+class Apart(Line):
+    def distance(self, first, second):
+        return abs(first - second) / 1000
+
+
+@pytest.mark.parametrize(("radius", "kept_apart"), [(0.5, True), (0, False)])
+def test_memetic_keeps_near_copies_of_the_best_from_taking_over(radius, kept_apart):
+    # The founders cost 0 and 1000. Children of the better one cost 1, and the other's no less.
+    moves = {"cross": (CROSS, lambda cost: cost + 1), "idle": IDLE}
+    loop = f"memetic:population=2,radius={radius}"
+    calls = Apart(moves, first=0.0, later=1000.0).search(loop=loop, max_evals=2000)
+    parents = starts(calls, "cross")[100:900]
+    assert set(parents) == ({0, 1000} if kept_apart else {0, 1})
+
+
+def test_memetic_tells_the_selector_whether_a_child_joined_the_population():
+    for function, joins in ((lambda cost: cost - 1, True), (lambda cost: cost + 1, False)):
+        selector = First()
+        moves = {"mutate": (MUTATE, function), "idle": IDLE}
+        Line(moves).search(loop="memetic", selector=selector, max_evals=50)
+        assert set(selector.heard) == {("mutate", joins)}

@@ -20,7 +20,7 @@ _cost = attrgetter("cost")
 
 @define
 class Memetic(Loop):
-    """Anneals many starts, then breeds them while keeping them apart. Routing's default.
+    """Anneals many starts, then breeds them while keeping them apart.
 
     Each founder is a new start, put through ruin-recreate steps of falling intensity. This suits
     domains in which those heuristics anneal at a temperature that the intensity sets. The larger

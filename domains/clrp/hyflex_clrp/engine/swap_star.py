@@ -55,7 +55,7 @@ def _entry_change(net: Network, plan: Plan, work: Workspace, client: int, leaver
         place, change = work.places[client, rank], work.place_costs[client, rank]
         if place != leaver and place != successor and change + work.keys[leaver] < best:
             best, work.best_place = change + work.keys[leaver], place
-    return best
+    return float(best)
 
 
 @jit.inline

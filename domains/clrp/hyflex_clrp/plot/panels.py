@@ -65,7 +65,9 @@ def draw_convergence(axes: Axes, result: Result) -> None:
     else:
         axes.set_xlim(0, end * 1.02)
         axes.xaxis.set_major_locator(MaxNLocator(5))
-    references = {"best known": result.best_known, "bound": getattr(result, "bound", None)}
+    bound = getattr(result, "bound", result.extra.get("bound"))
+    bound = bound if isinstance(bound, int | float) else None
+    references = {"best known": result.best_known, "bound": bound}
     drawn = [
         axes.axhline(level, color=MUTED, linewidth=0.9, ls=dashes, label=f"{name} {amount(level)}")
         for (name, level), dashes in zip(references.items(), ("--", ":"), strict=True)
