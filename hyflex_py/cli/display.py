@@ -89,7 +89,7 @@ def print_summary(result: Result, domain: ProblemDomain[Any], instance: Any) -> 
     if strategy := _strategy(result):
         console.print(strategy)
     early = {"interrupted": ", then interrupted", "error": ", then a plugin failed"}
-    if result.evaluations:
+    if result.evaluations or result.stopped in early:
         console.print(
             f"{result.evaluations:,} evaluations in {result.seconds:.2f} s"
             + early.get(result.stopped, "")

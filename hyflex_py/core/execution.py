@@ -130,7 +130,7 @@ class Execution:
         except PluginError as error:
             failure = error
         except SystemExit as error:
-            failure = PluginError(f"{_exiting_code(error)} tried to end the program")
+            failure = PluginError(f"{_exiting_code(error)} raised SystemExit")
         result = self.result(failure)
         try:
             for observer in self._observers:
