@@ -1,11 +1,12 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from operator import attrgetter
 
 from attrs import define
 
-from hyflex_py import Kind, Loop, Search, Slot, Step, parameter
+from hyflex_py import Heuristic, Kind, Loop, Search, Slot, Step, parameter
 
 # Budgets are counted in ruin-recreate steps. A smaller one than this anneals a single solution,
 # and a larger one has as many members as the square root of its steps over `STEPS_PER_SQUARE`.
@@ -14,6 +15,8 @@ STEPS_PER_SQUARE = 6
 SINGLE_ANNEALING = 0.9
 # Annealing in fewer steps than this starts cooler, as it has no time to repair more.
 STEPS_FOR_FULL_HEAT = 30
+# Up to so many steps, within this share of the budget, show what a step takes.
+PROBES, PROBING_SHARE = 3, 0.02
 
 _cost = attrgetter("cost")
 
@@ -69,12 +72,8 @@ class Memetic(Loop):
         state, first = search.state, search.construct()
         annealers = search.of_kind(Kind.RUIN_RECREATE)
         _descend(search, first)
-        # The budget is read when a step begins, so the second step shows what the first took.
         probe = annealers or search.of_kind(Kind.LOCAL_SEARCH) or state.heuristics
-        search.apply(probe[0], first, 0.0)
-        started = state.progress
-        search.apply(probe[0], first, 0.0)
-        steps = (1.0 - state.progress) / max(state.progress - started, 1e-9)
+        steps = _steps_left(search, probe[0], first)
         size = min(self.population, round(math.sqrt(steps / STEPS_PER_SQUARE)))
         founding = self.founding
         if steps < FEWEST_STEPS_TO_BREED or size == 1:
@@ -122,6 +121,16 @@ class Memetic(Loop):
         near = (member for member in members if search.distance(child, member) <= radius)
         rival = next(near, members[-1])
         return rival if child.cost < rival.cost else None
+
+
+def _steps_left(search: Search, heuristic: Heuristic, slot: Slot) -> float:
+    """How many such steps the budget has left, going by the quickest of a few."""
+    marks: list[float] = []  # Progress is read when a step begins.
+    while len(marks) < 2 or (len(marks) <= PROBES and marks[-1] - marks[0] < PROBING_SHARE):
+        search.apply(heuristic, slot, 0.0)
+        marks.append(search.state.progress)
+    quickest = min(later - earlier for earlier, later in pairwise(marks))
+    return (1.0 - marks[-1]) / max(quickest, 1e-9)
 
 
 def _descend(search: Search, slot: Slot) -> None:
