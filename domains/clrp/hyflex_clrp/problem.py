@@ -42,7 +42,6 @@ class RoutingProblem(Problem[Plan]):
         self._depot_ids = [instance.depot_ids[depot] for depot in layout.depots]
         self._depot_numbers = {name: depot for depot, name in enumerate(self._depot_ids)}
         self._client_numbers = {name: client for client, name in enumerate(self._client_ids)}
-        self._round_up = instance.round_total_up
 
     def heuristics(self) -> Sequence[LLH[Plan]]:
         return self._pool.heuristics()
@@ -51,7 +50,7 @@ class RoutingProblem(Problem[Plan]):
         return self._pool.construct(rng)
 
     def cost(self, solution: Plan) -> float:
-        if self._round_up:
+        if self.instance.round_total_up:
             return float(math.ceil(solution.value - ROUNDING_SLACK))
         return solution.value
 

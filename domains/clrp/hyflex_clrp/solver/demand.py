@@ -34,13 +34,12 @@ class Demand:
         self.capacity = net.depot_capacity / net.vehicle_capacity
         self.trips = np.empty((net.num_depots, points))
         list_trips(net, (bounds[:-1] + bounds[1:]) // 2, self.trips)
-        self._total = float(amounts.sum())
         self._capacities: list[float] = net.depot_capacity.tolist()
 
     def fits(self, depots: Iterable[int]) -> bool:
         """Whether there are depots, and together they can hold all the demand."""
         capacities = [self._capacities[depot] for depot in depots]
-        return bool(capacities) and math.fsum(capacities) >= self._total
+        return bool(capacities) and math.fsum(capacities) >= self.net.total_load
 
     def greedy_depots(self, rng: Random | None = None) -> frozenset[int]:
         """Open the depot that serves a unit of the remaining demand cheapest, until all fits."""

@@ -41,8 +41,9 @@ def lay_out(instance: Instance) -> Layout:
     delivery = instance.delivery[clients]
     pickup = np.zeros(len(clients)) if instance.pickup is None else instance.pickup[clients]
     opening = np.where(instance.forced_open, 0.0, instance.opening_cost)[depots]
+    total_load = max(delivery.sum(), pickup.sum())
     # No capacity need exceed the total, and a finite one keeps prices for each load finite.
-    total = max(delivery.sum(), pickup.sum()) or 1.0
+    ample = 2.0 * (total_load or 1.0)
     spacing = geometry.pop("spacing") or 0.1 * geometry["round_trip"].mean() or 1.0
     dearest = opening.sum() + len(clients) * (instance.vehicle_cost + 2.0 * longest)
     typical = opening.max() + instance.vehicle_cost + geometry["round_trip"].sum() + spacing
@@ -57,10 +58,10 @@ def lay_out(instance: Instance) -> Layout:
         rounding_slack=ROUNDING_SLACK,
         delivery=delivery,
         pickup=pickup,
-        total_load=max(delivery.sum(), pickup.sum()),
-        vehicle_capacity=min(instance.vehicle_capacity, 2.0 * total) * _ROOM,
+        total_load=total_load,
+        vehicle_capacity=min(instance.vehicle_capacity, ample) * _ROOM,
         vehicle_cost=instance.vehicle_cost,
-        depot_capacity=np.minimum(instance.depot_capacity[depots], 2.0 * total) * _ROOM,
+        depot_capacity=np.minimum(instance.depot_capacity[depots], ample) * _ROOM,
         opening_cost=opening,
         fixed_cost=instance.opening_cost[instance.forced_open].sum(),
         spacing=spacing,
