@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 from multiprocessing.connection import Connection
@@ -16,6 +15,7 @@ from attrs import evolve
 from hyflex_py.core.errors import HyflexError, PluginError
 from hyflex_py.core.execution import Execution, warm_up
 from hyflex_py.core.job import Job
+from hyflex_py.core.processes import start_worker
 from hyflex_py.core.result import Result
 
 
@@ -23,17 +23,15 @@ def execute_in_parallel(job: Job, jobs: int) -> Result:
     """Run the job here as it is, and under derived seeds in `jobs - 1` other processes."""
     warm_up(job.subject.domain, job.pool)
     # Forked workers inherit the compiled code, and plugin objects that would not pickle.
-    processes: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    method = "fork" if sys.platform == "linux" else "spawn"
     seeds = Random(job.seed)
     workers = []
     try:
         for _ in range(jobs - 1):
-            ours, theirs = processes.Pipe()
+            ours, theirs = multiprocessing.Pipe()
             share = evolve(job, seed=seeds.getrandbits(62), observers=())
-            worker = processes.Process(target=_work, args=(share, theirs), daemon=True)
-            worker.start()
+            workers.append((start_worker(method, _work, share, theirs), ours))
             theirs.close()
-            workers.append((worker, ours))
         own = _outcome(Execution(job))
         pipes = [pipe for _, pipe in workers]
         if isinstance(own, PluginError) or own.stopped == "interrupted" or not _wait_for(pipes):
@@ -63,7 +61,6 @@ def _outcome(execution: Execution) -> Result | PluginError:
 
 
 def _work(job: Job, pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent passes Ctrl-C on.
     try:
         execution = Execution(job)
         _stop_when_asked(execution, pipe)

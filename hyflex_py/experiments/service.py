@@ -51,7 +51,6 @@ class Pulse(Observer):
 
 def serve(pipe: Connection, evaluations: Any) -> None:
     """Answer each order with an outcome."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The supervisor decides what Ctrl-C means.
     if sys.platform == "linux":  # This also ends a worker that is stuck in compiled code.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     pulse = Pulse(evaluations)

@@ -11,6 +11,7 @@ from typing import Any
 
 from attrs import define, field
 
+from hyflex_py.core.processes import start_worker
 from hyflex_py.experiments.orders import Order
 from hyflex_py.experiments.service import STARTED, WANTS_INSTANCE, serve
 from hyflex_py.experiments.store import Outcome
@@ -50,8 +51,8 @@ class Worker:
     """A process that lives from run to run, and is replaced when a run kills or blocks it."""
 
     def __init__(self, start_method: str) -> None:
-        self._context: Any = multiprocessing.get_context(start_method)
-        self._evaluations = self._context.RawValue("q", 0)
+        self._start_method = start_method
+        self._evaluations = multiprocessing.RawValue("q", 0)
         self._process: Any = None
         self._pipe: Any = None
         self._watch: Watch | None = None
@@ -99,11 +100,8 @@ class Worker:
     def _send_order(self) -> None:
         if self._process is None or not self._process.is_alive():
             self.close()
-            self._pipe, theirs = self._context.Pipe()
-            process = self._context.Process(target=serve, args=(theirs, self._evaluations))
-            process.daemon = True
-            process.start()
-            self._process = process
+            self._pipe, theirs = multiprocessing.Pipe()
+            self._process = start_worker(self._start_method, serve, theirs, self._evaluations)
             theirs.close()
         self._watch = None
         try:
