@@ -239,6 +239,7 @@ class ProblemDomain(ABC, Generic[InstanceT]):
         for heuristic in problem.heuristics():
             context = Context(problem, rng, intensity=0.0, partner=partner)
             solution, _ = heuristic.apply(problem.copy(solution), context)
+        problem.distance(solution, partner)
         problem.same(problem.copy(solution, partner), problem.load(problem.save(solution)))
 
     def fingerprint(self, instance: InstanceT) -> str:

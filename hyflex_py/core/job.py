@@ -112,12 +112,15 @@ def _locate(source: str | Path, classes: list[Any]) -> Path:
 
 
 def _recognise(source: object, classes: list[Any]) -> Any:
+    faults: list[str] = []
+
     def score(cls: Any) -> int:
         try:
             return int(cls.recognises(source))
         except HyflexError:
             raise
-        except Exception:  # One domain's fault must not keep a file from the others.
+        except Exception as error:  # One domain's fault must not keep a file from the others.
+            faults.append(f". Domain '{cls.name}' could not look: {type(error).__name__}: {error}")
             return 0
 
     scores = {cls: score(cls) for cls in classes}
@@ -125,7 +128,9 @@ def _recognise(source: object, classes: list[Any]) -> Any:
     winners = [cls for cls in classes if scores[cls] == highest]
     if highest <= 0 or len(winners) > 1:
         names = ", ".join(cls.name for cls in winners)
-        raise InputError(f"cannot tell the instance's domain; give --domain, one of: {names}")
+        raise InputError(
+            f"cannot tell the instance's domain; give --domain, one of: {names}{''.join(faults)}"
+        )
     return winners[0]
 
 

@@ -9,7 +9,7 @@ from attrs import evolve
 import toy
 from hyflex_py import FunctionLLH, InputError, Kind, Loop, Observer, Verdict, check, run
 from hyflex_py.core import ledger, search
-from hyflex_py.core.job import load_subject, plan
+from hyflex_py.core.job import _recognise, load_subject, plan
 from hyflex_py.core.registry import registry_for
 from toy import Dice, NoWorse, Toy, ToyProblem, optimum, solve, variant
 
@@ -74,6 +74,28 @@ def test_warming_up_is_not_search_time(ticking):
                 ticking["heuristics"][0].apply(None, None)
 
     assert solve(domain=Slow, **ticking, max_evals=None, time_limit=4).evaluations == 4
+
+
+def test_warming_up_reaches_a_distance_that_has_to_compile():
+    calls = []
+
+    class Measured(ToyProblem):
+        def distance(self, first, second):
+            calls.append((first, second))
+            return 0.0
+
+    variant(Measured)().warm_up("full")
+    assert len(calls) == 1
+
+
+def test_a_domain_that_fails_to_look_at_an_instance_is_named():
+    class Broken(Toy):
+        @classmethod
+        def recognises(cls, source):
+            raise ImportError("no module named 'wheels'")
+
+    with pytest.raises(InputError, match="'toy' could not look: ImportError: no module named"):
+        _recognise(object(), [Broken])
 
 
 def test_a_loop_cannot_overrun_by_catching_exceptions():

@@ -122,11 +122,6 @@ class Clrp(ProblemDomain["Instance"]):
 
         return RoutingProblem(instance, pool, rng)
 
-    def warm_up(self, pool: str) -> None:
-        from hyflex_clrp.problem import warm_up
-
-        warm_up(pool)
-
     def default_strategy(self, pool: str) -> Mapping[str, str]:
         if pool == "paper":
             return {"loop": "ils", "selector": "ts", "acceptor": "sa"}

@@ -12,13 +12,12 @@ import numpy as np
 from hyflex_clrp.engine.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.engine.savings import add_route
 from hyflex_clrp.engine.summaries import broken_pairs, plan_signature, settle
-from hyflex_clrp.generate import generate
 from hyflex_clrp.model import ROUNDING_SLACK, Instance
 from hyflex_clrp.solver.full_pool import FullPool
 from hyflex_clrp.solver.layout import lay_out
 from hyflex_clrp.solver.paper_pool import PaperPool
 from hyflex_clrp.solver.start import empty_plan
-from hyflex_py import LLH, Context, InputError, Problem
+from hyflex_py import LLH, InputError, Problem
 
 _POOLS = {"full": FullPool, "paper": PaperPool}
 
@@ -102,14 +101,3 @@ class RoutingProblem(Problem[Plan]):
             add_route(self._net, plan, depot, np.array(clients, np.int64))
         settle(self._net, plan)
         return plan
-
-
-def warm_up(pool: str) -> None:
-    """Compile a pool by using all of it once."""
-    rng = Random(0)
-    problem = RoutingProblem(generate(8, 3, seed=0), pool, rng)
-    plan, partner = problem.construct(rng), problem.construct(rng)
-    for heuristic in problem.heuristics():
-        heuristic.apply(problem.copy(plan), Context(problem, rng, partner=partner))
-    problem.distance(plan, partner)
-    problem.same(plan, problem.load(problem.save(plan)))
