@@ -9,15 +9,16 @@ import resource
 import statistics
 import sys
 from pathlib import Path
-from typing import Any
 
 import hyflex_py
+from hyflex_clrp import Clrp, Instance
 from hyflex_clrp.generate import generate
 from hyflex_clrp.solver.full_pool import SWEEPS
 from hyflex_py import Kind, Loop, Search
 
 ROUNDS = 3
 SECONDS = 1.5
+Cases = dict[str, tuple[Instance, str]]  # An instance and its domain, by label.
 
 
 class Strings(Loop):
@@ -31,22 +32,22 @@ class Strings(Loop):
             search.apply(strings, slot)
 
 
-def microseconds_an_iteration(cases: dict[str, tuple[Any, dict[str, Any]]]) -> dict[str, float]:
+def microseconds_an_iteration(cases: Cases) -> dict[str, float]:
     """The median over rounds in which the cases take turns. Set-up is left out."""
     times: dict[str, list[float]] = {name: [] for name in cases}
     for seed in range(ROUNDS):
-        for name, (instance, options) in cases.items():
-            probe = hyflex_py.run(instance, loop=Strings, max_evals=1, **options)
-            assert probe.solution is not None
-            clients = sum(len(route["clients"]) for route in probe.solution["routes"])
+        for name, (instance, domain) in cases.items():
+            clients = instance.num_clients
             calls = max(1, round(SECONDS / 4e-6 / (SWEEPS * clients)))
-            result = hyflex_py.run(instance, loop=Strings, max_evals=calls, seed=seed, **options)
+            result = hyflex_py.run(
+                instance, domain=domain, loop=Strings, max_evals=calls, seed=seed
+            )
             searching = result.seconds - result.trace[0].seconds
             times[name].append(1e6 * searching / (calls * SWEEPS * clients))
     return {name: statistics.median(values) for name, values in times.items()}
 
 
-def compare(title: str, target: str, cases: dict[str, tuple[Any, dict[str, Any]]]) -> None:
+def compare(title: str, target: str, cases: Cases) -> None:
     (first, base), (second, other) = microseconds_an_iteration(cases).items()
     print(
         f"{title}: {base:.2f} µs an iteration for {first}, {other:.2f} µs for {second}; "
@@ -62,10 +63,11 @@ def main(data: Path) -> None:
         f"{result.trace[0].cost:,.0f}, then {result.cost:,.0f} after {result.seconds:.2f} s; "
         f"peak memory {megabytes:.0f} MB"
     )
-    sizes = {f"{count} clients": (generate(count, count // 100), {}) for count in (600, 6000)}
+    sizes = {f"{count} clients": (generate(count, count // 100), "clrp") for count in (600, 6000)}
     compare("Size", "at most 2", sizes)
     for name in ("prins/coord200-10-1.dat", "tuzun/coordP121112.dat"):
-        domains = {domain: (data / name, {"domain": domain}) for domain in ("clrp", "clrpspd")}
+        instance = Clrp().read(data / name)
+        domains = {domain: (instance, domain) for domain in ("clrp", "clrpspd")}
         compare(f"Pickups on {name}", "at most 2", domains)
     for clients, depots in ((20, 5), (1000, 30), (10_000, 100), (20_000, 1000)):
         instance = generate(clients, depots)
