@@ -9,6 +9,7 @@ from attrs import evolve
 
 import hyflex_py
 from brute_force import optimum
+from hyflex_clrp.engine.annealing import MOST_EFFORT
 from hyflex_clrp.generate import generate
 from hyflex_clrp.problem import RoutingProblem
 from hyflex_clrp.solver import layout
@@ -151,3 +152,45 @@ def test_a_loaded_plan_may_break_a_capacity_but_must_serve_everyone():
         problem.load({"routes": [{"depot": "D1", "clients": [1, 1]}]})
     with pytest.raises(InputError, match="'D2'"):
         problem.load({"routes": [{"depot": "D2", "clients": [1, 2]}]})
+
+
+def heuristic_named(problem, name):
+    return next(it for it in problem.heuristics() if it.name == name)
+
+
+@pytest.mark.parametrize("pickups", [False, True])
+def test_dropping_a_route_finds_the_packing_that_saves_a_vehicle(pickups):
+    # Three vehicles hold it all only as 5 + 3 + 2, so no route can simply be shared out.
+    amounts = [5, 5, 5, 3, 3, 3, 2, 2, 2]
+    coordinates = [[0, 0], *([100, 3 * client] for client in range(9))]
+    loads = {"pickup": amounts} if pickups else {}
+    delivery = [1] * 9 if pickups else amounts
+    instance = build(delivery, coordinates=coordinates, vehicle_capacity=10, **loads)
+    rng = Random(1)
+    problem = RoutingProblem(instance, "full", rng)
+    routes = [[1, 2], [3, 7], [4, 5, 6], [8, 9]]
+    start = {"routes": [{"depot": "D1", "clients": clients} for clients in routes]}
+    drop = heuristic_named(problem, "drop-route")
+    plans = [drop.apply(problem.load(start), Context(problem, rng))[0] for _ in range(10)]
+    for plan in plans:
+        assert_sound(problem, plan)
+    assert [len(problem.save(plan)["routes"]) for plan in plans] == [3] * 10
+
+
+def test_a_route_that_cannot_be_spared_is_kept():
+    instance = build([6] * 3, coordinates=[[0, 0], [9, 0], [9, 1], [9, 2]], vehicle_capacity=10)
+    rng = Random(1)
+    problem = RoutingProblem(instance, "full", rng)
+    drop = heuristic_named(problem, "drop-route")
+    plan, _ = drop.apply(problem.construct(rng), Context(problem, rng))
+    assert_sound(problem, plan)
+    assert len(problem.save(plan)["routes"]) == 3
+
+
+@pytest.mark.parametrize("name", ["swap-depot", "drop-route"])
+def test_a_repair_of_long_routes_stops_at_the_effort_limit(name):
+    rng = Random(1)
+    problem = RoutingProblem(generate(3000, 20, pickups=True, vehicle_capacity=800), "full", rng)
+    heuristic, start = heuristic_named(problem, name), problem.construct(rng)
+    efforts = [heuristic.apply(problem.copy(start), Context(problem, rng))[1] for _ in range(3)]
+    assert max(efforts) == pytest.approx(MOST_EFFORT, rel=0.1)

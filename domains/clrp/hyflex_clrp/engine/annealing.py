@@ -1,7 +1,8 @@
 """Bursts of string removal and reinsertion under annealing.
 
 Inside a burst, depots may be overfilled at a price, which rises while they are and falls while
-they are not. The journal reaches back to the last feasible state worth returning.
+they are not. Some bursts also let vehicles be overloaded, at a price that only rises. The journal
+reaches back to the last feasible state worth returning.
 """
 
 from __future__ import annotations
@@ -31,11 +32,15 @@ REHOME_RATE, TAILS_RATE, NEW_ROUTE_RATE = 0.03, 0.02, 0.007
 OVERFILLED_SHARE, PRICE_STEP = 0.3, 0.002
 # Prices stay within these multiples of the spacing for a whole vehicle load.
 LOWEST_PRICE, HIGHEST_PRICE = 0.1, 1e9
+# A price on overload grows by this factor over a burst that is overloaded throughout.
+OVERLOAD_RISE = 300.0
 # The chance of passing over an open depot, and of stopping at a closed one, nearest first.
 SKIP_OPEN, TAKE_CLOSED = 0.5, 0.05
 # A route with more clients is not moved whole in a burst, which keeps an iteration short.
 LARGEST_MOVED = 100
 EDITS_PER_ITERATION = 20 * LARGEST_MOVED
+# A burst cools faster if it would take more effort than this, about a tenth of a second.
+MOST_EFFORT = 8_000_000
 # A result of equal cost is nearly always the same plan, and would only fill the journal.
 KEEP_EQUAL = 0.125
 
@@ -89,6 +94,11 @@ def _cross_routes(net: Network, plan: Plan, work: Workspace, seed: int) -> None:
             return
 
 
+@jit.inline
+def _loads_allowed(net: Network, plan: Plan, work: Workspace) -> bool:
+    return work.overload_price > 0.0 or plan.overload <= net.load_noise
+
+
 @jit.inner
 def _iterate(net: Network, plan: Plan, work: Workspace, seed: int, limit: float) -> bool:
     """Ruin and recreate around a client. True if the penalised cost ends below `limit`."""
@@ -100,12 +110,12 @@ def _iterate(net: Network, plan: Plan, work: Workspace, seed: int, limit: float)
             else:
                 _cross_routes(net, plan, work, seed)
         weigh_touched(net, plan, work)
-        if plan.overload <= net.load_noise and penalised(plan, work) < limit:
+        if _loads_allowed(net, plan, work) and penalised(plan, work) < limit:
             return True
     forget_nearby(work)
     remove_strings(net, plan, work, seed)
     weigh_touched(net, plan, work)
-    if plan.overload > net.load_noise:
+    if not _loads_allowed(net, plan, work):
         return False
     sort_removed(net, work)
     gather_routes(net, plan, work)
@@ -144,8 +154,10 @@ def anneal(
     `descend`, only a state better than the settled one counts.
     """
     cooling = (last_temperature / temperature) ** (1.0 / max(iterations, 1))
+    tightening = OVERLOAD_RISE ** (1.0 / max(iterations, 1))
     bar = plan.value if descend or not plan.feasible else math.inf
-    for _ in range(iterations):
+    steps, effort_before = 0, work.effort
+    while steps < iterations:
         edits, before = work.num_edits, penalised(plan, work)
         if work.num_focused:
             seed = work.focus[below(work.rng, work.num_focused)]
@@ -166,7 +178,12 @@ def anneal(
         if work.num_edits > len(work.edit_client) - EDITS_PER_ITERATION:
             undo(net, plan, work, 0)
         plan.excess_price = _adapted(net, plan.excess_price, overfilled)
-        temperature *= cooling
+        due = max(steps + 1, (work.effort - effort_before) * iterations // MOST_EFFORT)
+        while steps < due:
+            if plan.overload > net.load_noise:
+                work.overload_price *= tightening
+            temperature *= cooling
+            steps += 1
     undo(net, plan, work, 0)
-    work.num_focused, work.route_surcharge = 0, 0.0
+    work.num_focused, work.route_surcharge, work.overload_price = 0, 0.0, 0.0
     return finish(net, plan, work)

@@ -1,6 +1,7 @@
 """Greedy reinsertion with blinks (Christiaens and Vanden Berghe 2020).
 
-A vehicle is never overloaded. A depot may be overfilled, at the plan's current price.
+A depot may be overfilled, at the plan's current price. A vehicle may be overloaded only while the
+workspace has a price for that.
 """
 
 from __future__ import annotations
@@ -22,15 +23,27 @@ REACH, WINDOW = 6, 32
 
 @jit.inline
 def penalised(plan: Plan, work: Workspace) -> float:
-    """The cost with the depots' excess at its current price, and any surcharge on routes."""
-    return plan.cost + plan.excess_price * plan.excess + work.route_surcharge * plan.num_routes
+    """The cost with excess and overload at their current prices, and any surcharge on routes."""
+    penalty = plan.excess_price * plan.excess + work.overload_price * plan.overload
+    return plan.cost + penalty + work.route_surcharge * plan.num_routes
+
+
+@jit.inline
+def _peak_at(net: Network, plan: Plan, client: int, place: int) -> float:
+    outward = plan.peak_before[place] + net.delivery[client]
+    return float(max(outward, plan.peak_after[place] + net.pickup[client]))
 
 
 @jit.inline
 def fits_at(net: Network, plan: Plan, client: int, place: int) -> bool:
     """Whether the vehicle has room for a client just before a node."""
-    outward = plan.peak_before[place] + net.delivery[client]
-    return bool(max(outward, plan.peak_after[place] + net.pickup[client]) <= net.vehicle_capacity)
+    return _peak_at(net, plan, client, place) <= net.vehicle_capacity
+
+
+@jit.inline
+def _detour(net: Network, plan: Plan, client: int, place: int) -> float:
+    inward = arc_into(net, client, plan.site[plan.predecessor[place]])
+    return float(inward + (arc(net, client, plan.site[place]) - plan.leg[place]))
 
 
 @jit.inner
@@ -43,11 +56,11 @@ def _try_long_route(
         if plan.route_of[anchor] == route:
             for side in range(2):
                 place = plan.successor[anchor] if side else anchor
-                change = arc_into(net, client, plan.site[plan.predecessor[place]])
-                change += arc(net, client, plan.site[place]) - plan.leg[place]
+                change = _detour(net, plan, client, place)
                 if change < bar and (not net.has_pickups or fits_at(net, plan, client, place)):
                     bar, best_place = change, place
             work.effort += 2
+    work.effort += NEIGHBOURS_IN_LONG_ROUTES
     return bar, best_place
 
 
@@ -96,6 +109,33 @@ def _try_nearby_routes(net: Network, plan: Plan, work: Workspace, client: int, b
         best_place = best_place if place == NO_PLACE else place
     work.best_change, work.best_place = best, best_place
     work.effort += effort
+
+
+@jit.inner
+def _try_overloading(net: Network, plan: Plan, work: Workspace, client: int, blink: int) -> None:
+    """As `_try_nearby_routes`, with a price in place of the vehicle's limit."""
+    delivery, pickup = net.delivery[client], net.pickup[client]
+    best, best_place = work.best_change, NO_PLACE
+    for index in range(work.num_nearby):
+        route = work.nearby[index]
+        paid_for = net.vehicle_capacity + plan.route_overload[route]
+        least_peak = max(plan.delivery[route] + delivery, plan.pickup[route] + pickup, paid_for)
+        excess = added_excess(net, plan, depot_of(net, plan, route), delivery, pickup)
+        penalty = plan.excess_price * excess + work.overload_price * (least_peak - paid_for)
+        if penalty >= best or plan.size[route] == 0:
+            continue
+        place = route
+        for _ in range(plan.size[route] + 1):
+            place = plan.successor[place]
+            change = penalty + _detour(net, plan, client, place)
+            if net.has_pickups:
+                beyond = _peak_at(net, plan, client, place) - least_peak
+                change += work.overload_price * max(beyond, 0.0)
+            better = (change < best) & (place != blink)
+            best = change if better else best
+            best_place = place if better else best_place
+        work.effort += plan.size[route] + 1
+    work.best_change, work.best_place = best, best_place
 
 
 @jit.inner
@@ -174,7 +214,10 @@ def reinsert(net: Network, plan: Plan, work: Workspace, limit: float) -> bool:
         blink = NO_PLACE
         while True:
             work.best_change = limit - penalised(plan, work)
-            _try_nearby_routes(net, plan, work, client, blink)
+            if work.overload_price:
+                _try_overloading(net, plan, work, client, blink)
+            else:
+                _try_nearby_routes(net, plan, work, client, blink)
             if blink != NO_PLACE or uniform(work.rng) >= BLINK_RATE or work.best_place == NO_PLACE:
                 break
             blink = work.best_place
@@ -183,8 +226,11 @@ def reinsert(net: Network, plan: Plan, work: Workspace, limit: float) -> bool:
         if work.best_place == NO_PLACE:
             return False
         insert(net, plan, work, client, work.best_place)
-        note_nearby(work, plan.route_of[client])
-        if net.has_pickups:
+        route = plan.route_of[client]
+        note_nearby(work, route)
+        if net.has_pickups or work.overload_price:
             weigh_touched(net, plan, work)
+        if net.has_pickups and plan.size[route] > LONG_ROUTE:
+            work.effort += plan.size[route]  # Weighing it took longer than trying it.
     weigh_touched(net, plan, work)
     return True

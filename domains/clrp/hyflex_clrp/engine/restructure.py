@@ -1,4 +1,4 @@
-"""Large changes that annealing then repairs: another set of depots, or another plan's routes.
+"""Large changes that annealing then repairs: other depots, a route less, or another plan's routes.
 
 Each leaves the plan unsettled and the annealing focused on what changed.
 """
@@ -11,7 +11,7 @@ from hyflex_clrp.engine import jit
 from hyflex_clrp.engine.climbing import focus_on_route
 from hyflex_clrp.engine.insertion import gather_routes, reinsert, sort_removed
 from hyflex_clrp.engine.network import Network
-from hyflex_clrp.engine.plan import Plan, added_excess, depot_of, spare_route
+from hyflex_clrp.engine.plan import Plan, depot_of, spare_route
 from hyflex_clrp.engine.routes import find_cut, rehome
 from hyflex_clrp.engine.workspace import (
     Workspace,
@@ -27,14 +27,19 @@ DEPOTS_TRIED = 4
 NEIGHBOURS = 10
 
 
+@jit.inline
+def _overfilled(net: Network, plan: Plan, depot: int) -> bool:
+    load = max(plan.depot_delivery[depot], plan.depot_pickup[depot])
+    return bool(load > net.depot_capacity[depot])
+
+
 @jit.inner
 def _focus_on_edits(net: Network, plan: Plan, work: Workspace) -> int:
     weigh_touched(net, plan, work)
     work.num_focused = 0
     for slot in range(plan.num_routes):
         route = plan.routes[slot]
-        overfilled = added_excess(net, plan, depot_of(net, plan, route), -math.inf, -math.inf) < 0
-        if plan.stale[route] or overfilled:
+        if plan.stale[route] or _overfilled(net, plan, depot_of(net, plan, route)):
             focus_on_route(plan, work, route)
     return work.num_focused
 
@@ -107,6 +112,32 @@ def _choose_routes(net: Network, plan: Plan, work: Workspace, partner: Plan, cli
 
 
 @jit.inner
+def _empty_route(net: Network, plan: Plan, work: Workspace, route: int) -> None:
+    while plan.size[route]:
+        client = work.removed[work.num_removed] = plan.successor[route]
+        work.num_removed += 1
+        remove(net, plan, work, client)
+
+
+@jit.inner
+def _serve_removed(net: Network, plan: Plan, work: Workspace) -> int:
+    weigh_touched(net, plan, work)
+    sort_removed(net, work)
+    gather_routes(net, plan, work)
+    reinsert(net, plan, work, math.inf)
+    return _focus_on_edits(net, plan, work)
+
+
+@jit
+def drop_route(net: Network, plan: Plan, work: Workspace, route: int) -> int:
+    """Share a route's clients among the others. Returns the number of clients in focus."""
+    forget_nearby(work)
+    work.num_removed = 0
+    _empty_route(net, plan, work, route)
+    return _serve_removed(net, plan, work)
+
+
+@jit.inner
 def _dissolve_remnants(net: Network, plan: Plan, work: Workspace, routes_wanted: int) -> None:
     """Remove the lightest of the routes that lost clients, until no more are left than before."""
     work.num_removed = 0
@@ -119,10 +150,7 @@ def _dissolve_remnants(net: Network, plan: Plan, work: Workspace, routes_wanted:
                 lightest = route
         if lightest < 0:
             return
-        while plan.size[lightest]:
-            client = work.removed[work.num_removed] = plan.successor[lightest]
-            work.num_removed += 1
-            remove(net, plan, work, client)
+        _empty_route(net, plan, work, lightest)
 
 
 @jit
@@ -155,8 +183,4 @@ def import_routes(
             _move_to_best_depot(net, plan, work, route, tolls)
         note_nearby(work, plan.route_of[work.order[index]])
     _dissolve_remnants(net, plan, work, routes_wanted)
-    weigh_touched(net, plan, work)
-    sort_removed(net, work)
-    gather_routes(net, plan, work)
-    reinsert(net, plan, work, math.inf)
-    return _focus_on_edits(net, plan, work)
+    return _serve_removed(net, plan, work)

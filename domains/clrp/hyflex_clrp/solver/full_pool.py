@@ -12,7 +12,7 @@ from hyflex_clrp.engine.annealing import anneal
 from hyflex_clrp.engine.climbing import focus_on_changes
 from hyflex_clrp.engine.network import Network
 from hyflex_clrp.engine.plan import Plan, copy_plan
-from hyflex_clrp.engine.restructure import change_depots, import_routes
+from hyflex_clrp.engine.restructure import change_depots, drop_route, import_routes
 from hyflex_clrp.engine.swap_star import swap_star
 from hyflex_clrp.solver.archive import Archive
 from hyflex_clrp.solver.depot_sets import DepotSet, DepotSets
@@ -24,16 +24,25 @@ from hyflex_py import LLH, Context, FunctionLLH, Kind
 # and end of a repair and of a descent.
 COLD, HOT = 0.05, 1.6
 REPAIR_START, DESCENT_START, QUENCHED = 0.4, 0.1, 0.04
-# Iterations for each client: of `strings`, of a repair, and of a descent at intensity 1.
-SWEEPS, REPAIR_SWEEPS, DESCENT_SWEEPS = 5, 8, 4
+# Iterations for each client: of `strings`, a repair, a dropped route, and a descent at intensity 1.
+SWEEPS, REPAIR_SWEEPS, DROP_SWEEPS, DESCENT_SWEEPS = 5, 8, 16, 4
 FEWEST_ITERATIONS = 100
-# The most iterations between looks at the clock, some tens of milliseconds.
+# The most iterations between looks at the clock. The engine bounds their effort too.
 LONGEST_BURST = 8000
 # The most clients that one descent or crossover works on.
 LARGEST_PATCH = 300
 # Half of the repairs charge this many spacings for a route. Annealing otherwise favours a spare
 # vehicle, since the room that it brings can be used in so many ways.
 ROUTE_SURCHARGE = 5.0
+# Overloading by a whole vehicle first costs this share of what all the routes cost. The more
+# routes there are, the harder it is to bring them all back within capacity at once.
+OVERLOAD_PRICE = 0.1
+# The chance that a burst of `strings` may overload is this over the number of routes, up to half.
+OVERLOADING_ROUTES = 3
+# No vehicle is overloaded in a plan with a longer route, as each try reads a route in full.
+LONGEST_OVERLOADED = 100
+# While a dropped route's clients are put back, a new route costs this many spacings more.
+DROP_SURCHARGE = 1000.0
 # Later starts add to each depot's toll up to this share of a typical round trip.
 TOLL_NOISE = 0.45
 DEPOT_SETS_DRAWN = 6
@@ -67,6 +76,7 @@ class FullPool(PaperPool):
             ),
             FunctionLLH("ranked-depots", Kind.MUTATION, self._ranked_depots),
             FunctionLLH("revisit", Kind.MUTATION, self._revisit),
+            FunctionLLH("drop-route", Kind.MUTATION, self._drop_route),
             FunctionLLH("route-exchange", Kind.CROSSOVER, self._route_exchange, intensity=0.2),
             FunctionLLH("swap-star", Kind.LOCAL_SEARCH, self._swap_star),
             FunctionLLH("annealed-descent", Kind.LOCAL_SEARCH, self._annealed_descent),
@@ -78,12 +88,23 @@ class FullPool(PaperPool):
         left, effort = max(SWEEPS * self.net.num_clients, FEWEST_ITERATIONS), 0
         while left and context.time_left():
             burst, record = min(left, LONGEST_BURST), float(context.best_cost)
+            if context.rng.random() < min(OVERLOADING_ROUTES / plan.num_routes, 0.5):
+                self._allow_overload(plan)
             effort += anneal(
                 self.net, plan, self.work, burst, temperature, temperature, record, False
             )
             left -= burst
         self._archive.offer(plan)
         return plan, effort
+
+    def _allow_overload(self, plan: Plan) -> bool:
+        """Price overload in the next burst, unless the routes are too long for that."""
+        net, routes = self.net, plan.routes[: plan.num_routes]
+        if plan.size[routes].max() > LONGEST_OVERLOADED:
+            return False
+        routing = float(plan.length[routes].sum()) + net.vehicle_cost * len(routes)
+        self.work.overload_price = OVERLOAD_PRICE * routing / net.vehicle_capacity
+        return True
 
     def _quench(
         self, plan: Plan, iterations: float, start: float, descend: bool
@@ -131,6 +152,15 @@ class FullPool(PaperPool):
         if (earlier := self._archive.draw(context.rng, context.intensity)) is not None:
             copy_plan(earlier, plan)
         return plan, 1
+
+    def _drop_route(self, plan: Plan, context: Context) -> tuple[Plan, int]:
+        if plan.num_routes == 1 or not self._allow_overload(plan):
+            return plan, 1
+        route = int(plan.routes[context.rng.randrange(plan.num_routes)])
+        self.work.route_surcharge = DROP_SURCHARGE * self.net.spacing
+        focused = drop_route(self.net, plan, self.work, route)
+        self.work.route_surcharge = 0.0
+        return self._quench(plan, DROP_SWEEPS * focused, REPAIR_START, descend=False)
 
     def _route_exchange(self, plan: Plan, context: Context) -> tuple[Plan, int]:
         most = context.intensity * min(self.net.num_clients, LARGEST_PATCH)
