@@ -3,7 +3,7 @@
     python benchmarks/routing.py STORE [STORE ...]
 
 Prints the mean gap of each configuration on each set and half. A plan that beats its best-known
-value goes to benchmarks/records/, and the best values of the type-w study to type-w.csv there.
+value goes to benchmarks/records/, and the best plans of the type-w study to type-w.csv there.
 """
 
 from __future__ import annotations
@@ -55,15 +55,19 @@ def keep_records(store: Path, runs: list[Run]) -> None:
         print(f"{path.name}: {run['cost']} against {run['best_known']}")
 
 
-def keep_type_w(runs: list[Run]) -> None:
+def keep_type_w(store: Path, runs: list[Run]) -> None:
     best: dict[tuple[str, str], Run] = {}
     for run in sorted(runs, key=lambda run: -run["cost"]):
         best[run["group"], run["instance"]] = run
     with (RECORDS / "type-w.csv").open("w", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["set", "instance", "options", "cost"])
+        writer.writerow(["set", "instance", "options", "cost", "routes"])
         for (group, instance), run in sorted(best.items()):
-            writer.writerow([group, instance, run["options"], round(run["cost"], 2)])
+            routes = "; ".join(
+                f"{route['depot']}: {' '.join(map(str, route['clients']))}"
+                for route in load_result(store, run["run"]).to_dict()["solution"]["routes"]
+            )
+            writer.writerow([group, instance, run["options"], round(run["cost"], 2), routes])
 
 
 def main(stores: list[Path]) -> None:
@@ -77,7 +81,7 @@ def main(stores: list[Path]) -> None:
         print_gaps(runs)
         keep_records(store, runs)
         if type_w := [run for run in runs if run["study"] == "type-w"]:
-            keep_type_w(type_w)
+            keep_type_w(store, type_w)
 
 
 if __name__ == "__main__":
