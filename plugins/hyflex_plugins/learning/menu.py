@@ -20,6 +20,7 @@ class Menu:
         options: All that may ever open.
         open: Those that the selector is offered now.
         crossings: The crossovers among them that are followed by a descent.
+        mutations: Likewise the mutations, or failing those the ruin-recreate heuristics.
     """
 
     def __init__(self, search: Search) -> None:
@@ -60,4 +61,8 @@ class Menu:
 
     def _reopen(self) -> None:
         self.open = tuple(it for it in self.options if it.intensity in self._settings[it.base])
-        self.crossings = tuple(it for it in self.open if it.kind is Kind.CROSSOVER and it.descends)
+        self.crossings = self._descending(Kind.CROSSOVER)
+        self.mutations = self._descending(Kind.MUTATION) or self._descending(Kind.RUIN_RECREATE)
+
+    def _descending(self, kind: Kind) -> tuple[Option, ...]:
+        return tuple(it for it in self.open if it.kind is kind and it.descends)

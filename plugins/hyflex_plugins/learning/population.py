@@ -10,11 +10,12 @@ from hyflex_py import Kind, Search, Slot, same_cost
 FIRST_LOOK, LAST_LOOK = 0.03, 0.13
 # The walk has slowed if it has reached so many local optima, and lately few were bests.
 ENOUGH_OPTIMA, FEW_BESTS = 10, 0.7
-FOUNDER, ANNEALING, FOUNDING = 0.03, 0.027, 0.45
+FOUNDER, ANNEALING, FOUNDING = 0.022, 0.02, 0.45
 # Breeding pays if within this a child beats its first parent. Each trial adds a founder.
-TRIAL, TRIALS = 0.02, 3
-# After the founding, children get this share, and the rest goes to members' walks in turns.
-BREEDING, TURN = 0.85, 0.004
+TRIAL, TRIALS = 0.01, 3
+# After the founding, crossovers get this share. The rest goes to mutants, which may be admitted
+# though worse than their parents, and so can bring in what no member has.
+CROSSING = 0.85
 # The first radius, over the founders' mean distance from the best.
 RADIUS = 0.7
 # A lone walk starts afresh after so long without a best, unless its best took longer.
@@ -88,7 +89,8 @@ class Population:
             end = state.progress + TRIAL
             while state.progress < end:
                 parent, mate = state.rng.sample(members, 2)
-                if self._walk.breed(parent, mate, partial(self._outdoes, parent, mate)).accepted:
+                outdoes = partial(self._outdoes, parent, mate)
+                if self._walk.breed(parent, mate, outdoes, cross=True).accepted:
                     return True
         return False
 
@@ -117,16 +119,12 @@ class Population:
         members.sort(key=_cost)
         spread = sum(search.distance(members[0], it) for it in members[1:]) / (len(members) - 1)
         self._shrinking = RADIUS * spread / max(HOMECOMING - state.progress, 1e-9)
-        began, bred, count = search.spent(), 0.0, len(members)
+        began, crossed, count = search.spent(), 0.0, len(members)
         while state.progress < HOMECOMING:
-            place, now = min(state.rng.randrange(count), state.rng.randrange(count)), search.spent()
-            if bred <= BREEDING * (now - began):
-                mate = members[(place + state.rng.randrange(1, count)) % count]
-                bred += self._walk.breed(members[place], mate, self._admit).spent
-            else:
-                self._walk.resume(search.copy(members[place]))
-                self._walk.until(now + TURN)
-                self._admit(self._walk.lowest)
+            place = min(state.rng.randrange(count), state.rng.randrange(count))
+            mate = members[(place + state.rng.randrange(1, count)) % count]
+            cross = crossed <= CROSSING * (search.spent() - began)
+            crossed += cross * self._walk.breed(members[place], mate, self._admit, cross).spent
             search.gauge("members", count)
 
     def _admit(self, newcomer: Slot) -> bool:

@@ -79,11 +79,12 @@ class Walk:
         while self._search.state.progress < progress:
             self._step()
 
-    def breed(self, parent: Slot, mate: Slot, admit: Callable[[Slot], bool]) -> Step:
-        """Cross two solutions by the selector's option. `admit` judges the child, and copies it."""
-        search, child = self._search, self._candidate
+    def breed(self, parent: Slot, mate: Slot, admit: Callable[[Slot], bool], cross: bool) -> Step:
+        """Cross or mutate by the selector's option. `admit` judges the child, and copies it."""
+        search, menu, child = self._search, self._menu, self._candidate
         self._change_subject()
-        option, start = search.select(self._menu.crossings), _Start.of(search)
+        option = search.select(menu.crossings if cross else menu.mutations or menu.crossings)
+        start = _Start.of(search)
         search.apply(option.base, parent, option.intensity, mate, into=child)
         self._menu.note(option.base, option.intensity, search.spent() - start.spent, True)
         if not search.same(child, parent):
