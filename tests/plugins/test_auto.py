@@ -278,13 +278,23 @@ def test_an_option_that_mostly_undoes_a_worsening_is_paid_for_records_alone(chos
 
 
 def test_a_record_counts_by_its_size_against_recent_ones():
+    appraiser = Appraiser()
+
+    def record(before, after, progress=0.1):
+        step = Step(option(MUTATE, True), before, after, new_best=True)
+        return appraiser.appraise(step, progress).record
+
+    assert {record(cost, cost - 1) for cost in range(1000, 901, -1)} == {1}
+    assert record(901, 0) == pytest.approx(90.1)
+    assert record(0, -1) == pytest.approx(101 / 1001)
+    later = [record(-it, -it - 1, 0.1 + it / 200) for it in range(1, 100)]
+    assert later[-1] == pytest.approx(1, abs=0.01)
+
+
+def test_a_flood_of_records_short_of_the_best_counts_for_little():
     appraiser, kick = Appraiser(), option(MUTATE, True)
-    for cost in range(1000, 901, -1):
-        assert appraiser.appraise(Step(kick, cost, cost - 1), 0.1).record == 1
-    assert appraiser.appraise(Step(kick, 901, 0), 0.1).record == pytest.approx(90.1)
-    assert appraiser.appraise(Step(kick, 0, -1), 0.1).record == pytest.approx(101 / 1001)
-    later = [appraiser.appraise(Step(kick, -it, -it - 1), 0.1 + it / 200) for it in range(1, 100)]
-    assert later[-1].record == pytest.approx(1, abs=0.01)
+    merits = [appraiser.appraise(Step(kick, -it, -it - 1), 0.1) for it in range(100)]
+    assert (merits[9], merits[99]) == (Merit(1, 1), Merit(0.1, 0.1))
 
 
 def test_a_stream_of_tiny_records_does_not_starve_rare_leaps():

@@ -11,6 +11,9 @@ MOST_PROMISE = 10.0
 RECORD_STRETCH = 0.02
 # A record's weight in the mean halves in this share of the progress so far, but so many are kept.
 RECORD_HALF_LIFE, FEWEST_RECORDS = 0.1, 8
+# Recent records short of the run's best count as no more than so many. The flood of them after a
+# restart would otherwise decide the rest of the run.
+MOST_REGAINED = 10.0
 
 
 def fading(then: float, now: float, power: float = 2.0) -> float:
@@ -81,7 +84,8 @@ class Appraiser:
         self.gain.add(before - after, progress)
         promise = min(MOST_PROMISE, (before - after) / self.gain.size)
         if record := self._record(after, progress):
-            return Merit(record, math.sqrt(promise))
+            weight = 1.0 if step.new_best else min(1.0, MOST_REGAINED / self._records)
+            return Merit(weight * record, weight * math.sqrt(promise))
         return NO_MERIT if _only_recovers(step.heuristic) else Merit(0.0, promise)
 
     def _record(self, cost: float, progress: float) -> float:
