@@ -104,7 +104,7 @@ def test_it_learns_the_intensity():
         max_evals=2000,
     )
     calls = Counter({use.intensity: use.calls for use in result.option_uses})
-    assert calls[0.5] / calls.total() > 0.8
+    assert calls[0.5] / calls.total() > 0.9
 
 
 def test_a_heuristic_that_takes_long_is_not_tried_harder():
@@ -277,30 +277,10 @@ def test_an_option_that_mostly_undoes_a_worsening_is_paid_for_records_alone(chos
     assert (recovery.record, recovery.promise > 0) == (0, paid)
 
 
-def test_a_record_counts_by_its_size_against_recent_ones():
-    appraiser = Appraiser()
-
-    def record(before, after, progress=0.1):
-        step = Step(option(MUTATE, True), before, after, new_best=True)
-        return appraiser.appraise(step, progress).record
-
-    assert {record(cost, cost - 1) for cost in range(1000, 901, -1)} == {1}
-    assert record(901, 0) == pytest.approx(90.1)
-    assert record(0, -1) == pytest.approx(101 / 1001)
-    later = [record(-it, -it - 1, 0.1 + it / 200) for it in range(1, 100)]
-    assert later[-1] == pytest.approx(1, abs=0.01)
-
-
-def test_a_flood_of_records_short_of_the_best_counts_for_little():
+def test_a_record_counts_by_the_root_of_its_size():
     appraiser, kick = Appraiser(), option(MUTATE, True)
-    merits = [appraiser.appraise(Step(kick, -it, -it - 1), 0.1) for it in range(100)]
-    assert (merits[9], merits[99]) == (Merit(1, 1), Merit(0.1, 0.1))
-
-
-def test_a_stream_of_tiny_records_does_not_starve_rare_leaps():
-    moves = {"creep": (RUIN, add(-0.001)), "leap": (MUTATE, now_and_then(0.02, 5, 1))}
-    calls = late(Line(moves).search(loop="auto:pairs=false", max_evals=20_000))
-    assert shares(it.name for it in calls)["leap"] > 0.8
+    appraiser.appraise(Step(kick, 100, 93), 0.0)
+    assert appraiser.appraise(Step(kick, 93, 92), 0.0).record == (1 / 4) ** 0.5
 
 
 def test_every_crossover_is_followed_by_a_descent():
@@ -316,14 +296,6 @@ def test_payoffs_share_the_budget_and_not_the_calls():
         spent[arm] += (price := (1, 20)[arm])
         payoffs.record(arm, Merit(0, 0), price, 0.5)
     assert spent[0] / sum(spent) == pytest.approx(0.5, abs=0.05)
-
-
-def test_the_floor_is_shared_equally_among_groups_whatever_they_pay():
-    payoffs = Payoffs([("a", 0), ("b", 0), ("b", 1)], greed=8, floor=0.2)
-    for _ in range(500):
-        for arm in range(3):
-            payoffs.record(arm, Merit(arm == 0, arm == 0), 1, 0.5)
-    assert payoffs.weights(range(3)) == pytest.approx([0.9, 0.05, 0.05])
 
 
 def test_an_untried_arm_inherits_from_its_group():

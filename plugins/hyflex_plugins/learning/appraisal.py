@@ -5,15 +5,11 @@ from typing import NamedTuple
 
 from hyflex_py import Heuristic, Kind, Option, Step, same_cost
 
-# No gain promises more than so many typical ones.
-MOST_PROMISE = 10.0
+# No result counts as more than so many typical ones.
+MOST_MERIT = 10.0
 # A record beats all that was accepted in the last one or two stretches of this share of the budget.
 RECORD_STRETCH = 0.02
-# A record's weight in the mean halves in this share of the progress so far, but so many are kept.
-RECORD_HALF_LIFE, FEWEST_RECORDS = 0.1, 8
-# Recent records short of the run's best count as no more than so many. The flood of them after a
-# restart would otherwise decide the rest of the run.
-MOST_REGAINED = 10.0
+RECORDS_AVERAGED = 15
 
 
 def fading(then: float, now: float, power: float = 2.0) -> float:
@@ -25,8 +21,7 @@ class Merit(NamedTuple):
     """What a result earned, on two counts.
 
     Attributes:
-        record: For beating every recent incumbent: the margin, over the mean of recent ones. It is
-            what matters, but is rare.
+        record: For beating every recent incumbent, about 1. It is what matters, but is rare.
         promise: For any gain, in typical ones. It is common.
     """
 
@@ -63,7 +58,7 @@ class Appraiser:
 
     def __init__(self) -> None:
         self.gain = TypicalGain()
-        self._records = self._margins = self._recorded_at = 0.0
+        self._records, self._mean_record = 0, 0.0
         self._stretch_end = RECORD_STRETCH
         self.forget_level()
 
@@ -82,22 +77,20 @@ class Appraiser:
         if after >= before or not step.accepted:
             return NO_MERIT
         self.gain.add(before - after, progress)
-        promise = min(MOST_PROMISE, (before - after) / self.gain.size)
-        if record := self._record(after, progress):
-            weight = 1.0 if step.new_best else min(1.0, MOST_REGAINED / self._records)
-            return Merit(weight * record, weight * math.sqrt(promise))
+        promise = min(MOST_MERIT, (before - after) / self.gain.size)
+        if record := self._record(after):
+            # Roots, so that steady small records outweigh one lucky leap.
+            return Merit(math.sqrt(record), math.sqrt(promise))
         return NO_MERIT if _only_recovers(step.heuristic) else Merit(0.0, promise)
 
-    def _record(self, cost: float, progress: float) -> float:
-        """Neither capped nor damped, or a stream of tiny records would starve the rare leaps."""
+    def _record(self, cost: float) -> float:
         if cost > self._level or same_cost(cost, self._level):
             return 0.0
         margin, self._level = self._level - cost, cost
-        half_lives = (progress - self._recorded_at) / (RECORD_HALF_LIFE * (progress + 0.05))
-        kept = max(math.pow(0.5, half_lives), FEWEST_RECORDS / max(self._records, FEWEST_RECORDS))
-        self._recorded_at = progress
-        self._records, self._margins = kept * self._records + 1.0, kept * self._margins + margin
-        return margin * self._records / self._margins
+        self._records += 1
+        capped = min(margin, MOST_MERIT * self._mean_record or margin)
+        self._mean_record += (capped - self._mean_record) / min(self._records, RECORDS_AVERAGED)
+        return min(MOST_MERIT, margin / self._mean_record)
 
 
 def _only_recovers(heuristic: Heuristic) -> bool:

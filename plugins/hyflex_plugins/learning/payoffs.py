@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import accumulate
 from random import Random
 
 from hyflex_plugins.learning.appraisal import Merit, fading
 
-# What an arm's group counts for, against the arm's own evidence, if all merits are 1. The more
-# they vary, the more evidence it takes to tell arms apart.
+# What an arm's group counts for, against the arm's own evidence.
 PRIOR_RECORDS, PRIOR_PROMISES = 2.0, 0.4
 # Shares are worked out again after the calls have grown by a twentieth, or after so many.
 LONGEST_WAIT = 200
@@ -47,7 +45,6 @@ class Payoffs:
             have the same length. A narrowest group's share does not grow with its size.
         priors: The hope that a path's beginning starts with, where that is not 1.
         greed: 0 shares the budget equally.
-        floor: The part of the budget that is shared equally whatever the greed.
     """
 
     def __init__(
@@ -55,14 +52,12 @@ class Payoffs:
         paths: Sequence[tuple[Hashable, ...]],
         priors: Mapping[tuple[Hashable, ...], float] | None = None,
         greed: float = 2.0,
-        floor: float = 0.0,
     ) -> None:
-        self._greed, self._floor = greed, floor
+        self._greed = greed
         self._root = _Node(None, 1.0)
         self._nodes: list[_Node] = []  # Parents come before their children.
         self._lineages = [self._grow(path, priors or {}) for path in paths]
         self._promise_sum = self._promise_squares = 1.0
-        self._record_sum = self._record_squares = 1.0
         self._faded_at = 0.0
         self._calls = self._due = 0
         self._open: Sequence[int] = ()
@@ -93,8 +88,6 @@ class Payoffs:
         if promise or record:
             self._promise_sum = 0.99 * self._promise_sum + promise
             self._promise_squares = 0.99 * self._promise_squares + promise * promise
-            self._record_sum += record
-            self._record_squares += record * record
             for node in lineage:
                 node.records += record
                 node.promises += promise
@@ -103,17 +96,10 @@ class Payoffs:
         """How often to draw each of these arms."""
         self._estimate()
         leaves = [self._lineages[arm][-1] for arm in arms]
-        worths: dict[_Node, float] = defaultdict(float)
+        inner: dict[_Node, float] = {}
         for leaf in leaves:
-            worths[leaf.parent] += leaf.worth
-        sizes = Counter(leaf.parent for leaf in leaves)
-        earned = (1.0 - self._floor) / sum(group.worth for group in worths)
-        given = self._floor / len(sizes)
-        return [
-            (earned * it.parent.worth * it.worth / worths[it.parent] + given / sizes[it.parent])
-            / it.price
-            for it in leaves
-        ]
+            inner[leaf.parent] = inner.get(leaf.parent, 0.0) + leaf.worth
+        return [it.parent.worth * it.worth / inner[it.parent] / it.price for it in leaves]
 
     def _grow(
         self, path: tuple[Hashable, ...], priors: Mapping[tuple[Hashable, ...], float]
@@ -129,8 +115,6 @@ class Payoffs:
 
     def _fade(self, progress: float) -> None:
         kept, self._faded_at = fading(self._faded_at, progress), progress
-        self._record_sum = 1.0 + kept * (self._record_sum - 1.0)
-        self._record_squares = 1.0 + kept * (self._record_squares - 1.0)
         for node in (self._root, *self._nodes):
             node.records *= kept
             node.promises *= kept
@@ -142,12 +126,11 @@ class Payoffs:
         root.price = root.spent / root.calls if root.spent else 1.0
         promises, records = (it / (root.spent or 1.0) for it in (root.promises, root.records))
         prior = PRIOR_PROMISES * self._promise_squares / self._promise_sum + TINY
-        prior_records = PRIOR_RECORDS * self._record_squares / self._record_sum
         for node in self._nodes:
             group = node.parent
             expected = node.spent * promises + prior / (group.hope * node.prior)
             node.hope = hope = max((node.promises + prior) / expected, 1e-9)
-            expected = node.spent * records * hope + prior_records / group.luck
-            node.luck = (node.records + prior_records) / expected
+            expected = node.spent * records * hope + PRIOR_RECORDS / group.luck
+            node.luck = (node.records + PRIOR_RECORDS) / expected
             node.worth = math.pow(hope * node.luck, self._greed)
             node.price = node.spent / node.calls if node.spent else group.price

@@ -28,9 +28,6 @@ class Payoff(Selector):
     reach: float = parameter(
         0.5, "The power of its cost that weighs a descent's promise", at_least=0, at_most=1
     )
-    floor: float = parameter(
-        0.05, "The part of the budget that is shared equally", at_least=0, at_most=1
-    )
 
     def start(self, state: State) -> None:
         paths = [_path(heuristic) for heuristic in state.heuristics]
@@ -41,7 +38,7 @@ class Payoff(Selector):
             if heuristic.kind is Kind.CROSSOVER
             or (descents and not getattr(heuristic, "descends", False))
         }
-        self._payoffs = Payoffs(paths, priors, self.greed, self.floor)
+        self._payoffs = Payoffs(paths, priors, self.greed)
         self._appraiser = Appraiser()
         self._candidates: Sequence[Heuristic] = ()
         self._arms: list[int] = []
