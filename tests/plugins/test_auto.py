@@ -188,7 +188,7 @@ class Fertile(Measured):
 
 
 @pytest.mark.parametrize(
-    ("problem", "most_members"), [(toy.ToyProblem, {0}), (Barren, {4}), (Fertile, range(8, 22))]
+    ("problem", "most_members"), [(toy.ToyProblem, {0}), (Barren, {4}), (Fertile, range(8, 21))]
 )
 def test_it_keeps_a_population_only_where_children_are_measured_and_pay(problem, most_members):
     result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=20_000)

@@ -124,7 +124,9 @@ class Population:
             place = min(state.rng.randrange(count), state.rng.randrange(count))
             mate = members[(place + state.rng.randrange(1, count)) % count]
             cross = crossed <= CROSSING * (search.spent() - began)
-            crossed += cross * self._walk.breed(members[place], mate, self._admit, cross).spent
+            step = self._walk.breed(members[place], mate, self._admit, cross)
+            if cross:
+                crossed += step.spent
             search.gauge("members", count)
 
     def _admit(self, newcomer: Slot) -> bool:
