@@ -58,6 +58,27 @@ def test_h7_keeps_a_plan_that_its_own_choice_would_make_dearer():
     assert after("reassign-depots", instance, all_at("D1", 2)) == all_at("D1", 2)
 
 
+@pytest.mark.parametrize("pickups", [False, True])
+def test_h7_does_the_same_whatever_plans_it_has_priced_before(pickups):
+    rng = Random(1)
+    points = [[rng.uniform(0, 100), rng.uniform(0, 100)] for _ in range(34)]
+    fields = {"pickup": [rng.randint(1, 5) for _ in range(30)]} if pickups else {}
+    instance = build([3] * 30, 4, coordinates=points, vehicle_capacity=16, **fields)
+    problem = RoutingProblem(instance, "paper", rng)
+    *mutations, h7 = problem.heuristics()[:7]
+    plan, context, moved = problem.construct(rng), Context(problem, rng, 0.2), 0
+    for _ in range(60):
+        rng.choice(mutations).apply(plan, context)
+        before = problem.save(plan)["routes"]
+        fresh = RoutingProblem(instance, "paper", rng)
+        expected = problem.copy(plan)
+        effort = fresh.heuristics()[6].apply(expected, context)[1]
+        assert h7.apply(plan, context)[1] == effort
+        assert problem.save(plan) == problem.save(expected)
+        moved += problem.save(plan)["routes"] != before
+    assert moved > 10
+
+
 def test_h6_inserts_the_cheapest_client_first():
     # Client 1 is the cheaper, so it opens D1 and client 2 joins it. Client 2 would open D2.
     instance = on_a_line([0, 100], [10, 60], [1, 1], opening_cost=[1000, 1000])

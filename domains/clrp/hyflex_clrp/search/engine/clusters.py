@@ -12,7 +12,7 @@ import numpy as np
 from hyflex_clrp.search.engine import jit
 from hyflex_clrp.search.engine.climbing import EFFORT_LIMIT, REASSIGN_DEPOTS, claim_next_route
 from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.plan import Plan, depot_of
+from hyflex_clrp.search.engine.plan import SPARE_ROUTES, Plan, depot_of
 from hyflex_clrp.search.engine.routes import find_cut, rehome
 from hyflex_clrp.search.engine.workspace import Workspace, finish, keep_if_feasible
 from hyflex_py.compiled import Bools, FloatGrid, Floats, Longs, Struct
@@ -26,9 +26,12 @@ class Clusters(Struct):
     count: int = 0
     # By cluster, the largest first.
     route: Longs
-    cost: FloatGrid  # The change in travel at each depot.
+    row: Longs
     nearest: Longs
     depot: Longs
+    # By row, of which each route's number has one.
+    cost: FloatGrid  # The change in travel at each depot.
+    priced: Longs  # The signature of the route that has these costs.
     # By depot.
     votes: Longs  # The clusters to which it is nearest.
     is_open: Bools
@@ -40,12 +43,14 @@ class Clusters(Struct):
 
 
 def new_clusters(net: Network) -> Clusters:
-    most, depots = net.num_clients, net.num_depots
+    most, depots = net.num_clients + SPARE_ROUTES, net.num_depots
     return Clusters(
         route=np.zeros(most, np.int64),
-        cost=np.zeros((most, depots)),
+        row=np.zeros(most, np.int64),
         nearest=np.zeros(most, np.int64),
         depot=np.zeros(most, np.int64),
+        cost=np.zeros((most, depots)),
+        priced=np.zeros(most, np.int64),
         votes=np.zeros(depots, np.int64),
         is_open=np.zeros(depots, np.bool_),
         delivery=np.zeros(depots),
@@ -70,9 +75,15 @@ def _collapse(net: Network, plan: Plan, work: Workspace, clusters: Clusters) -> 
         clusters.route[place] = route
     for cluster in range(clusters.count):
         route, nearest = clusters.route[cluster], 0
+        row = clusters.row[cluster] = route - net.num_clients
+        if clusters.priced[row] == plan.signature[route]:
+            work.effort += plan.size[route] * net.num_depots  # As if it were priced again.
+        else:
+            clusters.priced[row] = plan.signature[route]
+            for depot in range(net.num_depots):
+                clusters.cost[row, depot] = find_cut(net, plan, work, route, depot)
         for depot in range(net.num_depots):
-            clusters.cost[cluster, depot] = find_cut(net, plan, work, route, depot)
-            if clusters.cost[cluster, depot] < clusters.cost[cluster, nearest]:
+            if clusters.cost[row, depot] < clusters.cost[row, nearest]:
                 nearest = depot
         clusters.nearest[cluster] = nearest
 
@@ -115,7 +126,7 @@ def _cheapest_with_room(net: Network, plan: Plan, clusters: Clusters, cluster: i
     best, chosen = math.inf, NO_DEPOT
     for depot in range(net.num_depots):
         opening = 0.0 if clusters.is_open[depot] else net.opening_cost[depot]
-        cost = clusters.cost[cluster, depot] + opening
+        cost = clusters.cost[clusters.row[cluster], depot] + opening
         if cost < best and _has_room(net, plan, clusters, cluster, depot):
             best, chosen = cost, depot
     return chosen
@@ -144,7 +155,7 @@ def _assign(net: Network, plan: Plan, clusters: Clusters, opened: int) -> float:
             if depot == NO_DEPOT:
                 return math.inf
             _give(plan, clusters, cluster, depot)
-        change += clusters.cost[cluster, clusters.depot[cluster]]
+        change += clusters.cost[clusters.row[cluster], clusters.depot[cluster]]
     for depot in range(net.num_depots):
         was_open = plan.depot_routes[depot] > 0
         change += (int(clusters.is_open[depot]) - int(was_open)) * net.opening_cost[depot]
@@ -156,7 +167,8 @@ def _rehome_all(net: Network, plan: Plan, work: Workspace, clusters: Clusters) -
     excess = plan.excess
     for cluster in range(clusters.count):
         route, depot = clusters.route[cluster], clusters.depot[cluster]
-        if depot != depot_of(net, plan, route) or clusters.cost[cluster, depot] < -net.cost_noise:
+        change = clusters.cost[clusters.row[cluster], depot]
+        if depot != depot_of(net, plan, route) or change < -net.cost_noise:
             rehome(net, plan, work, route, depot)
     keep_if_feasible(net, plan, work, excess)
 
