@@ -6,6 +6,7 @@ from collections.abc import Callable
 from random import Random
 
 from hyflex_clrp.search.demand import Demand
+from hyflex_clrp.search.direct import direct
 from hyflex_clrp.search.engine import climbing, mutations
 from hyflex_clrp.search.engine.between import climb_between
 from hyflex_clrp.search.engine.network import Network
@@ -59,10 +60,11 @@ class NearPool:
 
     def _mutation(self, name: str, mutation: int) -> LLH[Plan]:
         net, work = self.net, self.work
+        mutate = direct(mutations.mutate, net, work, mutation, MOST_MOVES)
 
         def apply(plan: Plan, context: Context) -> tuple[Plan, int]:
             moves = max(1, round(MOST_MOVES * context.intensity))
-            return plan, mutations.mutate(net, plan, work, mutation, moves)
+            return plan, mutate(net, plan, work, mutation, moves)
 
         return FunctionLLH(name, Kind.MUTATION, apply, intensity=1 / MOST_MOVES)
 
@@ -70,6 +72,7 @@ class NearPool:
         self, name: str, climb: Callable[[Network, Plan, Workspace, int], int], climber: int
     ) -> LLH[Plan]:
         net, work = self.net, self.work
+        climb = direct(climb, net, work, climber)
         return FunctionLLH(
             name, Kind.LOCAL_SEARCH, lambda plan, _: (plan, climb(net, plan, work, climber))
         )

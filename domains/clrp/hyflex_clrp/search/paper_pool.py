@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from random import Random
 
+from hyflex_clrp.search.direct import direct
 from hyflex_clrp.search.engine.clusters import new_clusters, relocate_clusters
 from hyflex_clrp.search.engine.mutations import shaw_cheapest_first
 from hyflex_clrp.search.engine.network import Network
@@ -27,6 +28,7 @@ class PaperPool(NearPool):
         super().__init__(net, rng)
         self.work.short_route = SHORT_ROUTE
         self._clusters = new_clusters(net)
+        self._relocate = direct(relocate_clusters, net, self.work, self._clusters)
 
     def _reassign_depots(self, plan: Plan, _: Context) -> tuple[Plan, int]:
-        return plan, relocate_clusters(self.net, plan, self.work, self._clusters)
+        return plan, self._relocate(self.net, plan, self.work, self._clusters)
