@@ -21,7 +21,7 @@ ACCEPTORS = [
     *("cooling-threshold", "thermostat"),
 ]
 LOOPS = ["ils", "paper-ils", "flat", "fair-share", "lean-gihh", "memetic"]
-LOOPS += ["ts-ils", "ea-ils", "sshh", "luby", "transformed", "auto"]
+LOOPS += ["ts-ils", "ea-ils", "sshh", "luby", "transformed", "auto", "memetic-ils"]
 
 POOL = A, B, C = tuple(Heuristic(i, name, Kind.LOCAL_SEARCH) for i, name in enumerate("abc"))
 

@@ -1,8 +1,9 @@
 """What a study's words meant in an earlier release, so that a study begun then carries on alike.
 
-Three things have changed their meaning:
+Four things have changed their meaning:
 
 - Where neither a study nor its domain names a strategy, the loop was `ils`.
+- So it was wherever a study names a selector or an acceptor, but no loop.
 - A domain's `former_pools` maps a pool that was revised to the name of what it used to be.
 - A strategy's `former_defaults` has, for each parameter added since, the value that acts as before.
 """
@@ -39,7 +40,7 @@ def as_formerly(
         configuration, pool=former_pools(domain).get(configuration.pool, configuration.pool)
     )
     named = any(getattr(former, role) for role in ROLES)
-    if not named and not domain.default_strategy(former.pool):
+    if not former.loop and (named or not domain.default_strategy(former.pool)):
         former = evolve(former, loop=Choice(DEFAULT_LOOP, (), DEFAULT_LOOP))
     job = plan(former)
     parts = {role: part for role in ROLES if (part := getattr(job, role)) is not None}

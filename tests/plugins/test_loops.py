@@ -234,3 +234,50 @@ def test_memetic_tells_the_selector_whether_a_child_joined_the_population():
         moves = {"mutate": (MUTATE, function), "idle": IDLE}
         Line(moves).search(loop="memetic", selector=selector, max_evals=50)
         assert set(selector.heard) == {("mutate", joins)}
+
+
+BREEDING = {
+    "anneal": (Kind.RUIN_RECREATE, lambda cost: cost),
+    "cross": (CROSS, lambda cost: cost + 2),
+    "idle": IDLE,
+}
+
+
+def test_memetic_ils_is_ils_on_a_count_of_evaluations():
+    calls = Line(BREEDING).search(loop="memetic-ils", acceptor="na", max_evals=3000)
+    assert calls == Line(BREEDING).search(loop="ils", acceptor="na", max_evals=3000)
+
+
+def test_memetic_ils_asks_the_acceptor_throughout_a_budget_too_small_to_breed():
+    calls = Line(BREEDING).search(loop="memetic-ils", acceptor=(never := Never()), max_effort=400)
+    assert "construct" not in names(calls)
+    assert len(never.judged) == pytest.approx(200, abs=5)
+
+
+def test_memetic_ils_leaves_the_descent_to_the_selector_and_its_end_to_the_acceptor():
+    moves = BREEDING | {"idle": (CLIMB, lambda cost: min(cost, 101))}
+    selector, acceptor = First(), Never()
+    calls = Line(moves).search(
+        loop="memetic-ils:crossover=1", selector=selector, acceptor=acceptor, max_effort=2400
+    )
+    assert names(calls).count("construct") == 19
+    assert selector.heard[:4] == ["perturbed", ("idle", True), ("idle", True), "perturbed"]
+    assert set(acceptor.judged) == {(101, 100)}
+
+
+@pytest.mark.parametrize(("acceptor", "parents"), [("am", {0, 2}), ("only-improving", {0, 1000})])
+def test_memetic_ils_offers_a_place_only_to_a_child_that_passed(acceptor, parents):
+    # The founders cost 0 and 1000, and a child costs 2 more than its parent.
+    calls = Apart(BREEDING, first=0.0, later=1000.0).search(
+        loop="memetic-ils:population=2,radius=0", acceptor=acceptor, max_effort=2000
+    )
+    assert set(starts(calls, "cross")[100:]) == parents
+
+
+@pytest.mark.parametrize("only", ["swap", "reshuffle", "splice", "bubble", "idle"])
+def test_memetic_ils_breeds_with_a_pool_of_one(only):
+    without = {"swap", "reshuffle", "splice", "bubble", "idle"} - {only}
+    result = hyflex_py.run(
+        domain=toy.Toy(), loop="memetic-ils", without=without, max_evals=1500, time_limit=600
+    )
+    assert result.evaluations == 1500

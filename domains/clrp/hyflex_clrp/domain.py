@@ -122,7 +122,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return {"loop": self.default_loop(pool), "selector": "ts", "acceptor": "sa"}
 
     def default_loop(self, pool: str) -> str:
-        return "paper-ils" if pool == "paper" else "ils"
+        return {"full": "memetic-ils", "paper": "paper-ils"}.get(pool, "ils")
 
     def check(self, instance: Instance, solution: Mapping[str, Any]) -> Verdict:
         from hyflex_clrp.checker import check

@@ -2,6 +2,8 @@ from attrs import define
 
 from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
+PATIENCE = "Picks of climbers that have already failed before only the rest are offered"
+
 
 @define
 class IteratedLocalSearch(Loop):
@@ -18,44 +20,48 @@ class IteratedLocalSearch(Loop):
     name = "ils"
     selects_among = (Kind.LOCAL_SEARCH,)
 
-    patience: int = parameter(
-        7, "Picks of climbers that have already failed before only the rest are offered", at_least=0
-    )
+    patience: int = parameter(7, PATIENCE, at_least=0)
 
     def run(self, search: Search) -> None:
-        climbers = search.of_kind(Kind.LOCAL_SEARCH)
-        perturbations = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
-        candidate = search.construct()
-        self._descend(search, candidate, climbers)
-        search.judged(True)
-        incumbent = search.copy(candidate)
-        while True:
-            if perturbations:
-                search.apply(search.state.rng.choice(perturbations), candidate)
-            else:
-                candidate = search.construct()
-            search.perturbed()
-            self._descend(search, candidate, climbers)
-            if search.accept(candidate.cost, incumbent.cost) or candidate.cost <= incumbent.cost:
-                search.judged(True)
-                search.copy(candidate, incumbent)
-            else:
-                search.copy(incumbent, candidate)
+        iterate(search, search.construct(), self.patience)
 
-    def _descend(self, search: Search, slot: Slot, climbers: tuple[Heuristic, ...]) -> None:
-        failed: set[Heuristic] = set()
-        repeats = 0
-        while len(failed) < len(climbers):
-            offered = climbers
-            if repeats >= self.patience:
-                offered = tuple(climber for climber in climbers if climber not in failed)
-            climber = search.select(offered)
-            step = search.apply(climber, slot)
-            search.learn(step)
-            if step.after < step.before:
-                failed.clear()
-                repeats = 0
-            elif climber in failed:
-                repeats += 1
-            else:
-                failed.add(climber)
+
+def iterate(search: Search, candidate: Slot, patience: int) -> None:
+    """Run `ils` from this solution."""
+    climbers = search.of_kind(Kind.LOCAL_SEARCH)
+    perturbations = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
+    descend(search, candidate, climbers, patience)
+    search.judged(True)
+    incumbent = search.copy(candidate)
+    while True:
+        if perturbations:
+            search.apply(search.state.rng.choice(perturbations), candidate)
+        else:
+            candidate = search.construct()
+        search.perturbed()
+        descend(search, candidate, climbers, patience)
+        if search.accept(candidate.cost, incumbent.cost) or candidate.cost <= incumbent.cost:
+            search.judged(True)
+            search.copy(candidate, incumbent)
+        else:
+            search.copy(incumbent, candidate)
+
+
+def descend(search: Search, slot: Slot, climbers: tuple[Heuristic, ...], patience: int) -> None:
+    """Let the selector pick climbers until all have failed on the same solution."""
+    failed: set[Heuristic] = set()
+    repeats = 0
+    while len(failed) < len(climbers):
+        offered = climbers
+        if repeats >= patience:
+            offered = tuple(climber for climber in climbers if climber not in failed)
+        climber = search.select(offered)
+        step = search.apply(climber, slot)
+        search.learn(step)
+        if step.after < step.before:
+            failed.clear()
+            repeats = 0
+        elif climber in failed:
+            repeats += 1
+        else:
+            failed.add(climber)

@@ -1,12 +1,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from operator import attrgetter
+from typing import ClassVar
 
 from attrs import define
 
-from hyflex_py import Heuristic, Kind, Loop, Search, Slot, Step, parameter
+from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
 # Budgets are counted in ruin-recreate steps. A smaller one than this anneals a single solution,
 # and a larger one has as many members as the square root of its steps over `STEPS_PER_SQUARE`.
@@ -38,9 +40,9 @@ class Memetic(Loop):
     """
 
     name = "memetic"
-    selects_among = (Kind.CROSSOVER, Kind.MUTATION)
-    default_selector = "random"
-    default_acceptor = None
+    selects_among: ClassVar[tuple[Kind, ...]] = (Kind.CROSSOVER, Kind.MUTATION)
+    default_selector: ClassVar[str | None] = "random"
+    default_acceptor: ClassVar[str | None] = None
 
     population: int = parameter(40, "The most members", at_least=1)
     founding: float = parameter(
@@ -54,28 +56,29 @@ class Memetic(Loop):
     )
 
     def run(self, search: Search) -> None:
-        members = sorted(self._found(search), key=_cost)
+        first = search.construct()
+        self._evolve(search, self._found(search, first, size_up(search, first)))
+
+    def _evolve(self, search: Search, members: list[Slot]) -> None:
+        members.sort(key=_cost)
         distances = [search.distance(members[0], member) for member in members[1:]]
         radius = self.radius * sum(distances) / max(len(distances), 1)
         state, child = search.state, search.copy(members[0])
         per_progress = radius / max(1.0 - state.progress, 1e-9)
-        while True:
-            step = self._breed(search, members, child)
+
+        def admit() -> bool:
             loser = self._loser(search, members, child, per_progress * (1.0 - state.progress))
             search.judged(loser is not None)
             if loser is not None:
                 search.copy(child, loser)
                 members.sort(key=_cost)
-            if step is not None:
-                step.accepted = loser is not None
-                search.learn(step)
+            return loser is not None
 
-    def _found(self, search: Search) -> list[Slot]:
-        state, first = search.state, search.construct()
-        annealers = search.of_kind(Kind.RUIN_RECREATE)
-        _descend(search, first)
-        probe = annealers or search.of_kind(Kind.LOCAL_SEARCH) or state.heuristics
-        steps = _steps_left(search, probe[0], first)
+        while True:
+            self._breed(search, members, child, admit)
+
+    def _found(self, search: Search, first: Slot, steps: float) -> list[Slot]:
+        state, annealers = search.state, search.of_kind(Kind.RUIN_RECREATE)
         size = min(self.population, round(math.sqrt(steps / STEPS_PER_SQUARE)))
         founding = self.founding
         if steps < FEWEST_STEPS_TO_BREED or size == 1:
@@ -95,26 +98,38 @@ class Memetic(Loop):
             members.append(member)
         return members
 
-    def _breed(self, search: Search, members: list[Slot], child: Slot) -> Step | None:
-        """Make a child. Returns the whole change as a step of the heuristic selected, if any."""
-        state, count = search.state, len(members)
-        parent = min(state.rng.randrange(count), state.rng.randrange(count))
-        partner = members[(parent + state.rng.randint(1, max(count - 1, 1))) % count]
+    def _match(
+        self, search: Search, members: list[Slot]
+    ) -> tuple[Slot, Slot, tuple[Heuristic, ...]]:
+        """A parent, a partner, and the heuristics of the kind that is to make their child."""
+        rng, count = search.state.rng, len(members)
+        parent = min(rng.randrange(count), rng.randrange(count))
+        partner = (parent + rng.randint(1, max(count - 1, 1))) % count
         crossovers = search.of_kind(Kind.CROSSOVER)
         others = search.of_kind(Kind.MUTATION) or search.of_kind(Kind.RUIN_RECREATE)
-        crossing = count > 1 and state.rng.random() < self.crossover
+        crossing = count > 1 and rng.random() < self.crossover
         candidates = (crossovers or others) if crossing else (others or crossovers)
+        return members[parent], members[partner], candidates
+
+    def _breed(
+        self, search: Search, members: list[Slot], child: Slot, admit: Callable[[], bool]
+    ) -> None:
+        """Make a child, and offer it a place by `admit`. The selector hears of it as one step."""
+        parent, partner, candidates = self._match(search, members)
         if not candidates:
             search.copy(search.construct(), child)
             _descend(search, child)
-            return None
-        search.copy(members[parent], child)
+            admit()
+            return
+        search.copy(parent, child)
+        state = search.state
         effort, best_cost = state.effort, state.best_cost
         step = search.apply(search.select(candidates), child, partner=partner)
         _descend(search, child)
         step.after, step.effort = child.cost, state.effort - effort
         step.new_best = state.best_cost < best_cost
-        return step
+        step.accepted = admit()
+        search.learn(step)
 
     @staticmethod
     def _loser(search: Search, members: list[Slot], child: Slot, radius: float) -> Slot | None:
@@ -124,6 +139,13 @@ class Memetic(Loop):
         near = (member for member in members if search.distance(child, member) <= radius)
         rival = next(near, members[-1])
         return rival if child.cost < rival.cost else None
+
+
+def size_up(search: Search, first: Slot) -> float:
+    """Improve the first solution, and tell how many annealing steps the budget has left."""
+    _descend(search, first)
+    probes = search.of_kind(Kind.RUIN_RECREATE) or search.of_kind(Kind.LOCAL_SEARCH)
+    return _steps_left(search, (probes or search.state.heuristics)[0], first)
 
 
 def _steps_left(search: Search, heuristic: Heuristic, slot: Slot) -> float:

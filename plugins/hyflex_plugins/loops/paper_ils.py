@@ -1,6 +1,6 @@
 from attrs import define
 
-from hyflex_plugins.loops.ils import IteratedLocalSearch
+from hyflex_plugins.loops.ils import IteratedLocalSearch, descend
 from hyflex_py import Kind, Search
 
 
@@ -23,7 +23,7 @@ class PaperIls(IteratedLocalSearch):
         incumbent = search.construct()
         candidate = search.copy(incumbent)
         while True:
-            self._descend(search, incumbent, climbers)
+            descend(search, incumbent, climbers, self.patience)
             search.judged(True)
             while True:
                 if perturbations:
