@@ -13,8 +13,10 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -30,6 +32,8 @@ from routing import Run, solved_runs
 
 STUDIES = Path(__file__).parent / "studies"
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
+# The best plans of these fill three depots to the last unit.
+EXACT_FITS = ("coord100-10-1", "coord100-10-1b")
 
 
 def mean_gap(contests: list[Contest], name: str, pick: Callable[[list[float]], float]) -> float:
@@ -73,32 +77,71 @@ def by_best_run(comparison: Comparison) -> str:
     return f"{test.statistic:.1f}, p = {test.p:.2g}" if test else ""
 
 
+def gap_cell(contests: list[Contest], name: str) -> str:
+    """Of the best run, and in brackets the mean if there are several."""
+    best, mean = (mean_gap(contests, name, pick) for pick in (min, fmean))
+    return f"{best:.2f} ({mean:.2f})" if len(contests[0].runs[name]) > 1 else f"{best:.2f}"
+
+
+def mean_seconds(contests: list[Contest], name: str) -> float:
+    return fmean(run["seconds"] for it in contests for run in it.runs[name])
+
+
 def gaps(runs: list[Run]) -> None:
-    """Of the best run, and in brackets the mean. Where none is known, from the best of all runs."""
+    """Where no value is known, gaps are from the best of all runs."""
     analysis = Analysis(runs)
-    names, rows = analysis.overall.names, []
+    names, rows, durations = analysis.overall.names, [], []
     for family, contests in split(analysis.contests, lambda it: it.family).items():
         known = [it for it in contests if it.best_known] or contests
-        cells = (
-            f"{mean_gap(known, it, min):.2f} ({mean_gap(known, it, fmean):.2f})" for it in names
-        )
-        seconds = [fmean(r["seconds"] for it in contests for r in it.runs[name]) for name in names]
-        spread = f"{min(seconds):.1f} to {max(seconds):.1f}"
         test = by_best_run(Comparison(family, contests))
-        rows.append((f"{family} ({len(known)})", *cells, spread, test))
-    print_table(("Set", *names, "Seconds a run", "Friedman's χ²"), rows)
+        rows.append((f"{family} ({len(known)})", *(gap_cell(known, it) for it in names), test))
+        if len(loose := without_exact_fits(known)) < len(known):
+            cells = (gap_cell(loose, it) for it in names)
+            rows.append((f"Without exact fits ({len(loose)})", *cells, ""))
+        durations.append((family, *(f"{mean_seconds(contests, it):.2f}" for it in names)))
+    print_table(("Set", *names, "Friedman's χ²"), rows)
+    print_table(("Seconds a run", *names), durations)
     worst = sorted(
         (it for it in analysis.contests if it.best_known),
         key=lambda it: -fmean(mean_gap([it], name, min) for name in names),
     )
-    cells = ((it.instance, *(f"{mean_gap([it], n, min):.2f}" for n in names)) for it in worst[:5])
-    print_table(("Furthest off, by the best run", *names), cells)
+    furthest = ((it.instance, *(gap_cell([it], name) for name in names)) for it in worst[:5])
+    print_table(("Furthest off", *names), furthest)
+
+
+def without_exact_fits(contests: list[Contest]) -> list[Contest]:
+    return [it for it in contests if it.instance not in EXACT_FITS]
+
+
+@cache
+def instances() -> dict[str, Any]:
+    """Those of the three sets, by fingerprint."""
+    cells = cells_of(read_study(STUDIES / "paper-pairs.toml"))
+    return {cell.task.settings["fingerprint"]: cell.task.subject.instance for cell in cells}
+
+
+def middling(runs: list[Run]) -> None:
+    """Mean gaps without pickups, on the instances of 50 to 150 clients. Each weighs the same."""
+    analysis = Analysis(
+        [
+            run
+            for run in runs
+            if run["domain"] == "clrp"
+            and run["best_known"]
+            and 50 <= instances()[run["fingerprint"]].num_clients <= 150
+        ]
+    )
+    names = analysis.overall.names
+    parts = {"All": analysis.contests, "Without exact fits": without_exact_fits(analysis.contests)}
+    rows = (
+        (f"{label} ({len(part)})", *(f"{mean_gap(part, it, fmean):.2f}" for it in names))
+        for label, part in parts.items()
+    )
+    print_table(("50 to 150 clients", *names), rows)
 
 
 def times(runs: list[Run]) -> None:
     """On Prins, only the capacity differs within a pair of files, and on Tuzun only the depots."""
-    cells = cells_of(read_study(STUDIES / "paper-pairs.toml"))
-    instances = {cell.task.settings["fingerprint"]: cell.task.subject.instance for cell in cells}
     factors = (
         ("num_clients", "Clients", "All sets", None),
         ("num_depots", "Depots", "Tuzun", "tuzun"),
@@ -110,7 +153,9 @@ def times(runs: list[Run]) -> None:
             seconds = defaultdict(list)
             for run in runs:
                 if run["domain"] == domain and group in (None, run["group"]):
-                    seconds[getattr(instances[run["fingerprint"]], factor)].append(run["seconds"])
+                    seconds[getattr(instances()[run["fingerprint"]], factor)].append(run["seconds"])
+            if not seconds:
+                continue
             sizes = sorted(seconds)
             means = [fmean(seconds[size]) for size in sizes]
             axes.plot(
@@ -133,15 +178,19 @@ def times(runs: list[Run]) -> None:
 
 def main() -> None:
     reports = {"paper-ranking": [ranking], "paper-pairs": [gaps, times], "paper-prins": [gaps]}
+    found = {}
     for study, parts in reports.items():
         store = STUDIES / f"{study}.sqlite"
         if not store.exists():
             print(f"{store} does not exist.", file=sys.stderr)
             continue
-        runs = solved_runs(store, study)
+        runs = found[study] = solved_runs(store, study)
         with style():
             for part in parts:
                 part(runs)
+    if {"paper-pairs", "paper-prins"} <= found.keys():
+        others = [run for run in found["paper-pairs"] if run["group"] != "prins"]
+        middling(found["paper-prins"] + others)
 
 
 if __name__ == "__main__":

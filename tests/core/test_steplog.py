@@ -37,7 +37,8 @@ def test_every_shipped_loop_judges_all_but_its_last_steps(loop):
     verdicts = logged(loop=loop)[0].steps["accepted"]
     judged = [verdict for verdict in verdicts if verdict is not None]
     assert judged == verdicts[: len(judged)] and len(judged) > 1700
-    assert True in judged and (False in judged or loop == "ils")  # Its descents all end optimal.
+    always_optimal = loop in ("ils", "memetic-ils")  # So end their descents, on the toy.
+    assert True in judged and (False in judged or always_optimal)
 
 
 def test_under_flat_the_next_step_starts_from_the_accepted_cost():

@@ -22,13 +22,13 @@ def test_the_ranking_has_36_pairs_on_the_larger_barreto_instances(cells):
     assert (min(sizes), max(sizes)) == (50, 318)
 
 
-def test_the_four_pairs_meet_every_solvable_instance_of_the_three_sets(cells):
+def test_the_four_pairs_meet_three_sets_and_two_with_pickups(cells):
     sizes = Counter(
         (cell.task.settings["domain"], cell.task.block.group) for cell in cells("paper-pairs.toml")
     )
-    for domain, barreto in (("clrp", 19), ("clrpspd", 18)):
+    for domain, instances in (("clrp", [19, 30, 36]), ("clrpspd", [17, 30, 0])):
         counts = [sizes[domain, group] for group in ("barreto", "prins", "tuzun")]
-        assert counts == [4 * barreto, 4 * 30, 4 * 36]
+        assert counts == [4 * count for count in instances]
 
 
 def test_the_best_of_50_is_taken_on_all_of_prins(cells):

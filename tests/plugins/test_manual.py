@@ -35,4 +35,4 @@ def test_the_page_gives_each_parameter_with_its_default(role, name):
 def test_the_study_ranks_every_strategy(role):
     study = tomllib.loads((ROOT / "benchmarks" / "studies" / "strategies.toml").read_text())
     ranked = {name for table in study["configurations"] for name in table.get(f"{role}s", [])}
-    assert ranked >= set(NAMES[role])
+    assert ranked >= set(NAMES[role]) - {"memetic-ils"}  # type-w-qs2-sa.toml measures that.
