@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.ticker import NullFormatter
 
 from classic import print_table
 from hyflex_py.experiments.agenda import cells_of
@@ -95,7 +95,7 @@ def gaps(runs: list[Run]) -> None:
         known = [it for it in contests if it.best_known] or contests
         test = by_best_run(Comparison(family, contests))
         rows.append((f"{family} ({len(known)})", *(gap_cell(known, it) for it in names), test))
-        if len(loose := without_exact_fits(known)) < len(known):
+        if known[0].best_known and len(loose := without_exact_fits(known)) < len(known):
             cells = (gap_cell(loose, it) for it in names)
             rows.append((f"Without exact fits ({len(loose)})", *cells, ""))
         durations.append((family, *(f"{mean_seconds(contests, it):.2f}" for it in names)))
@@ -169,8 +169,9 @@ def times(runs: list[Run]) -> None:
             axes.set(xticks=sizes, ylim=(0, 1.15 * axes.get_ylim()[1]))
             continue
         axes.set(xscale="log", yscale="log", ylabel="Mean seconds a run", xticks=(20, 50, 100, 300))
-        axes.xaxis.set_major_formatter(ScalarFormatter())
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
         axes.legend()
     print()
     figure.savefig(IMAGES / "paper-times.png", dpi=110)
