@@ -13,13 +13,16 @@ import logging
 import os
 import pickle
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 
+from hyflex_py.compiled.ahead import compile_ahead
+from hyflex_py.compiled.pipelines import pipeline
+from hyflex_py.compiled.structs import Struct
 from hyflex_py.compiled.switches import switched
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -51,11 +54,11 @@ class Compiler:
 
     def inner(self, function: F) -> F:
         """Compile, more quickly, a function that only compiled code can call."""
-        return _python_proof(self._compile(function, no_cpython_wrapper=True))
+        return _python_proof(self._compile(function, inner=True))
 
     def inline(self, function: F) -> F:
         """Like `inner`, for a small function that is always worth inlining."""
-        return _python_proof(self._compile(function, no_cpython_wrapper=True, forceinline=True))
+        return _python_proof(self._compile(function, inner=True, forceinline=True))
 
     def when(self, switch: str, otherwise: bool | float | None = None) -> Callable[[F], F]:
         """Like `inner`, if the first argument is a `Struct` with this switch on.
@@ -64,9 +67,25 @@ class Compiler:
         """
         return lambda function: switched(self.inner(function), switch, otherwise)
 
+    def ahead(self, functions: Sequence[Any], variant: type[Struct] | None = None) -> None:
+        """Compile these on two cores if the cache lacks them, for the types that they annotate.
+
+        One core starts from each end of the list, so keep those that share callees at one end.
+        A `variant` is a struct that stands for its base classes.
+        """
+        if self._cache is not None and not numba.config.DISABLE_JIT:
+            compile_ahead(functions, variant, self._cache)
+
     @staticmethod
-    def _compile(function: F, **options: bool) -> F:
-        compiled: F = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+    def _compile(function: F, inner: bool = False, **options: bool) -> F:
+        compiled: F = numba.njit(
+            function,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            no_cpython_wrapper=inner,
+            pipeline_class=pipeline(inner),
+            **options,
+        )
         return _widening(compiled)
 
 

@@ -20,6 +20,8 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
+from hyflex_py.compiled.field_arrays import FieldArray, assemble
+
 Bools = Annotated[NDArray[np.bool_], types.Array(types.boolean, 1, "C")]
 Ints = Annotated[NDArray[np.int32], types.Array(types.int32, 1, "C")]
 # Unsigned, so that indexing with an element skips Numba's test for a negative index.
@@ -50,6 +52,11 @@ class _StructType(types.Type):  # type: ignore[misc]
         return self.name, tuple(self.fields.items()), tuple(self.switches.items())
 
 
+def numba_type_of(hint: Any) -> Any:
+    """The type that an annotation stands for in compiled code."""
+    return _NUMBERS.get(hint) or getattr(hint, "_numba_type_", None) or hint.__metadata__[0]
+
+
 @dataclass_transform(kw_only_default=True)
 class Struct:
     """Base of a record whose annotated fields compiled functions can use by name.
@@ -76,7 +83,7 @@ class Struct:
             if hint == ClassVar[bool]:
                 switches[name] = getattr(cls, name)
                 continue
-            kind = _NUMBERS.get(hint) or getattr(hint, "_numba_type_", None) or hint.__metadata__[0]
+            kind = numba_type_of(hint)
             fields[name] = _Field(size, kind)
             if name in vars(cls):
                 cls._defaults[name] = vars(cls)[name]
@@ -175,7 +182,8 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
     def generic_resolve(self, kind: _StructType, name: str) -> Any:
         if name in kind.switches:
             return types.boolean
-        return kind.fields[name].type if name in kind.fields else None
+        found = kind.fields[name].type if name in kind.fields else None
+        return FieldArray(found.dtype, found.ndim) if isinstance(found, types.Array) else found
 
 
 def _pointer(builder: Any, struct: Any, offset: int, content: Any) -> Any:
@@ -198,16 +206,9 @@ def _read_field(context: Any, builder: Any, owner: _StructType, struct: Any, nam
         word.set_metadata("invariant.load", builder.module.add_metadata([]))
         return word
 
-    element = context.get_data_type(kind.dtype)
-    size = _WORD(context.get_abi_sizeof(element))
+    data = fixed_word(0, context.get_data_type(kind.dtype).as_pointer())
     shape = [fixed_word(1 + axis, _WORD) for axis in range(kind.ndim)]
-    strides = [size] if kind.ndim == 1 else [builder.mul(shape[1], size), size]
-    array = context.make_array(kind)(context, builder)
-    data = fixed_word(0, element.as_pointer())
-    context.populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None
-    )
-    return array._getvalue()
+    return assemble(context, builder, kind, data, shape)
 
 
 @lower_setattr_generic(_StructType)  # type: ignore[untyped-decorator]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from hyflex_clrp.instance.model import ROUNDING_SLACK, Instance
+from hyflex_clrp.search.compiling import compile_pool
 from hyflex_clrp.search.engine.network import FIRST_VEHICLE, STAND_IN
 from hyflex_clrp.search.engine.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.search.engine.savings import add_route
@@ -45,6 +46,7 @@ class RoutingProblem(Problem[Plan]):
             for number, group in enumerate(self._groups, FIRST_VEHICLE)
             for vehicle in group
         }
+        compile_pool(pool, type(layout.net))
         self._pool = _POOLS[pool](layout.net, rng)
         self._client_ids = [instance.client_ids[client] for client in layout.clients]
         self._depot_ids = [instance.depot_ids[depot] for depot in layout.depots]

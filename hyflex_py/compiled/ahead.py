@@ -1,0 +1,59 @@
+"""Compiles a list of functions from both ends at once, on two cores."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import importlib
+import logging
+import multiprocessing
+import os
+import typing
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from hyflex_py.compiled.structs import Struct, numba_type_of
+from hyflex_py.core.processes import start_method, start_worker
+
+Name = tuple[str, str]  # Of a module, and of a function in it.
+
+
+def compile_ahead(functions: Sequence[Any], variant: type[Struct] | None, cache: Path) -> None:
+    """Each process finds in the cache what the other has done, so they meet in the middle."""
+    names = [(it.__module__, it.__name__) for it in functions]
+    done = cache / f"{hashlib.sha256(repr((names, variant)).encode()).hexdigest()[:16]}.done"
+    if done.exists() or _cores() < 2 or multiprocessing.current_process().daemon:
+        return
+    try:
+        helper = start_worker(start_method(), _help, names[::-1], variant)
+    except OSError:
+        return
+    try:
+        _compile(names, variant)
+    finally:
+        helper.kill()
+        helper.join()
+    with contextlib.suppress(OSError):
+        done.touch()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _help(names: list[Name], variant: type[Struct] | None) -> None:
+    logging.disable()
+    with contextlib.suppress(Exception):  # The parent meets the same fault, and reports it.
+        _compile(names, variant)
+
+
+def _compile(names: list[Name], variant: type[Struct] | None) -> None:
+    for module, name in names:
+        function = getattr(importlib.import_module(module), name)
+        hints = typing.get_type_hints(function.py_func, include_extras=True)
+        hints.pop("return", None)
+        bases = variant.__mro__ if variant else ()
+        function.compile(
+            tuple(numba_type_of(variant if it in bases else it) for it in hints.values())
+        )

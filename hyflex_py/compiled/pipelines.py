@@ -1,0 +1,75 @@
+"""Numba's compiler without the work that adds nothing to the code that runs."""
+
+from __future__ import annotations
+
+import gc
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, Flags
+
+# This leans on Numba's internals, so versions on which it is untried compile in the usual way.
+KNOWN_VERSIONS = ((0, 68),)
+
+
+class _QuickFlags(Flags):  # type: ignore[misc]
+    """Numba looks flags up for every operator, and lists all their defaults each time."""
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _QuickFlags) and self._values == other._values
+
+
+class _Entry(Compiler):  # type: ignore[misc]
+    """For a function that Python calls."""
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.flags, collecting = _QuickFlags(self.state.flags), gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collecting:
+                gc.enable()
+
+
+class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is optimised and assembled in its callers, and not also by itself."""
+
+    _final_module: Any
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        """Load only the variables in which Numba keeps each function's environment."""
+        code = self._final_module
+        variables = list(code.global_variables)
+        if any(it.name.startswith(".numba.unresolved") for it in variables):
+            super()._finalize_final_module()  # Functions that call each other need addresses.
+            return
+        shared = (str(it) for it in variables if it.linkage == llvm.Linkage.common)
+        self._final_module = llvm.parse_assembly("\n".join(shared))
+        try:
+            super()._finalize_final_module()
+        finally:
+            self._final_module, self._loaded = code, self._final_module
+
+
+class _Inner(_Entry):
+    """For a function that only compiled code calls."""
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+def pipeline(inner: bool) -> Any:
+    """The `pipeline_class` for `numba.njit`."""
+    if numba.version_info.short not in KNOWN_VERSIONS:
+        return Compiler
+    return _Inner if inner else _Entry
