@@ -44,6 +44,7 @@ MOST_VIOLATIONS = 10
 @click.option("--stall-evals", metavar="N", help="End after so many evaluations without a best.")
 @click.option("--stall-seconds", metavar="SECONDS", help="End after so long without a best.")
 @click.option("--jobs", metavar="N", type=int, default=1, help="Search on this many cores.")
+@click.option("--cooperation", metavar="HOW", help="Of the cores: parts, islands or none.")
 @click.option("--initial", metavar="FILE", help="Start from this result or solution file.")
 @click.option("--out", metavar="FILE", multiple=True, help="Save the result. Repeatable.")
 @click.option("--plot", metavar="FILE", multiple=True, help="Draw the result. Repeatable.")
@@ -71,7 +72,7 @@ def command(
         registry = registry_for(plugins)
         subject = load_subject(instance, domain, options, registry, request)
     tell_how_it_was_read(subject.domain, subject.instance)
-    log = request.pop("step_log", None)
+    log, cooperation = request.pop("step_log", None), request.pop("cooperation", None)
     output = Output(
         subject.domain, subject.instance, out, plot, as_json, [instance], log, learning_plots
     )
@@ -80,7 +81,7 @@ def command(
         try:
             with plugins_kept_off_stdout(), LiveProgress(subject.name) as progress:
                 job = plan(subject, registry, observers=[progress], **request)
-                result = execute(job, jobs)
+                result = execute(job, jobs, cooperation)
         except PluginError as error:
             if error.result is not None and error.result.feasible:
                 output.deliver_despite(error)

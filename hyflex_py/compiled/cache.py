@@ -44,11 +44,18 @@ class Compiler:
 
     def __call__(self, function: F) -> F:
         """Compile a function that Python calls."""
+        return self._entry(function)
+
+    def threaded(self, function: F) -> F:
+        """Likewise, for one that several threads may run at once."""
+        return self._entry(function, nogil=True)
+
+    def _entry(self, function: F, nogil: bool = False) -> F:
         if self._cache is None:
-            return self._compile(function)
+            return self._compile(function, nogil=nogil)
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._cache)
         try:
-            return _mending(self._compile(function, cache=True))
+            return _mending(self._compile(function, cache=True, nogil=nogil))
         finally:
             numba.config.CACHE_DIR = usual
 

@@ -11,7 +11,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model
 
 _WORD = ir.IntType(64)
@@ -37,7 +36,10 @@ class _Model(models.ArrayModel):  # type: ignore[misc]
 
 def assemble(context: Any, builder: Any, kind: FieldArray, data: Any, shape: list[Any]) -> Any:
     """The array with these elements and this shape."""
-    model, size = context.data_model_manager[kind], _WORD(kind.dtype.bitwidth // 8 if kind.dtype != types.boolean else 1)
+    model, size = (
+        context.data_model_manager[kind],
+        _WORD(kind.dtype.bitwidth // 8 if kind.dtype != types.boolean else 1),
+    )
     strides = [size] if kind.ndim == 1 else [builder.mul(shape[1], size), size]
     count = shape[0] if kind.ndim == 1 else builder.mul(*shape)
     array, position = ir.Constant(model.get_value_type(), None), model.get_field_position
@@ -59,7 +61,12 @@ def _element(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return None
     position, offset = context.data_model_manager[kind].get_field_position, None
     for axis, given in enumerate(kinds):
-        step = context.cast(builder, index if plain else builder.extract_value(index, axis), given, types.intp if given.signed else types.uintp)
+        step = context.cast(
+            builder,
+            index if plain else builder.extract_value(index, axis),
+            given,
+            types.intp if given.signed else types.uintp,
+        )
         if given.signed or axis:
             length = builder.extract_value(array, [position("shape"), axis])
         if given.signed:

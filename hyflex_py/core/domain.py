@@ -54,6 +54,8 @@ class Context:
             `intensity`.
         counted: Whether the budget counts evaluations or effort. If not, a heuristic that cannot
             count its work may report its time as effort, at 10⁸ units a second.
+        cores: How many threads a heuristic may keep busy. It then reports the effort of the
+            busiest. Above 1 only if the domain's `divides_among_cores` says so.
     """
 
     problem: Any
@@ -65,6 +67,7 @@ class Context:
     time_left: Callable[[], float] = lambda: math.inf
     depth: float | None = None
     counted: bool = True
+    cores: int = 1
 
 
 class LLH(ABC, Generic[SolutionT]):
@@ -78,6 +81,8 @@ class LLH(ABC, Generic[SolutionT]):
         kind: What it does.
         intensity: The intensity used unless a loop asks for another.
         tunable: Set it to False if the heuristic ignores intensity and depth.
+        calls_to_anneal: Set it if intensity is a temperature, and this is the heuristic to anneal
+            with: about how many calls make a solution good enough to breed from.
         domains: For a plugin, the names of the domains that it joins.
     """
 
@@ -85,6 +90,7 @@ class LLH(ABC, Generic[SolutionT]):
     kind: Kind
     intensity: float = 0.5
     tunable: bool = True
+    calls_to_anneal: int = 0
     domains: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
@@ -105,6 +111,7 @@ class FunctionLLH(LLH[SolutionT]):
     function: Callable[[SolutionT, Context], tuple[SolutionT, int]]
     intensity: float = 0.5
     tunable: bool = field(default=True, kw_only=True)
+    calls_to_anneal: int = field(default=0, kw_only=True)
 
     def apply(self, solution: SolutionT, context: Context) -> tuple[SolutionT, int]:
         return self.function(solution, context)
@@ -309,6 +316,10 @@ class ProblemDomain(ABC, Generic[InstanceT]):
         """
         return None
 
+    def divides_among_cores(self, instance: InstanceT, pool: str) -> bool:
+        """Whether heuristics use `Context.cores` on this instance, and gain more than islands."""
+        return False
+
     def fingerprint(self, instance: InstanceT) -> str:
         """A hash of the instance's content, the same in every process."""
         return hashlib.sha256(pickle.dumps(instance, protocol=5)).hexdigest()
@@ -344,8 +355,9 @@ def rehearse(domain: ProblemDomain[InstanceT], instance: InstanceT, pool: str) -
     rng = Random(0)
     problem = domain.prepare(instance, pool, rng)
     solution, partner = problem.construct(rng), problem.construct(rng)
+    cores = 2 if domain.divides_among_cores(instance, pool) else 1
     for heuristic in problem.heuristics():
-        context = Context(problem, rng, intensity=0.0, partner=partner)
+        context = Context(problem, rng, intensity=0.0, partner=partner, cores=cores)
         solution, _ = heuristic.apply(problem.copy(solution), context)
     problem.distance(solution, partner)
     problem.same(problem.copy(solution, partner), problem.load(problem.save(solution)))

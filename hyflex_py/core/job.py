@@ -18,6 +18,7 @@ DEFAULT_SECONDS = 10.0
 DEFAULT_SEED = 1
 EXAMPLE_NAME = "built-in example"
 PAPER_BUDGET = "paper"
+COOPERATIONS = PARTS, ISLANDS, INDEPENDENT = "parts", "islands", "none"
 
 
 @frozen
@@ -45,6 +46,8 @@ class Job:
     limits: Limits
     initial: Mapping[str, Any] | None
     step_log: bool
+    jobs: int = 1
+    cooperation: str = INDEPENDENT
 
     def configuration(self) -> dict[str, Any]:
         """The result file's account of the job."""
@@ -60,5 +63,6 @@ class Job:
             "without": list(self.without),
             **self.limits.settings(),
             "warm_start": self.initial is not None,
-            "jobs": 1,
+            "jobs": self.jobs,
+            **({"cooperation": self.cooperation} if self.jobs > 1 else {}),
         }

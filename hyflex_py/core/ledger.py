@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from time import perf_counter
 
 from hyflex_py.core.limits import MAX_EFFORT, STALLED, TARGET, BudgetSpent, Limits, reaches
@@ -22,6 +22,7 @@ class Budget:
 
     Attributes:
         ended: Why the run must end, if a target, a proof, a stall or its effort says so.
+        chore: Called before each evaluation, if `watchful`.
         watchful: Whether `review` is needed before each evaluation.
     """
 
@@ -29,6 +30,7 @@ class Budget:
         "_stall_evaluation",
         "_stall_time",
         "_target",
+        "chore",
         "ended",
         "interrupted",
         "limits",
@@ -45,6 +47,7 @@ class Budget:
         self.max_evals = limits.max_evals or math.inf
         self.per_second = 1.0 / self.time_limit
         self.interrupted = False
+        self.chore: Callable[[], None] | None = None
         self.ended: str | None = None
         self.watchful = bool(limits.max_effort or limits.stall_evals or limits.stall_seconds)
         target = limits.target_cost
@@ -84,6 +87,8 @@ class Budget:
 
     def review(self, evaluations: int, effort: int) -> float:
         """The share of the effort that is used. Raises `BudgetSpent` if the run must end."""
+        if self.chore:
+            self.chore()
         share = effort / (self.limits.max_effort or math.inf)
         if share >= 1.0:
             self.end(MAX_EFFORT)

@@ -15,6 +15,8 @@ class Loop(ABC):
         default_acceptor: Used when the user names none. None if the loop accepts by itself.
         selects_among: The kinds of heuristic that its selector is offered. A run says so if
             there are others.
+        cooperates_by: How it uses `--jobs`, the best way first: "parts" if its time goes to
+            heuristics that can use several cores, and "islands" if it calls `Search.trade`.
     """
 
     name: ClassVar[str]
@@ -22,6 +24,7 @@ class Loop(ABC):
     default_selector: ClassVar[str | None] = "ts"
     default_acceptor: ClassVar[str | None] = "sa"
     selects_among: ClassVar[tuple[Kind, ...]] = tuple(Kind)
+    cooperates_by: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def run(self, search: Search) -> None:

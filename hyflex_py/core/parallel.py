@@ -1,14 +1,16 @@
-"""Spends several cores on one instance: independent searches, of which the best is reported."""
+"""Searches one instance in several processes, as islands or independently."""
 
 from __future__ import annotations
 
 import contextlib
+import math
 import multiprocessing
 import os
 import pickle
 import signal
 import threading
 from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
 from random import Random
 from typing import Any
 
@@ -16,11 +18,12 @@ from attrs import evolve
 
 from hyflex_py.core.blame import PluginError
 from hyflex_py.core.errors import HyflexError
-from hyflex_py.core.job import Job
+from hyflex_py.core.job import ISLANDS, Job
 from hyflex_py.core.limits import SUCCESSES
 from hyflex_py.core.plugin_files import loaded_modules, provide
+from hyflex_py.core.post import Mailbox, Parcel, Record, report_bests
 from hyflex_py.core.processes import pack, start_method, start_worker
-from hyflex_py.core.result import Result
+from hyflex_py.core.result import Result, TracePoint, plain_number
 from hyflex_py.core.signals import ENDING, ending_gently
 from hyflex_py.core.stages.complete import complete
 from hyflex_py.core.stages.prepare import prepare, warm_up
@@ -30,17 +33,17 @@ from hyflex_py.core.underway import Run
 STOP = "stop"
 
 
-def outcomes_of(job: Job, jobs: int) -> list[Outcome]:
-    """Run the job here as it is, and under derived seeds in `jobs - 1` other processes."""
+def outcomes_of(job: Job) -> list[Outcome]:
+    """Run the job here as it is, and under derived seeds in a process for each other core."""
     warm_up(job.subject, job.pool)
     method, seeds = start_method(), Random(job.seed)
     workers = []
     try:
-        for _ in range(jobs - 1):
+        for number in range(1, job.jobs):
             ours, theirs = multiprocessing.Pipe()
             share = evolve(job, seed=seeds.getrandbits(62), observers=())
             sent = share if method == "fork" else _packed(share)
-            workers.append((start_worker(method, _work, sent, theirs), ours))
+            workers.append((start_worker(method, _work, sent, number, theirs), ours))
             theirs.close()
         return _Team(prepare(job), [pipe for _, pipe in workers]).search()
     finally:
@@ -57,29 +60,80 @@ class _Team:
         self._own = own
         self._pipes = pipes
         self._reports: dict[object, Outcome] = {}
+        self._records: dict[object, Record] = {}
         self._all_reported = threading.Event()
+        self._outbox: SimpleQueue[tuple[str | Parcel, object] | None] = SimpleQueue()
+        trades = own.job.cooperation == ISLANDS
+        self._mailbox = Mailbox(own, 0, self._tell) if trades else None
 
     def search(self) -> list[Outcome]:
-        threading.Thread(target=self._collect, daemon=True).start()
+        for task in (self._collect, self._dispatch):
+            threading.Thread(target=task, daemon=True).start()
         with ending_gently(lambda: self._tell(STOP), hurry=False):
             own = _outcome(self._own)
+            self._tell(Parcel(0, math.inf, []))
             self._share_success(own)
             if isinstance(own, PluginError) or own.stopped == "interrupted":
                 self._tell(STOP)
             with contextlib.suppress(KeyboardInterrupt):  # A second one gives up on the others.
                 self._all_reported.wait()
-        return [own, *(self._reports[pipe] for pipe in self._pipes if pipe in self._reports)]
+        outcomes = [own]
+        for pipe in self._pipes:
+            report = self._reports.get(pipe)
+            if pipe in self._records and not isinstance(report, Result):
+                rescued = self._rescue(self._records[pipe], own)
+                if report is None:
+                    report = rescued
+                elif report.result is None:
+                    report.result = rescued
+            outcomes += [report] if report else []
+        return outcomes
+
+    def _rescue(self, record: Record, own: Outcome) -> Result | None:
+        """A result with the last best of a worker that gave none, if the checker passes it."""
+        subject, like = self._own.job.subject, own if isinstance(own, Result) else own.result
+        verdict = subject.domain.check(subject.instance, record.solution)
+        if like is None or not verdict.ok:
+            return None
+        cost = plain_number(verdict.cost)
+        return evolve(
+            like,
+            solution=record.solution,
+            cost=cost,
+            feasible=True,
+            violations=[],
+            cost_parts={name: plain_number(it) for name, it in verdict.parts.items()},
+            evaluations=record.evaluations,
+            effort=record.effort,
+            trace=[TracePoint(record.evaluations, record.seconds, cost)],
+            trace_effort=[record.effort],
+        )
 
     def _collect(self) -> None:
         waiting: list[Any] = list(self._pipes)
         try:
             with contextlib.suppress(OSError, ValueError):  # A run given up closes the pipes.
                 while waiting:
-                    waiting.remove(pipe := wait(waiting)[0])
-                    self._reports[pipe] = report = _receive(pipe)
-                    self._share_success(report)
+                    for pipe in wait(waiting):
+                        if self._hear(pipe, _receive(pipe)):
+                            waiting.remove(pipe)
         finally:
+            self._outbox.put(None)
             self._all_reported.set()
+
+    def _hear(self, pipe: Any, message: Outcome | Parcel | Record) -> bool:
+        """Act on a worker's message. True if it is its last."""
+        if isinstance(message, Record):
+            self._records[pipe] = message
+            return False
+        if last := not isinstance(message, Parcel):
+            self._reports[pipe] = message
+            self._share_success(message)
+            message = Parcel(1 + self._pipes.index(pipe), math.inf, [])
+        if self._mailbox:
+            self._mailbox.deliver(message)
+            self._tell(message, but=pipe)
+        return last
 
     def _share_success(self, outcome: Outcome) -> None:
         """One search at the target or the optimum ends all, unless the result must repeat."""
@@ -88,10 +142,16 @@ class _Team:
             self._own.budget.end(reason)
             self._tell(reason)
 
-    def _tell(self, message: str) -> None:
-        for pipe in self._pipes:
-            with contextlib.suppress(OSError):  # It has finished already.
-                pipe.send(message)
+    def _tell(self, message: str | Parcel, but: object = None) -> None:
+        """It never waits, so a signal handler may call it."""
+        self._outbox.put((message, but))
+
+    def _dispatch(self) -> None:
+        for message, but in iter(self._outbox.get, None):
+            for pipe in self._pipes:
+                if pipe is not but and pipe not in self._reports:
+                    with contextlib.suppress(OSError):  # It has finished already.
+                        pipe.send(message)
 
 
 def _packed(job: Job) -> bytes:
@@ -113,26 +173,33 @@ def _outcome(run: Run) -> Outcome:
         return error
 
 
-def _work(job: Job | bytes, pipe: Connection) -> None:
+def _work(job: Job | bytes, island: int, pipe: Connection) -> None:
     for number in ENDING:  # A scheduler signals every process. The parent then asks us to stop.
         signal.signal(number, signal.SIG_IGN)
     try:
         run = prepare(_unpacked(job) if isinstance(job, bytes) else job)
-        _stop_when_asked(run, pipe)
+        trades = run.job.cooperation == ISLANDS
+        _listen(run, pipe, Mailbox(run, island, pipe.send) if trades else None)
+        report_bests(run, pipe.send)
         pipe.send(_outcome(run))
     except HyflexError as error:
         pipe.send(PluginError(str(error)))
 
 
-def _stop_when_asked(run: Run, pipe: Connection) -> None:
+def _listen(run: Run, pipe: Connection, mailbox: Mailbox | None) -> None:
     def watch_parent() -> None:
         parent: Any = multiprocessing.parent_process()
-        if parent.sentinel in wait([pipe, parent.sentinel]):
-            os._exit(1)
-        if (reason := _receive(pipe)) in SUCCESSES:
-            run.budget.end(reason)
-        else:
-            run.budget.interrupted = True
+        while parent.sentinel not in wait([pipe, parent.sentinel]):
+            if isinstance(message := _receive(pipe), Parcel):
+                if mailbox:
+                    mailbox.deliver(message)
+            elif message in SUCCESSES:
+                run.budget.end(message)
+            elif message == STOP:
+                run.budget.interrupted = True
+            else:
+                break
+        os._exit(1)
 
     threading.Thread(target=watch_parent, daemon=True).start()
 

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from attrs import evolve
+
 from hyflex_py.core.blame import label
 from hyflex_py.core.domain import FULL_POOL, LLH, ProblemDomain, Verdict
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.job import DEFAULT_SEED, Job, Subject
+from hyflex_py.core.job import DEFAULT_SEED, PARTS, Job, Subject
 from hyflex_py.core.loop import Loop
 from hyflex_py.core.registry import registry_for
 from hyflex_py.core.result import Result, is_result_file, plain_number
@@ -17,7 +19,7 @@ from hyflex_py.core.stages.check import judge
 from hyflex_py.core.stages.complete import complete
 from hyflex_py.core.stages.prepare import prepare
 from hyflex_py.core.stages.report import merge
-from hyflex_py.core.stages.resolve import plan, positive
+from hyflex_py.core.stages.resolve import choose_cooperation, plan, positive
 from hyflex_py.core.stages.subject import load_subject, subject_of
 from hyflex_py.core.strategy import Acceptor, Observer, Selector
 
@@ -40,6 +42,7 @@ def run(
     step_log: bool | None = None,
     initial: str | Path | Result | Mapping[str, Any] | None = None,
     jobs: int = 1,
+    cooperation: str | None = None,
     plugins: Iterable[str | Path] = (),
     heuristics: Iterable[LLH[Any]] = (),
     without: Iterable[str] = (),
@@ -65,7 +68,9 @@ def run(
         stall_seconds: End after so many seconds without a new best.
         step_log: Whether to log every step, in the result's `steps`.
         initial: A result, a solution, or a file of either, to start from. The run never ends worse.
-        jobs: Processes that each search with the whole budget.
+        jobs: Cores, each of which has the whole budget.
+        cooperation: How they work together: "parts", "islands" or "none". By default, the best
+            way that the loop and the instance allow.
         plugins: Python files whose plugins can then be named.
         heuristics: Heuristics to add to the pool.
         without: Names of heuristics to leave out.
@@ -83,9 +88,12 @@ def run(
         "stall_evals": stall_evals,
         "stall_seconds": stall_seconds,
         "step_log": step_log,
+        "cooperation": cooperation,
     }
+    subject = load_subject(instance, domain, options, registry, request)
+    cooperation = request.pop("cooperation", None)
     job = plan(
-        load_subject(instance, domain, options, registry, request),
+        subject,
         registry,
         selector=selector,
         acceptor=acceptor,
@@ -100,16 +108,20 @@ def run(
         initial=initial,
         **request,
     )
-    return execute(job, jobs)
+    return execute(job, jobs, cooperation)
 
 
-def execute(job: Job, jobs: int = 1) -> Result:
-    """Take a resolved job through the other stages, on this many processes."""
-    if positive("--jobs", jobs, int) == 1:
+def execute(job: Job, jobs: int = 1, cooperation: str | None = None) -> Result:
+    """Take a resolved job through the other stages, on this many cores."""
+    jobs, cooperation = positive("--jobs", jobs, int), choose_cooperation(job, cooperation)
+    if jobs == 1:
+        return complete(prepare(job))
+    job = evolve(job, jobs=jobs, cooperation=cooperation)
+    if cooperation == PARTS:
         return complete(prepare(job))
     from hyflex_py.core.parallel import outcomes_of
 
-    return merge(outcomes_of(job, int(jobs)), job, int(jobs))
+    return merge(outcomes_of(job), job)
 
 
 def check(

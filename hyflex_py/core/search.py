@@ -48,7 +48,11 @@ class Search:
 
     Attributes:
         state: The run so far.
+        islands: How many searches can `trade`, this one included.
     """
+
+    islands = 1
+    _post: Callable[[int, list[Any]], list[Any]]
 
     def __init__(
         self,
@@ -62,7 +66,14 @@ class Search:
         on_best: Callable[[Any, float, Heuristic | None], None],
     ) -> None:
         heuristics = tuple(
-            Heuristic(index, llh.name, Kind(llh.kind), llh.intensity, bool(llh.tunable))
+            Heuristic(
+                index,
+                llh.name,
+                Kind(llh.kind),
+                llh.intensity,
+                bool(llh.tunable),
+                calls_to_anneal=llh.calls_to_anneal,
+            )
             for index, llh in enumerate(llhs)
         )
         cost = _constructed_cost(problem, first)
@@ -234,6 +245,26 @@ class Search:
             step.new_best = True
             record.new_bests += 1
         return step
+
+    def trade(self, occasion: int, slots: Sequence[Slot]) -> list[Slot]:
+        """Send solutions to the other islands, and get those that they have sent. It is free.
+
+        Number the occasions upwards, alike on all islands. Under a counted budget this waits until
+        each has reached the occasion or has ended, so that a seed gives one result.
+        """
+        if self.islands == 1:
+            return []
+        problem = self._problem
+        with blaming("the domain's", problem):
+            sent = [problem.save(it._solution) for it in slots if problem.feasible(it._solution)]
+        received = self._post(occasion, sent)
+        with blaming("the domain's", problem):
+            solutions = [problem.load(it) for it in received]
+            arrivals = [Slot(it, _constructed_cost(problem, it)) for it in solutions]
+        for slot in arrivals:
+            if slot.cost < self._feasible_cost and not same_cost(self._feasible_cost, slot.cost):
+                self._consider(slot, None)
+        return arrivals
 
     def spent(self) -> float:
         """The share of the budget used up to now. `state.progress` is as of the last step's start.

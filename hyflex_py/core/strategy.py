@@ -24,6 +24,7 @@ class Heuristic:
         kind: What it does.
         intensity: Its default intensity.
         tunable: False if it is known to ignore both intensity and depth.
+        calls_to_anneal: Above 0 if the domain recommends it for annealing. See `LLH`.
     """
 
     index: int
@@ -31,6 +32,7 @@ class Heuristic:
     kind: Kind
     intensity: float = 0.5
     tunable: bool = True
+    calls_to_anneal: int = field(default=0, kw_only=True)
 
 
 @define

@@ -12,6 +12,7 @@ from attrs import evolve, frozen
 from hyflex_clrp import write
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import taking_notes
+from hyflex_clrp.search.size import LARGE
 from hyflex_clrp.write import plot
 from hyflex_py import Catalogue, InputError, Problem, ProblemDomain, Result, Table, Verdict
 from hyflex_py.domain_tools import naming
@@ -107,14 +108,18 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return RoutingProblem(instance, pool, rng)
 
     def sample_for(self, instance: Instance, pool: str) -> Instance | None:
-        from hyflex_clrp.instance.generator import constrained_sample
+        from hyflex_clrp.instance.generator import sample
 
         constraints = instance.constraints()
         if constraints and pool == "paper":
             raise InputError(
                 f"the pool 'paper' cannot honour {' or '.join(constraints)}; use another pool"
             )
-        return constrained_sample() if constraints else None
+        large = self.divides_among_cores(instance, pool)
+        return sample(LARGE if large else 30, bool(constraints)) if large or constraints else None
+
+    def divides_among_cores(self, instance: Instance, pool: str) -> bool:
+        return pool == "full" and instance.num_clients >= LARGE
 
     def default_strategy(self, pool: str) -> Mapping[str, str]:
         if pool == "full":

@@ -8,7 +8,7 @@ from typing import Any
 from hyflex_py.core.blame import blaming, label
 from hyflex_py.core.domain import LLH, Kind, Problem, ProblemDomain, rehearse
 from hyflex_py.core.errors import InputError, did_you_mean
-from hyflex_py.core.job import Job, Subject
+from hyflex_py.core.job import PARTS, Job, Subject
 from hyflex_py.core.ledger import Budget
 from hyflex_py.core.logged_search import LoggedSearch
 from hyflex_py.core.search import Search
@@ -30,6 +30,8 @@ def prepare(job: Job) -> Run:
         run = Run(job, budget, problem, first)
         parts = (problem, llhs, job.selector, job.acceptor, rng, budget, first, run.note_best)
         run.search = LoggedSearch(run.sign, *parts) if job.step_log else Search(*parts)
+    if job.cooperation == PARTS:
+        run.search._context.cores = job.jobs
     return run
 
 

@@ -69,7 +69,7 @@ def report(run: Run, checked: Checked) -> Result:
     return result
 
 
-def merge(outcomes: list[Outcome], job: Job, jobs: int) -> Result:
+def merge(outcomes: list[Outcome], job: Job) -> Result:
     """The winner's solution, trace and statistics, with everyone's evaluations and effort."""
     reported = (it.result if isinstance(it, PluginError) else it for it in outcomes)
     results = [result for result in reported if result]
@@ -83,7 +83,6 @@ def merge(outcomes: list[Outcome], job: Job, jobs: int) -> Result:
         effort=sum(result.effort for result in results),
         seconds=max(result.seconds for result in results),
         stopped=next((it for it in ("interrupted", *SUCCESSES) if it in reasons), reasons[0]),
-        configuration={**winner.configuration, "jobs": jobs},
     )
     if failure := next((it for it in outcomes if isinstance(it, PluginError)), None):
         failure.result = evolve(merged, stopped="error")

@@ -12,9 +12,13 @@ from hyflex_py.core.conversion import convert
 from hyflex_py.core.domain import FULL_POOL
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.core.job import (
+    COOPERATIONS,
     DEFAULT_SECONDS,
     DEFAULT_SEED,
+    INDEPENDENT,
+    ISLANDS,
     PAPER_BUDGET,
+    PARTS,
     Job,
     Subject,
 )
@@ -105,6 +109,23 @@ def plan(
         step_log=bool(convert("step_log", step_log, bool)),
         initial=None if initial is None else _initial_solution(initial, subject),
     )
+
+
+def choose_cooperation(job: Job, asked: str | None) -> str:
+    """How several cores are to work together: as asked, or else as the loop prefers."""
+    domain, loop = job.subject.domain, job.loop
+    obstacles = {}
+    if not domain.divides_among_cores(job.subject.instance, job.pool):
+        obstacles[PARTS] = f"domain '{label(domain)}' does not divide this instance among cores"
+    if ISLANDS not in loop.cooperates_by:
+        obstacles[ISLANDS] = f"loop '{label(loop)}' trades no solutions"
+    if asked is None:
+        return next((it for it in loop.cooperates_by if it not in obstacles), INDEPENDENT)
+    if asked not in COOPERATIONS:
+        raise InputError(f"unknown cooperation '{asked}'. {did_you_mean(str(asked), COOPERATIONS)}")
+    if asked in obstacles:
+        raise InputError(f"--cooperation {asked} is not possible: {obstacles[asked]}")
+    return asked
 
 
 def selector_scope(loop: Loop, uses: Iterable[HeuristicUse]) -> str | None:

@@ -23,7 +23,14 @@ from hyflex_py.core.registry import Registry, registry_for
 from hyflex_py.core.result import Result
 
 # The first release left these names to domains, so a domain's option of the same name wins.
-YIELDING_SETTINGS = ("max_effort", "target_cost", "stall_evals", "stall_seconds", "step_log")
+YIELDING_SETTINGS = (
+    "max_effort",
+    "target_cost",
+    "stall_evals",
+    "stall_seconds",
+    "step_log",
+    "cooperation",
+)
 
 
 def load_subject(

@@ -3,6 +3,7 @@
 from functools import partial
 from operator import attrgetter
 
+from hyflex_plugins.islands import Island
 from hyflex_plugins.learning.walk import Walk
 from hyflex_py import Kind, Search, Slot, same_cost
 
@@ -21,6 +22,8 @@ RADIUS = 0.7
 # A lone walk starts afresh after so long without a best, unless its best took longer.
 PATIENCE, LAST_RESTART = 0.25, 0.6
 HOMECOMING = 0.92
+# A lone walk looks so often whether it is time to trade with other islands.
+LEG = 0.01
 
 _cost = attrgetter("cost")
 
@@ -43,6 +46,7 @@ class Population:
         self._restarts = restarts
         self._members: list[Slot] = []
         self._shrinking = 0.0
+        self._island = Island(search)
         # In some domains the intensity of a ruin-recreate heuristic is a temperature.
         self._annealers = tuple(it for it in search.of_kind(Kind.RUIN_RECREATE) if it.tunable)
 
@@ -63,11 +67,20 @@ class Population:
         while self._restarts and state.progress < LAST_RESTART:
             deadline = walk.last_best + max(PATIENCE, walk.last_best - began)
             if state.progress < deadline:
-                walk.until(min(deadline, LAST_RESTART))
+                self._walk_trading(min(deadline, LAST_RESTART))
             else:
                 began = state.progress
                 walk.begin(self._search.construct())
-        walk.until(HOMECOMING)
+        self._walk_trading(HOMECOMING)
+
+    def _walk_trading(self, end: float) -> None:
+        """Walk on from another island's solution whenever that is the best of all."""
+        state, walk = self._state, self._walk
+        while state.progress < end:
+            walk.until(min(end, state.progress + LEG))
+            best_cost, arrival = state.best_cost, self._island.better_than(walk.lowest)
+            if arrival and arrival.cost < best_cost:
+                walk.resume(arrival)
 
     def _walk_slows(self) -> bool:
         walk, look = self._walk, FIRST_LOOK
@@ -121,6 +134,8 @@ class Population:
         self._shrinking = RADIUS * spread / max(HOMECOMING - state.progress, 1e-9)
         began, crossed, count = search.spent(), 0.0, len(members)
         while state.progress < HOMECOMING:
+            for arrival in self._island.trade(members):
+                self._admit(arrival)
             place = min(state.rng.randrange(count), state.rng.randrange(count))
             mate = members[(place + state.rng.randrange(1, count)) % count]
             cross = crossed <= CROSSING * (search.spent() - began)

@@ -22,6 +22,7 @@ class Auto(Loop):
     name = "auto"
     default_selector = "payoff"
     default_acceptor = "thermostat"
+    cooperates_by = ("islands",)
 
     menu_class: ClassVar[type[Menu]] = Menu
     pairing_class: ClassVar[type[Pairing]] = Pairing

@@ -1,8 +1,11 @@
 from attrs import define
 
+from hyflex_plugins.islands import Island
 from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
 PATIENCE = "Picks of climbers that have already failed before only the rest are offered"
+# As an island it takes over a better incumbent so many times. More often, all would search alike.
+OCCASIONS = 10
 
 
 @define
@@ -19,6 +22,7 @@ class IteratedLocalSearch(Loop):
 
     name = "ils"
     selects_among = (Kind.LOCAL_SEARCH,)
+    cooperates_by = ("islands",)
 
     patience: int = parameter(7, PATIENCE, at_least=0)
 
@@ -32,8 +36,11 @@ def iterate(search: Search, candidate: Slot, patience: int) -> None:
     perturbations = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
     descend(search, candidate, climbers, patience)
     search.judged(True)
-    incumbent = search.copy(candidate)
+    incumbent, island = search.copy(candidate), Island(search, OCCASIONS)
     while True:
+        if search.islands > 1 and (arrival := island.better_than(incumbent)):
+            incumbent = arrival
+            search.copy(incumbent, candidate)
         if perturbations:
             search.apply(search.state.rng.choice(perturbations), candidate)
         else:

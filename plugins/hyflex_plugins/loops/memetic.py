@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from attrs import define
 
+from hyflex_plugins.islands import Island
 from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
 # Budgets are counted in ruin-recreate steps. A smaller one than this anneals a single solution,
@@ -15,6 +16,11 @@ from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 FEWEST_STEPS_TO_BREED = 600
 STEPS_PER_SQUARE = 6
 SINGLE_ANNEALING = 0.9
+# Those counts suit a heuristic that takes so many calls to anneal. Others' steps are scaled to it.
+USUAL_CALLS = 60
+# A lone founder gets a recommended annealer up to the first share of the budget, and the other
+# ruin-recreate heuristics, from this intensity down, up to the second.
+ANNEALED, POLISHED, POLISH_HEAT = 0.75, 0.97, 0.3
 # Annealing in fewer steps than this starts cooler, as it has no time to repair more.
 STEPS_FOR_FULL_HEAT = 30
 # Up to so many steps, within this share of the budget, show what a step takes.
@@ -43,6 +49,7 @@ class Memetic(Loop):
     selects_among: ClassVar[tuple[Kind, ...]] = (Kind.CROSSOVER, Kind.MUTATION)
     default_selector: ClassVar[str | None] = "random"
     default_acceptor: ClassVar[str | None] = None
+    cooperates_by = ("parts", "islands")
 
     population: int = parameter(40, "The most members", at_least=1)
     founding: float = parameter(
@@ -74,15 +81,22 @@ class Memetic(Loop):
                 members.sort(key=_cost)
             return loser is not None
 
+        island = Island(search)
         while True:
+            for arrival in island.trade(members):
+                search.copy(arrival, child)
+                admit()
             self._breed(search, members, child, admit)
 
     def _found(self, search: Search, first: Slot, steps: float) -> list[Slot]:
-        state, annealers = search.state, search.of_kind(Kind.RUIN_RECREATE)
-        size = min(self.population, round(math.sqrt(steps / STEPS_PER_SQUARE)))
+        state, recommended = search.state, recommended_annealers(search)
+        annealers = recommended or search.of_kind(Kind.RUIN_RECREATE)
+        size = min(self.population, round(math.sqrt(usual(search, steps) / STEPS_PER_SQUARE)))
         founding = self.founding
-        if steps < FEWEST_STEPS_TO_BREED or size == 1:
+        if usual(search, steps) < FEWEST_STEPS_TO_BREED or size == 1:
             size, founding = 1, SINGLE_ANNEALING
+            if recommended:
+                founding = ANNEALED if _polishers(search) else POLISHED
         heat = min(1.0, math.log1p(steps * founding / size) / math.log(STEPS_FOR_FULL_HEAT))
 
         members: list[Slot] = []
@@ -93,6 +107,10 @@ class Memetic(Loop):
             while annealers and state.progress < end:
                 intensity = heat * (end - state.progress) / (end - start)
                 search.apply(state.rng.choice(annealers), member, intensity)
+            if recommended:
+                search.apply(recommended[0], member, 0.0)
+                if size == 1:
+                    member = _polish(search, search.best())
             _descend(search, member)
             search.judged(True)
             members.append(member)
@@ -141,10 +159,37 @@ class Memetic(Loop):
         return rival if child.cost < rival.cost else None
 
 
+def recommended_annealers(search: Search) -> tuple[Heuristic, ...]:
+    """Those that the domain recommends, if any."""
+    return tuple(it for it in search.state.heuristics if it.calls_to_anneal)
+
+
+def usual(search: Search, steps: float) -> float:
+    """What so many annealing steps are worth, in those of a usual heuristic."""
+    recommended = recommended_annealers(search)
+    return steps * USUAL_CALLS / recommended[0].calls_to_anneal if recommended else steps
+
+
+def _polishers(search: Search) -> list[Heuristic]:
+    return [it for it in search.of_kind(Kind.RUIN_RECREATE) if not it.calls_to_anneal]
+
+
+def _polish(search: Search, slot: Slot) -> Slot:
+    """Anneal again, mildly, with the other ruin-recreate heuristics."""
+    others, start = _polishers(search), search.spent()
+    while others and (left := POLISHED - search.spent()) > 0.0:
+        search.apply(search.state.rng.choice(others), slot, POLISH_HEAT * left / (POLISHED - start))
+    return search.best()
+
+
 def size_up(search: Search, first: Slot) -> float:
     """Improve the first solution, and tell how many annealing steps the budget has left."""
     _descend(search, first)
-    probes = search.of_kind(Kind.RUIN_RECREATE) or search.of_kind(Kind.LOCAL_SEARCH)
+    probes = (
+        recommended_annealers(search)
+        or search.of_kind(Kind.RUIN_RECREATE)
+        or search.of_kind(Kind.LOCAL_SEARCH)
+    )
     return _steps_left(search, (probes or search.state.heuristics)[0], first)
 
 

@@ -4,7 +4,13 @@ from typing import ClassVar
 from attrs import define
 
 from hyflex_plugins.loops.ils import PATIENCE, descend, iterate
-from hyflex_plugins.loops.memetic import FEWEST_STEPS_TO_BREED, Memetic, size_up
+from hyflex_plugins.loops.memetic import (
+    FEWEST_STEPS_TO_BREED,
+    Memetic,
+    recommended_annealers,
+    size_up,
+    usual,
+)
 from hyflex_py import Kind, Loop, Search, Slot, parameter
 
 
@@ -17,7 +23,8 @@ class MemeticIls(Memetic):
     member; one no worse always passes. A child that passes competes for a place as in `memetic`.
 
     Without a limit on time or effort it is `ils`, as a count of evaluations would charge no more
-    for annealing than for one move. So it is if the budget is too small to breed.
+    for annealing than for one move. So it is if the budget is too small to breed, after one
+    annealing if the domain recommends a heuristic for that.
     """
 
     name = "memetic-ils"
@@ -30,10 +37,12 @@ class MemeticIls(Memetic):
     def run(self, search: Search) -> None:
         state, first = search.state, search.construct()
         steps = size_up(search, first) if state.time_limit or state.max_effort else 0.0
-        if steps < FEWEST_STEPS_TO_BREED:
-            iterate(search, first, self.patience)
-        else:
+        if usual(search, steps) >= FEWEST_STEPS_TO_BREED:
             self._evolve(search, self._found(search, first, steps))
+        elif steps and recommended_annealers(search):
+            iterate(search, self._found(search, first, steps)[0], self.patience)
+        else:
+            iterate(search, first, self.patience)
 
     def _breed(
         self, search: Search, members: list[Slot], child: Slot, admit: Callable[[], bool]

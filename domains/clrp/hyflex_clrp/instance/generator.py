@@ -91,9 +91,10 @@ def generate(
 
 
 @functools.cache
-def constrained_sample() -> Instance:
-    """A small instance that needs the engine's code for constraints."""
-    return evolve(generate(30, 3), max_vehicles=10)
+def sample(clients: int, constrained: bool) -> Instance:
+    """An instance to warm up on, which may need the engine's code for constraints."""
+    plain = generate(clients, 3)
+    return evolve(plain, max_vehicles=clients // 3) if constrained else plain
 
 
 def _uniform(rng: Random, count: int) -> list[list[float]]:

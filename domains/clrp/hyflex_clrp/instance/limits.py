@@ -2,7 +2,7 @@
 
 from hyflex_py import InputError
 
-MAX_CLIENTS = 20_000
+MAX_CLIENTS = 1_000_000
 MAX_DEPOTS = 1_000
 MAX_MATRIX_SITES = 5_000
 # Above this, a float no longer tells neighbouring whole numbers apart once a few are summed.

@@ -17,12 +17,14 @@ from hyflex_clrp.search.engine import (
     plan,
     reassign,
     restructure,
+    routes,
     savings,
     summaries,
     swap_star,
     transport,
     within,
 )
+from hyflex_clrp.search.engine.elastic import conversion, sweeps
 from hyflex_clrp.search.engine.network import Network
 
 # Small functions that share little, where the two cores meet.
@@ -54,6 +56,11 @@ _POOLS: dict[str, tuple[Any, ...]] = {
 
 
 @functools.cache
-def compile_pool(pool: str, network: type[Network]) -> None:
-    mending = (restructure.mend_start,) if network.constrained else ()
-    jit.ahead((summaries.settle, *mending, *_POOLS[pool]), network)
+def compile_pool(pool: str, network: type[Network], large: bool) -> None:
+    first: tuple[Any, ...] = (restructure.mend_start,) if network.constrained else ()
+    last: tuple[Any, ...] = ()
+    if large and pool == "full":
+        first += (routes.copy_routes,)
+        if not network.constrained:
+            first, last = (*first, conversion.take_routes, conversion.give_routes), (sweeps.sweep,)
+    jit.ahead((summaries.settle, *first, *_POOLS[pool], *last), network)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hyflex_clrp.search.archive import Archive
 from hyflex_clrp.search.depot_sets import DepotSet, DepotSets
+from hyflex_clrp.search.elastic import Elastic
 from hyflex_clrp.search.engine.annealing import anneal
 from hyflex_clrp.search.engine.climbing import focus_on_changes
 from hyflex_clrp.search.engine.network import Network
@@ -17,7 +18,9 @@ from hyflex_clrp.search.engine.plan import Plan, copy_plan
 from hyflex_clrp.search.engine.restructure import change_depots, drop_route, import_routes
 from hyflex_clrp.search.engine.swap_star import swap_star
 from hyflex_clrp.search.near_pool import NearPool
+from hyflex_clrp.search.size import LARGE
 from hyflex_clrp.search.start import build_plan
+from hyflex_clrp.search.strings import LONGEST_BURST, Share, Shares, allow_overload, run_bursts
 from hyflex_py import LLH, Context, FunctionLLH, Kind
 
 # Temperatures, in units of the spacing: of `strings` at intensities 0 and 1, and at the start
@@ -30,22 +33,15 @@ CONSTRAINED_HEAT = 2.0
 # Iterations for each client: of `strings`, a repair, a dropped route, and a descent at intensity 1.
 SWEEPS, REPAIR_SWEEPS, DROP_SWEEPS, DESCENT_SWEEPS = 5, 8, 16, 4
 FEWEST_ITERATIONS = 100
+# On a large plan, breeding pays only if each founder can have so many calls for each client.
+CALLS_TO_ANNEAL = 0.3
 # Until a constrained plan is feasible, a call of `strings` is so many times as long.
 PERSISTENCE = 16
-# The most iterations between looks at the clock. The engine bounds their effort too.
-LONGEST_BURST = 8000
 # The most clients that one descent or crossover works on.
 LARGEST_PATCH = 300
 # Half of the repairs charge this many spacings for a route. Annealing otherwise favours a spare
 # vehicle, since the room that it brings can be used in so many ways.
 ROUTE_SURCHARGE = 5.0
-# Overloading by a whole vehicle first costs this share of what all the routes cost. The more
-# routes there are, the harder it is to bring them all back within capacity at once.
-OVERLOAD_PRICE = 0.1
-# The chance that a burst of `strings` may overload is this over the number of routes, up to half.
-OVERLOADING_ROUTES, OVERLOADING_CONSTRAINED_ROUTES = 3, 10
-# No vehicle is overloaded in a plan with a longer route, as each try reads a route in full.
-LONGEST_OVERLOADED = 100
 # While a dropped route's clients are put back, a new route costs this many spacings more.
 DROP_SURCHARGE = 1000.0
 # Later starts add to each depot's toll up to this share of a typical round trip.
@@ -61,9 +57,7 @@ class FullPool(NearPool):
         self._sets = DepotSets(self.demand, rng)
         self._archive = Archive(net)
         self._heat = CONSTRAINED_HEAT if net.constrained else 1.0
-        self._overloading = (
-            OVERLOADING_CONSTRAINED_ROUTES if net.constrained else OVERLOADING_ROUTES
-        )
+        self._shares: Shares | None = None
 
     def construct(self, rng: Random) -> Plan:
         """A plan on the most promising set of depots, allowing for the starts that each had."""
@@ -76,9 +70,13 @@ class FullPool(NearPool):
 
     def heuristics(self) -> list[LLH[Plan]]:
         depot_moves = {"open-depot": (0, 1), "close-depot": (1, 0), "swap-depot": (1, 1)}
+        net, strings = self.net, FunctionLLH("strings", Kind.RUIN_RECREATE, self._strings)
+        stretches = net.num_clients >= LARGE and net.symmetric and not net.constrained
+        if net.num_clients >= LARGE and not stretches:
+            strings.calls_to_anneal = round(CALLS_TO_ANNEAL * net.num_clients)
         return [
             *super().heuristics(),
-            FunctionLLH("strings", Kind.RUIN_RECREATE, self._strings),
+            strings,
             *(
                 FunctionLLH(name, Kind.MUTATION, functools.partial(self._vary_depots, *counts))
                 for name, counts in depot_moves.items()
@@ -89,11 +87,12 @@ class FullPool(NearPool):
             FunctionLLH("route-exchange", Kind.CROSSOVER, self._route_exchange, intensity=0.2),
             FunctionLLH("swap-star", Kind.LOCAL_SEARCH, self._swap_star),
             FunctionLLH("annealed-descent", Kind.LOCAL_SEARCH, self._annealed_descent),
+            *([Elastic(net, self._archive)] if stretches else ()),
         ]
 
     def _strings(self, plan: Plan, context: Context) -> tuple[Plan, int]:
         """Anneal the whole plan at the temperature that the intensity sets."""
-        intensity, effort = context.intensity, 0
+        intensity = context.intensity
         left = max(SWEEPS * self.net.num_clients, FEWEST_ITERATIONS)
         if self.net.constrained and not plan.feasible:
             # A burst that gets no nearer to a feasible plan is undone, so it has to get far alone.
@@ -103,25 +102,14 @@ class FullPool(NearPool):
             )
         coldest = self._heat * self.net.spacing * COLD
         temperature = coldest * math.pow(self._heat * HOT / COLD, intensity)
-        while left and context.time_left():
-            burst, record = min(left, LONGEST_BURST), float(context.best_cost)
-            if context.rng.random() < min(self._overloading / plan.num_routes, 0.5):
-                self._allow_overload(plan)
-            effort += anneal(
-                self.net, plan, self.work, burst, temperature, temperature, record, False
-            )
-            left -= burst
+        if context.cores > 1 and plan.feasible:
+            self._shares = self._shares or Shares(self.net, context.cores, context.rng)
+            effort = self._shares.anneal(plan, SWEEPS, temperature, context)
+        else:
+            whole = Share(self.net, plan, self.work, context.rng)
+            effort = run_bursts(whole, left, temperature, float(context.best_cost), context)
         self._archive.offer(plan)
         return plan, effort
-
-    def _allow_overload(self, plan: Plan) -> bool:
-        """Price overload in the next burst, unless the routes are too long for that."""
-        net, routes = self.net, plan.routes[: plan.num_routes]
-        if plan.size[routes].max() > LONGEST_OVERLOADED:
-            return False
-        routing = float(plan.length[routes].sum()) + net.vehicle_cost * len(routes)
-        self.work.overload_price = OVERLOAD_PRICE * routing / net.vehicle_capacity
-        return True
 
     def _quench(
         self, plan: Plan, iterations: float, start: float, descend: bool
@@ -171,7 +159,7 @@ class FullPool(NearPool):
         return plan, 1
 
     def _drop_route(self, plan: Plan, context: Context) -> tuple[Plan, int]:
-        if plan.num_routes == 1 or not self._allow_overload(plan):
+        if plan.num_routes == 1 or not allow_overload(self.net, plan, self.work):
             return plan, 1
         route = int(plan.routes[context.rng.randrange(plan.num_routes)])
         self.work.route_surcharge = DROP_SURCHARGE * self.net.spacing

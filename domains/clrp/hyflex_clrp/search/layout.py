@@ -9,15 +9,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from hyflex_clrp.instance.model import EARTH_RADIUS_KM, Instance
-from hyflex_clrp.search.engine.network import (
-    CUT_TO_TENTHS,
-    ROUNDED_DOWN,
-    ROUNDED_TO_NEAREST,
-    ROUNDED_UP,
-    UNROUNDED,
-    ConstrainedNetwork,
-    Network,
-)
+from hyflex_clrp.search.engine.network import ConstrainedNetwork, Network
 from hyflex_clrp.search.rules import ROOM, Fleet, rules_of
 
 # Above this many sites, costs are computed when needed rather than held in a matrix.
@@ -25,13 +17,8 @@ LARGEST_MATRIX = 1200
 NEIGHBOURS = 64
 NEAR_DEPOTS = 32
 SPACING_NEIGHBOURS = 5
-_ROUNDINGS = {
-    "none": UNROUNDED,
-    "up": ROUNDED_UP,
-    "nearest": ROUNDED_TO_NEAREST,
-    "down": ROUNDED_DOWN,
-    "tenths": CUT_TO_TENTHS,
-}
+# Steps in a unit of cost, and what is added before they are rounded down.
+_ROUNDINGS = {"up": (-1.0, 0.0), "nearest": (1.0, 0.5), "down": (1.0, 0.0), "tenths": (10.0, 0.0)}
 
 
 @frozen(eq=False)
@@ -70,7 +57,8 @@ def lay_out(instance: Instance) -> Layout:
     capacity, fixed = min(fleet.column("capacity").max(), ample) * ROOM, fleet.column("fixed_cost")
     carried = fleet.counts * fleet.column("capacity")
     room = [carried[fleet.based_at(instance.depot_ids[depot])].sum() for depot in depots]
-    spacing = geometry.pop("spacing") or 0.1 * geometry["round_trip"].mean() or 1.0
+    gaps = geometry.pop("gaps")
+    spacing = _typical(gaps) or 0.1 * geometry["round_trip"].mean() or 1.0
     dearest = opening.sum() + len(clients) * (fixed.max() + 2.0 * longest)
     typical = opening.max() + fixed.max() + geometry["round_trip"].sum() + spacing
     if constrained := bool(instance.constraints()):
@@ -80,14 +68,13 @@ def lay_out(instance: Instance) -> Layout:
         geometry["has_way_limits"] |= "barred_cost" in geometry
     net = (ConstrainedNetwork if constrained else Network)(
         num_clients=len(clients),
+        num_served=len(clients),
         num_depots=len(depots),
         has_pickups=bool(pickup.any()),
         has_matrix=has_matrix,
+        points=np.zeros((0, 3)) if given else _points(instance, sites),
         geographic=instance.geographic,
-        cost_per_length=_cost_per_length(instance),
-        cost_scale=fleet.usual_rate,
-        rounding=_ROUNDINGS[instance.rounding],
-        rounding_slack=instance.rounding_slack,
+        **_pricing(instance, fleet.usual_rate),
         delivery=delivery,
         pickup=pickup,
         total_load=total_load,
@@ -97,6 +84,7 @@ def lay_out(instance: Instance) -> Layout:
         opening_cost=opening,
         fixed_cost=instance.opening_cost[instance.forced_open].sum(),
         spacing=spacing,
+        local_spacing=np.clip(gaps.sum(axis=1) / SPACING_NEIGHBOURS, 0.1 * spacing, 10.0 * spacing),
         cost_noise=1e-12 * max(typical, 0.01 * longest),
         load_noise=1e-11 * (max(delivery.max(), pickup.max()) or 1.0),
         excess_price=dearest + 1.0,
@@ -107,6 +95,17 @@ def lay_out(instance: Instance) -> Layout:
 
 def _cost_per_length(instance: Instance) -> float:
     return instance.cost_per_distance * (EARTH_RADIUS_KM if instance.geographic else 1.0)
+
+
+def _pricing(instance: Instance, rate: float) -> dict[str, Any]:
+    """How the engine turns a length into a cost."""
+    steps, offset = _ROUNDINGS.get(instance.rounding, (rate, 0.0))
+    return {
+        "steps_per_length": steps * _cost_per_length(instance),
+        "rounded": instance.rounding in _ROUNDINGS,
+        "rounding_offset": offset + instance.rounding_slack,
+        "cost_step": rate / steps if steps else 0.0,
+    }
 
 
 def _spatial_order(instance: Instance) -> NDArray[np.int64]:
@@ -155,14 +154,22 @@ def _from_matrix(
         "symmetric": symmetric,
         "cost_from": costs,
         "cost_to": transposed,
-        "points": np.zeros((0, 3)),
         "neighbours": neighbours,
         "near_depots": _nearest(trips, min(near, trips.shape[1])),
         "round_trip": trips.min(axis=1),
-        "spacing": _typical(gaps),
+        "gaps": gaps,
         "longest": costs.max(),
         **barring,
     }
+
+
+def _points(instance: Instance, sites: NDArray[np.int64]) -> NDArray[np.float64]:
+    assert instance.coordinates is not None
+    if not instance.geographic:
+        return instance.coordinates[sites]
+    latitude, longitude = np.radians(instance.coordinates[sites]).T
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
 def _from_points(
@@ -170,14 +177,7 @@ def _from_points(
 ) -> dict[str, Any]:
     from scipy.spatial import cKDTree
 
-    assert instance.coordinates is not None
-    count, points = instance.num_clients, instance.coordinates[sites]
-    if instance.geographic:
-        latitude, longitude = np.radians(points).T
-        ring = np.cos(latitude)
-        points = np.column_stack(
-            [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
-        )
+    count, points = instance.num_clients, _points(instance, sites)
     clients, scale = points[:count], rate * _cost_per_length(instance)
     gaps, neighbours = cKDTree(clients).query(clients, range(1, min(NEIGHBOURS, count) + 1))
     # Among clients at one place, the tree may list another first.
@@ -191,11 +191,10 @@ def _from_points(
         "symmetric": True,
         "cost_from": np.zeros((0, 0)),
         "cost_to": np.zeros((0, 0)),
-        "points": points,
         "neighbours": neighbours,
         "near_depots": near_depots,
         "round_trip": np.maximum(2.0 * scale * reach[:, 0] - rounding_error, 0.0),
-        "spacing": scale * _typical(gaps[:, 1 : SPACING_NEIGHBOURS + 1]),
+        "gaps": scale * gaps[:, 1 : SPACING_NEIGHBOURS + 1],
         "longest": 2.0 * scale * float(np.linalg.norm(np.ptp(points, axis=0))) + rounding_error,
     }
 

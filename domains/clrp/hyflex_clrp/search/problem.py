@@ -20,6 +20,7 @@ from hyflex_clrp.search.full_pool import FullPool
 from hyflex_clrp.search.layout import lay_out
 from hyflex_clrp.search.near_pool import NearPool
 from hyflex_clrp.search.paper_pool import PaperPool
+from hyflex_clrp.search.size import LARGE
 from hyflex_clrp.search.start import empty_plan
 from hyflex_py import LLH, InputError, Problem
 
@@ -46,7 +47,7 @@ class RoutingProblem(Problem[Plan]):
             for number, group in enumerate(self._groups, FIRST_VEHICLE)
             for vehicle in group
         }
-        compile_pool(pool, type(layout.net))
+        compile_pool(pool, type(layout.net), instance.num_clients >= LARGE)
         self._pool = _POOLS[pool](layout.net, rng)
         self._client_ids = [instance.client_ids[client] for client in layout.clients]
         self._depot_ids = [instance.depot_ids[depot] for depot in layout.depots]

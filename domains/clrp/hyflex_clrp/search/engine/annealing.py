@@ -13,7 +13,7 @@ from hyflex_clrp.search.engine import jit
 from hyflex_clrp.search.engine.breaches import NO_CLIENT, allows_between
 from hyflex_clrp.search.engine.insertion import gather_routes, penalised, reinsert, sort_removed
 from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.plan import Plan, depot_of, spare_route
+from hyflex_clrp.search.engine.plan import NOWHERE, Plan, depot_of, spare_route
 from hyflex_clrp.search.engine.routes import exchange_tails, rehome, reverse
 from hyflex_clrp.search.engine.shedding import trim_all
 from hyflex_clrp.search.engine.strings import remove_strings
@@ -100,7 +100,7 @@ def _cross_routes(net: Network, plan: Plan, work: Workspace, seed: int) -> None:
     for rank in range(1, net.neighbours.shape[1]):
         neighbour = net.neighbours[seed, rank]
         route = plan.route_of[neighbour]
-        if route != plan.route_of[seed] and below(work.rng, 2):
+        if route != plan.route_of[seed] and route != NOWHERE and below(work.rng, 2):
             in_order = net.constrained and net.has_windows
             if in_order and not _tails_allowed(net, plan, seed, neighbour):
                 continue
@@ -169,7 +169,7 @@ def _adapted(net: Network, current: float, overfilled: bool) -> float:
     return min(max(nudged, LOWEST_PRICE * unit), HIGHEST_PRICE * unit)
 
 
-@jit
+@jit.threaded
 def anneal(
     net: Network,
     plan: Plan,

@@ -10,7 +10,6 @@ import numpy as np
 from hyflex_clrp.search.engine import jit
 from hyflex_py.compiled import FloatGrid, Floats, IndexGrid, Longs, Struct
 
-UNROUNDED, ROUNDED_UP, ROUNDED_TO_NEAREST, ROUNDED_DOWN, CUT_TO_TENTHS = range(5)
 CONSTRAINED = "constrained"
 # The stand-in is no vehicle of the fleet. It keeps no constraint, and takes the clients for whom
 # there is no other place. They count as excess, so a plan that uses it is infeasible.
@@ -34,7 +33,6 @@ class Rules(Struct):
     mixed_fleet: bool = False  # Whether some depot has a choice of types.
     least_rate: float = 1.0
     least_neglect: float = 0.0  # What a client counts for in the stand-in, beside its load.
-    cost_scale: float = 1.0  # Of an arc that is computed.
 
     has_way_limits: bool = False  # Whether times, lengths or barred arcs matter.
     has_windows: bool = False
@@ -64,6 +62,7 @@ class Network(Rules):
     constrained: ClassVar[bool] = False  # Without it, no code for the `Rules` is compiled.
 
     num_clients: int
+    num_served: int  # Fewer where a plan holds only one core's share of the routes.
     num_depots: int
     has_pickups: bool
     symmetric: bool
@@ -71,11 +70,13 @@ class Network(Rules):
     has_matrix: bool
     cost_from: FloatGrid
     cost_to: FloatGrid  # The transpose, so that arcs into a site share cache lines too.
-    points: FloatGrid  # Without a matrix: in the plane, or on the unit sphere if `geographic`.
+    points: FloatGrid  # In the plane, or on the unit sphere. None if the matrix was given.
     geographic: bool
-    cost_per_length: float
-    rounding: int
-    rounding_slack: float
+    # A computed cost is so many steps, rounded down after the offset. Negative steps round up.
+    steps_per_length: float
+    rounded: bool
+    rounding_offset: float
+    cost_step: float
 
     delivery: Floats
     pickup: Floats
@@ -91,6 +92,7 @@ class Network(Rules):
     round_trip: Floats  # From each client to its nearest depot and back.
 
     spacing: float  # The typical cost between neighbouring clients.
+    local_spacing: Floats  # The same around each client.
     cost_noise: float
     load_noise: float
     excess_price: float  # Makes a plan that overfills a depot dearer than any that does not.
@@ -100,25 +102,22 @@ class ConstrainedNetwork(Network):
     constrained: ClassVar[bool] = True
 
 
+@jit.inline
+def priced(net: Network, length: float) -> float:
+    steps = length * net.steps_per_length
+    return float(np.floor(steps + net.rounding_offset) * net.cost_step if net.rounded else steps)
+
+
 @jit.inner
 def _computed_arc(net: Network, origin: int, destination: int) -> float:
     points = net.points
-    squared = (points[origin, 0] - points[destination, 0]) ** 2
-    squared += (points[origin, 1] - points[destination, 1]) ** 2
+    across = points[origin, 0] - points[destination, 0]
+    up = points[origin, 1] - points[destination, 1]
+    squared = across * across + up * up
     if net.geographic:
-        squared += (points[origin, 2] - points[destination, 2]) ** 2
-        cost = 2.0 * math.asin(min(1.0, 0.5 * math.sqrt(squared))) * net.cost_per_length
-    else:
-        cost = math.sqrt(squared) * net.cost_per_length
-    if net.rounding == ROUNDED_UP:
-        cost = float(math.ceil(cost - net.rounding_slack))
-    elif net.rounding == ROUNDED_TO_NEAREST:
-        cost = float(math.floor(cost + 0.5 + net.rounding_slack))
-    elif net.rounding == ROUNDED_DOWN:
-        cost = float(math.floor(cost + net.rounding_slack))
-    elif net.rounding == CUT_TO_TENTHS:
-        cost = math.floor(10.0 * cost + net.rounding_slack) / 10.0
-    return cost * net.cost_scale if net.constrained else cost
+        deep = points[origin, 2] - points[destination, 2]
+        return priced(net, 2.0 * math.asin(min(1.0, 0.5 * math.sqrt(squared + deep * deep))))
+    return priced(net, math.sqrt(squared))
 
 
 @jit.inline

@@ -6,9 +6,10 @@ import math
 
 from hyflex_clrp.search.engine import jit
 from hyflex_clrp.search.engine.network import Network, arc, arc_into
-from hyflex_clrp.search.engine.plan import Plan, spare_route
+from hyflex_clrp.search.engine.plan import Plan, depot_of, link, spare_route
 from hyflex_clrp.search.engine.vehicles import equip
 from hyflex_clrp.search.engine.workspace import Workspace, move
+from hyflex_py.compiled import Indices
 
 
 @jit.inner
@@ -89,3 +90,17 @@ def join_heads(net: Network, plan: Plan, work: Workspace, cut: int, other_cut: i
     while cut != route:
         client, cut = cut, plan.successor[cut]
         move(net, plan, work, client, plan.successor[other_route])
+
+
+@jit
+def copy_routes(net: Network, source: Plan, routes: Indices, target: Plan) -> None:
+    """Give a plan these routes of another, whose clients it does not serve. It must be settled."""
+    for route in routes:
+        copy = spare_route(net, target, depot_of(net, source, route))
+        target.stale[copy] = True
+        if net.constrained:
+            target.vehicle[copy] = source.vehicle[route]
+        client = source.successor[route]
+        while client != route:
+            link(net, target, client, copy)
+            client = source.successor[client]

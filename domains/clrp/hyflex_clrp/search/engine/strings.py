@@ -49,7 +49,7 @@ def _remove_string(
 @jit.inner
 def remove_strings(net: Network, plan: Plan, work: Workspace, seed: int) -> None:
     """Remove a string from each of a few routes near a client, and note those routes."""
-    longest = min(LONGEST_STRING, net.num_clients / plan.num_routes)
+    longest = min(LONGEST_STRING, net.num_served / plan.num_routes)
     strings = 1 + int(uniform(work.rng) * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0))
     work.num_removed = 0
     for rank in range(net.neighbours.shape[1]):

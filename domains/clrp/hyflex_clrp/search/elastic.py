@@ -1,0 +1,58 @@
+"""The heuristic `elastic`, which anneals a large plan while its capacities stretch."""
+
+from __future__ import annotations
+
+from hyflex_clrp.search.archive import Archive
+from hyflex_clrp.search.engine.network import Network
+from hyflex_clrp.search.engine.plan import Plan
+from hyflex_clrp.search.engine.summaries import plan_signature
+from hyflex_clrp.search.stretched import Stretched
+from hyflex_py import LLH, Context, Kind
+
+# A call makes so many sweeps, or so many visits to clients if that is more.
+FEWEST_SWEEPS, FEWEST_VISITS = 8, 80_000
+# Breeding pays only if each founder can have about so many sweeps for each client.
+SWEEPS_TO_ANNEAL = 50
+QUENCH_STEPS, QUENCH_SWEEPS = 4, 3
+# After a quench, the next is due when there have been so many times as many calls.
+EARLY_PATIENCE, PATIENCE, EARLY_CALLS = 6.0, 1.5, 30
+
+
+class Elastic(LLH[Plan]):
+    """Calls in a row on one plan carry on from the same stretched routes.
+
+    The plan changes when those fit, and now and then to a copy that is cooled until it fits.
+    """
+
+    name = "elastic"
+    kind = Kind.RUIN_RECREATE
+
+    def __init__(self, net: Network, archive: Archive) -> None:
+        self._net, self._archive = net, archive
+        self._sweeps = max(FEWEST_SWEEPS, FEWEST_VISITS // net.num_clients)
+        self.calls_to_anneal = round(SWEEPS_TO_ANNEAL * net.num_clients / self._sweeps)
+        self._stretched: Stretched | None = None
+        self._signature = self._calls = 0
+        self._due = 0.0
+
+    def apply(self, solution: Plan, context: Context) -> tuple[Plan, int]:
+        if self._stretched is None or plan_signature(solution) != self._signature:
+            self._stretched = Stretched(self._net, solution, context.cores)
+            self._calls, self._due = 0, 0.0
+        stretched, intensity = self._stretched, context.intensity
+        effort = stretched.anneal(intensity, self._sweeps, context)
+        self._calls += 1
+        if intensity == 0.0:
+            effort += stretched.relieve(context)
+        elif self._calls >= self._due and not stretched.fits():
+            stretched = stretched.copy()
+            for step in reversed(range(QUENCH_STEPS)):
+                effort += stretched.anneal(intensity * step / QUENCH_STEPS, QUENCH_SWEEPS, context)
+            effort += stretched.relieve(context)
+        if self._calls >= self._due:
+            self._due = self._calls * (EARLY_PATIENCE if self._calls < EARLY_CALLS else PATIENCE)
+        if stretched.fits():
+            stretched.write(solution)
+            self._archive.offer(solution)
+        self._signature = plan_signature(solution)
+        return solution, effort

@@ -1,0 +1,177 @@
+"""The schedule of elastic annealing, its crews, and the way back to a feasible plan."""
+
+from __future__ import annotations
+
+import copy
+from random import Random
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hyflex_clrp.search.engine.elastic.conversion import give_routes, take_routes
+from hyflex_clrp.search.engine.elastic.state import Crew, Routes
+from hyflex_clrp.search.engine.elastic.sweeps import TABLE, sweep
+from hyflex_clrp.search.engine.network import Network
+from hyflex_clrp.search.engine.plan import Plan, clear
+from hyflex_clrp.search.engine.summaries import settle
+from hyflex_clrp.search.groups import divide, side_by_side
+from hyflex_py import Context
+from hyflex_py.compiled import Rng
+
+# Temperatures at intensities 0 and 1, in units of the spacing.
+COLD, HOT = 0.035, 0.8
+# A client's temperature goes as the spacing around it to this power.
+LOCAL_HEAT = 0.5
+# The strain of one mean client beyond a route's ease, at intensities 0 and 1. Its unit is the
+# spacing, or this share of what it costs to bring such a load to the clients if that is more.
+STIFF, SOFT, CARRIAGE = 1.5, 0.35, 0.3
+# Below this intensity the stiffness rises by this factor more, and eases rise ever more slowly.
+SETTING, HARDENING, LAST_LOOSENING = 0.1, 10.0, 0.3
+DEPOT_STIFFNESS = 0.3
+ADAPTATION = 0.12
+# A unit of capacity is first priced at this share of what it costs to bring it to a route.
+FIRST_PRICE = 0.9
+MEAN_RANK = 8.0
+SPARE_SHARE = 0.03
+# The most visits to clients by one crew between looks at the clock.
+LONGEST_BURST = 300_000
+RELIEF_ROUNDS, RELIEF_SWEEPS, RELIEF_HARDENING = 30, 10, 1.2
+
+
+class Stretched:
+    """A plan's routes while they may be overloaded, with prices that hold them near capacity."""
+
+    def __init__(self, net: Network, plan: Plan, cores: int) -> None:
+        self._net, self._cores = net, cores
+        self._mean_load = float(np.maximum(net.delivery, net.pickup).mean()) or 1.0
+        carriage = (
+            (net.round_trip.mean() + net.vehicle_cost) * self._mean_load / net.vehicle_capacity
+        )
+        self._unit = max(net.spacing, CARRIAGE * carriage) / self._mean_load**2
+        self.routes = routes = _empty_routes(net, plan, cores)
+        take_routes(net, plan, routes)
+        count = net.num_clients
+        self._depots = routes.site[count:].astype(np.int64) - count
+        of_client = routes.route_of[:count] - count
+        trips = np.bincount(of_client, net.round_trip, len(self._depots))
+        trips /= np.maximum(np.bincount(of_client, minlength=len(trips)), 1)
+        nearly_full = routes.load[count:] + 2.0 * self._mean_load > net.vehicle_capacity
+        self.prices = FIRST_PRICE * nearly_full * (trips + net.vehicle_cost) / net.vehicle_capacity
+        self.depot_prices = np.zeros(net.num_depots)
+
+    def copy(self) -> Stretched:
+        twin = copy.copy(self)
+        twin.routes = self.routes.copy()
+        return twin
+
+    def anneal(self, intensity: float, sweeps: int, context: Context) -> int:
+        """Returns the effort."""
+        burst, effort = max(1, LONGEST_BURST * self._cores // self._net.num_clients), 0
+        for done in range(0, sweeps, burst):
+            if context.time_left():
+                effort += self._burst(intensity, min(burst, sweeps - done), context.rng)
+        return effort
+
+    def relieve(self, context: Context) -> int:
+        """Work on what is overloaded, ever more stiffly, until nothing is. Returns the effort."""
+        effort = 0
+        for done in range(RELIEF_ROUNDS):
+            if self.fits() or not context.time_left():
+                break
+            effort += self._burst(0.0, RELIEF_SWEEPS, context.rng, RELIEF_HARDENING**done)
+        return effort
+
+    def fits(self) -> bool:
+        net, routes = self._net, self.routes
+        rooms = (
+            net.depot_capacity - self._at_depots(it) for it in (routes.delivery, routes.pickup)
+        )
+        return routes.load[net.num_clients :].max() <= net.vehicle_capacity and all(
+            it.min() >= 0.0 for it in rooms
+        )
+
+    def write(self, plan: Plan) -> None:
+        clear(self._net, plan)
+        give_routes(self._net, self.routes, plan)
+        settle(self._net, plan)
+
+    def _at_depots(self, amounts: NDArray[np.float64], share: Any = 1.0) -> NDArray[np.float64]:
+        net = self._net
+        return np.bincount(self._depots, share * amounts[net.num_clients :], net.num_depots)
+
+    def _burst(self, intensity: float, sweeps: int, rng: Random, relief: float = 0.0) -> int:
+        net, routes, count = self._net, self.routes, self._net.num_clients
+        setting = max(0.0, 1.0 - intensity / SETTING)
+        stiffness = self._unit * STIFF * (SOFT / STIFF) ** intensity * HARDENING**setting
+        stiffness *= relief or 1.0
+        depot_stiffness = DEPOT_STIFFNESS * stiffness
+        routes.ease[count:] = net.vehicle_capacity - self.prices / (2.0 * stiffness)
+        crew_of = divide(
+            net, routes.route_of[:count] - count, routes.site[count:], self._cores, rng
+        )
+        routes.crew_of[count:] = crew_of
+        routes.crew_of[:count] = routes.crew_of[routes.route_of[:count]]
+        both = routes.delivery + routes.pickup
+        used, crews, shares = self._at_depots(both), [], []
+        for number in range(self._cores):
+            clients = np.flatnonzero(routes.crew_of[:count] == number)
+            own = self._at_depots(both, crew_of == number)
+            share = np.divide(own, used, out=np.full(len(used), 1 / self._cores), where=used > 0)
+            shares.append(share)
+            crews.append(
+                Crew(
+                    number=number,
+                    rng=Rng.seeded_from(rng),
+                    clients=clients,
+                    routes=count + np.flatnonzero(crew_of == number),
+                    delivery_room=share * (net.depot_capacity - self._at_depots(routes.delivery)),
+                    pickup_room=share * (net.depot_capacity - self._at_depots(routes.pickup)),
+                    depot_margin=self.depot_prices / (2.0 * depot_stiffness),
+                    stiffness=stiffness,
+                    depot_stiffness=depot_stiffness,
+                    tightening=ADAPTATION,
+                    loosening=ADAPTATION * LAST_LOOSENING**setting,
+                    draft=np.empty((2, len(clients) + 2), np.uint32),
+                    draft_size=np.zeros(2, np.int64),
+                    draft_side=np.zeros(2, np.int64),
+                )
+            )
+        temperature = net.spacing * COLD * (HOT / COLD) ** intensity
+        effort = side_by_side(
+            lambda crew: sweep(net, routes, crew, sweeps, temperature, bool(relief)), crews
+        )
+        self.prices = 2.0 * stiffness * (net.vehicle_capacity - routes.ease[count:])
+        margins = sum(share * crew.depot_margin for share, crew in zip(shares, crews, strict=True))
+        self.depot_prices = 2.0 * depot_stiffness * margins
+        return effort
+
+
+def _empty_routes(net: Network, plan: Plan, cores: int) -> Routes:
+    """One for each of the plan's, and spares at its depots."""
+    count, in_use = net.num_clients, plan.depot_routes
+    spares = np.where(in_use > 0, 2 * cores + (SPARE_SHARE * in_use).astype(np.int64), 0)
+    sites = (
+        plan.site[plan.routes[: plan.num_routes]],
+        count + np.repeat(np.arange(len(spares)), spares),
+    )
+    site = np.concatenate([np.arange(count), *sites])
+    nodes, quantiles = np.arange(len(site)), -np.log((np.arange(TABLE) + 0.5) / TABLE)
+    return Routes(
+        adjacent=np.column_stack([nodes, nodes]),
+        legs=np.zeros((len(site), 2)),
+        site=site,
+        by_matrix=not len(net.points),
+        points=net.points[site] if len(net.points) else net.points,
+        route_of=nodes,
+        position=np.zeros(len(site), np.uint32),
+        heat=(net.local_spacing / net.spacing) ** LOCAL_HEAT,
+        passing=np.full(count, count),
+        crew_of=np.zeros(len(site), np.uint32),
+        ranks=np.minimum(1 + (MEAN_RANK * quantiles).astype(int), net.neighbours.shape[1] - 1),
+        exponentials=quantiles,
+        **{
+            name: np.zeros(len(site))
+            for name in ("delivered", "collected", "delivery", "pickup", "load", "ease")
+        },
+    )
