@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import gc
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
+
+from hyflex_py.core.collector import collector_paused
 
 # This leans on Numba's internals, so versions on which it is untried compile in the usual way.
 KNOWN_VERSIONS = ((0, 68),)
@@ -28,13 +29,9 @@ class _Entry(Compiler):  # type: ignore[misc]
     """For a function that Python calls."""
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.flags, collecting = _QuickFlags(self.state.flags), gc.isenabled()
-        gc.disable()
-        try:
+        self.state.flags = _QuickFlags(self.state.flags)
+        with collector_paused():
             return super().compile_extra(function)
-        finally:
-            if collecting:
-                gc.enable()
 
 
 class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]

@@ -1,5 +1,6 @@
 """Plain-Python helpers for writing a domain. Importing this imports neither NumPy nor Numba."""
 
+from hyflex_py.core.collector import collector_paused
 from hyflex_py.core.libraries import data_folder
 from hyflex_py.core.processes import forbid_fork
 from hyflex_py.domain_tools.arrays import ArrayProblem, ArraySolution, PermutationProblem, scaled
@@ -24,6 +25,7 @@ __all__ = [
     "Row",
     "amounts",
     "choose_entry",
+    "collector_paused",
     "content_hash",
     "data_folder",
     "forbid_fork",

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from attrs import define
 
+from hyflex_plugins.annealing import anneal, anneal_alone, recommended_annealers
 from hyflex_plugins.islands import Island
 from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
@@ -18,11 +19,6 @@ STEPS_PER_SQUARE = 6
 SINGLE_ANNEALING = 0.9
 # Those counts suit a heuristic that takes so many calls to anneal. Others' steps are scaled to it.
 USUAL_CALLS = 60
-# A lone founder gets a recommended annealer up to the first share of the budget, and the other
-# ruin-recreate heuristics, from this intensity down, up to the second.
-ANNEALED, POLISHED, POLISH_HEAT = 0.75, 0.97, 0.3
-# Annealing in fewer steps than this starts cooler, as it has no time to repair more.
-STEPS_FOR_FULL_HEAT = 30
 # Up to so many steps, within this share of the budget, show what a step takes.
 PROBES, PROBING_SHARE = 3, 0.02
 
@@ -35,7 +31,8 @@ class Memetic(Loop):
 
     Each founder is a new start, put through ruin-recreate steps of falling intensity. This suits
     domains in which those heuristics anneal at a temperature that the intensity sets. The larger
-    the budget, the more founders there are.
+    the budget, the more founders there are. If the domain recommends a heuristic for annealing, its
+    `calls_to_anneal` sets how large a budget several founders need.
 
     A child is a copy of the better of two random members, changed by a crossover or a mutation
     that the selector picks, and then by each local search once. If members lie within a radius
@@ -90,30 +87,19 @@ class Memetic(Loop):
 
     def _found(self, search: Search, first: Slot, steps: float) -> list[Slot]:
         state, recommended = search.state, recommended_annealers(search)
-        annealers = recommended or search.of_kind(Kind.RUIN_RECREATE)
         size = min(self.population, round(math.sqrt(usual(search, steps) / STEPS_PER_SQUARE)))
         founding = self.founding
         if usual(search, steps) < FEWEST_STEPS_TO_BREED or size == 1:
-            size, founding = 1, SINGLE_ANNEALING
             if recommended:
-                founding = ANNEALED if _polishers(search) else POLISHED
-        heat = min(1.0, math.log1p(steps * founding / size) / math.log(STEPS_FOR_FULL_HEAT))
+                return [_settle(search, anneal_alone(search, first, steps))]
+            size, founding = 1, SINGLE_ANNEALING
 
         members: list[Slot] = []
         while len(members) < size:
             member = search.construct() if members else first
-            start = state.progress
-            end = start + (founding - start) / (size - len(members))
-            while annealers and state.progress < end:
-                intensity = heat * (end - state.progress) / (end - start)
-                search.apply(state.rng.choice(annealers), member, intensity)
-            if recommended:
-                search.apply(recommended[0], member, 0.0)
-                if size == 1:
-                    member = _polish(search, search.best())
-            _descend(search, member)
-            search.judged(True)
-            members.append(member)
+            end = state.progress + (founding - state.progress) / (size - len(members))
+            anneal(search, member, end, steps * founding / size)
+            members.append(_settle(search, member))
         return members
 
     def _match(
@@ -159,27 +145,10 @@ class Memetic(Loop):
         return rival if child.cost < rival.cost else None
 
 
-def recommended_annealers(search: Search) -> tuple[Heuristic, ...]:
-    """Those that the domain recommends, if any."""
-    return tuple(it for it in search.state.heuristics if it.calls_to_anneal)
-
-
 def usual(search: Search, steps: float) -> float:
     """What so many annealing steps are worth, in those of a usual heuristic."""
     recommended = recommended_annealers(search)
     return steps * USUAL_CALLS / recommended[0].calls_to_anneal if recommended else steps
-
-
-def _polishers(search: Search) -> list[Heuristic]:
-    return [it for it in search.of_kind(Kind.RUIN_RECREATE) if not it.calls_to_anneal]
-
-
-def _polish(search: Search, slot: Slot) -> Slot:
-    """Anneal again, mildly, with the other ruin-recreate heuristics."""
-    others, start = _polishers(search), search.spent()
-    while others and (left := POLISHED - search.spent()) > 0.0:
-        search.apply(search.state.rng.choice(others), slot, POLISH_HEAT * left / (POLISHED - start))
-    return search.best()
 
 
 def size_up(search: Search, first: Slot) -> float:
@@ -201,6 +170,12 @@ def _steps_left(search: Search, heuristic: Heuristic, slot: Slot) -> float:
         marks.append(search.state.progress)
     quickest = min(later - earlier for earlier, later in pairwise(marks))
     return (1.0 - marks[-1]) / max(quickest, 1e-9)
+
+
+def _settle(search: Search, founder: Slot) -> Slot:
+    _descend(search, founder)
+    search.judged(True)
+    return founder
 
 
 def _descend(search: Search, slot: Slot) -> None:

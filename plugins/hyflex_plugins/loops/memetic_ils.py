@@ -3,11 +3,11 @@ from typing import ClassVar
 
 from attrs import define
 
+from hyflex_plugins.annealing import recommended_annealers
 from hyflex_plugins.loops.ils import PATIENCE, descend, iterate
 from hyflex_plugins.loops.memetic import (
     FEWEST_STEPS_TO_BREED,
     Memetic,
-    recommended_annealers,
     size_up,
     usual,
 )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -20,10 +20,12 @@ from hyflex_clrp.instance.data import allowance
 from hyflex_clrp.instance.fleet import Load
 from hyflex_clrp.instance.model import LOAD_TOLERANCE, ROUNDING_SLACK, Instance
 from hyflex_py import Verdict
+from hyflex_py.domain_tools import collector_paused
 
 _NAMES_SHOWN = 10
 
 
+@collector_paused()
 def check(instance: Instance, solution: object) -> Verdict:
     """Recompute the cost of `{"routes": [{"depot": ID, "clients": [ID, ...]}]}` and list faults."""
     routes, violations = parse_routes(instance, solution)
@@ -138,14 +140,16 @@ def _vehicle_costs(routes: Sequence[Route]) -> float:
 
 
 def _depot_faults(instance: Instance, routes: Sequence[Route]) -> list[str]:
-    faults = []
-    for depot in sorted({route.depot for route in routes}):
+    faults, by_depot = [], defaultdict(list)
+    for route in routes:
+        by_depot[route.depot].append(route)
+    for depot, own in sorted(by_depot.items()):
         title, capacity = f"depot {instance.depot_ids[depot]}", instance.depot_capacity[depot]
         if instance.forced_shut[depot]:
             faults.append(f"{title} is forced shut, but has a route")
         faults += [
             f"{title} has a total {noun} of {load:.12g}, above its capacity of {capacity:.12g}"
-            for noun, load in depot_loads(instance, routes, depot).items()
+            for noun, load in depot_loads(instance, own, depot).items()
             if _exceeds(load, capacity)
         ]
     return faults

@@ -31,7 +31,7 @@ from hyflex_clrp.read.tables.settings import refuse_settings
 from hyflex_clrp.read.tables.sheets import has_header, is_workbook, read_sheets
 from hyflex_clrp.read.tables.sites import instance_from_blocks, with_fleet
 from hyflex_py import InputError
-from hyflex_py.domain_tools import naming
+from hyflex_py.domain_tools import collector_paused, naming
 from hyflex_py.files import read_head, read_text
 
 _TEXT_READERS = {
@@ -46,6 +46,7 @@ _TEXT_READERS = {
 log = logging.getLogger("hyflex")
 
 
+@collector_paused()
 def read_instance(path: Path, options: Options) -> Instance:
     """The instance, with the options applied that name other files or say how to read one."""
     roles = Roles(options.columns)

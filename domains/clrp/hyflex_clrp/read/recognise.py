@@ -15,6 +15,7 @@ from hyflex_clrp.read.tables.headings import header_score
 from hyflex_clrp.read.tables.roles import Roles
 from hyflex_clrp.read.tables.sheets import has_header, is_workbook, read_sheets
 from hyflex_py import InputError
+from hyflex_py.domain_tools import collector_paused
 from hyflex_py.files import is_huge, read_head, read_text
 
 _HEAD_CHARACTERS = 100_000
@@ -96,6 +97,7 @@ def is_routing_file(path: Path) -> bool:
         return False
 
 
+@collector_paused()
 def has_pickups(path: Path) -> bool:
     """Whether the file gives pickups of its own. Never raises either."""
     try:

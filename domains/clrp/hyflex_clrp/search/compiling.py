@@ -31,7 +31,7 @@ from hyflex_clrp.search.engine.network import Network
 _COMMON = (
     *(savings.chains_to_routes, savings.add_route, savings.list_savings, savings.join_chains),
     *(assignment.list_trips, assignment.update_regrets, assignment.assign_in_order),
-    *(assignment.relieve_depots, plan.clear, plan.copy_plan),
+    *(assignment.relieve_depots, plan.copy_plan),
     *(summaries.plan_signature, summaries.broken_pairs),
 )
 _SIMPLE = (mutations.add_depot, mutations.mutate, within.climb_within)

@@ -14,8 +14,8 @@ FEWEST_SWEEPS, FEWEST_VISITS = 8, 80_000
 # Breeding pays only if each founder can have about so many sweeps for each client.
 SWEEPS_TO_ANNEAL = 50
 QUENCH_STEPS, QUENCH_SWEEPS = 4, 3
-# After a quench, the next is due when there have been so many times as many calls.
-EARLY_PATIENCE, PATIENCE, EARLY_CALLS = 6.0, 1.5, 30
+# A copy is quenched in the first call, then in this one, and then whenever their number has doubled.
+SECOND_QUENCH = 32
 
 
 class Elastic(LLH[Plan]):
@@ -32,13 +32,12 @@ class Elastic(LLH[Plan]):
         self._sweeps = max(FEWEST_SWEEPS, FEWEST_VISITS // net.num_clients)
         self.calls_to_anneal = round(SWEEPS_TO_ANNEAL * net.num_clients / self._sweeps)
         self._stretched: Stretched | None = None
-        self._signature = self._calls = 0
-        self._due = 0.0
+        self._signature = self._calls = self._due = 0
 
     def apply(self, solution: Plan, context: Context) -> tuple[Plan, int]:
         if self._stretched is None or plan_signature(solution) != self._signature:
             self._stretched = Stretched(self._net, solution, context.cores)
-            self._calls, self._due = 0, 0.0
+            self._calls, self._due = 0, 0
         stretched, intensity = self._stretched, context.intensity
         effort = stretched.anneal(intensity, self._sweeps, context)
         self._calls += 1
@@ -48,9 +47,9 @@ class Elastic(LLH[Plan]):
             stretched = stretched.copy()
             for step in reversed(range(QUENCH_STEPS)):
                 effort += stretched.anneal(intensity * step / QUENCH_STEPS, QUENCH_SWEEPS, context)
-            effort += stretched.relieve(context)
+            effort += stretched.relieve(context, effort)
         if self._calls >= self._due:
-            self._due = self._calls * (EARLY_PATIENCE if self._calls < EARLY_CALLS else PATIENCE)
+            self._due = max(2 * self._calls, SECOND_QUENCH)
         if stretched.fits():
             stretched.write(solution)
             self._archive.offer(solution)

@@ -32,7 +32,7 @@ REPAIR_START, DESCENT_START, QUENCHED = 0.4, 0.1, 0.04
 CONSTRAINED_HEAT = 2.0
 # Iterations for each client: of `strings`, a repair, a dropped route, and a descent at intensity 1.
 SWEEPS, REPAIR_SWEEPS, DROP_SWEEPS, DESCENT_SWEEPS = 5, 8, 16, 4
-FEWEST_ITERATIONS = 100
+FEWEST_ITERATIONS, MOST_ITERATIONS = 100, 500_000
 # On a large plan, breeding pays only if each founder can have so many calls for each client.
 CALLS_TO_ANNEAL = 0.3
 # Until a constrained plan is feasible, a call of `strings` is so many times as long.
@@ -93,7 +93,7 @@ class FullPool(NearPool):
     def _strings(self, plan: Plan, context: Context) -> tuple[Plan, int]:
         """Anneal the whole plan at the temperature that the intensity sets."""
         intensity = context.intensity
-        left = max(SWEEPS * self.net.num_clients, FEWEST_ITERATIONS)
+        left = min(max(SWEEPS * self.net.num_clients, FEWEST_ITERATIONS), MOST_ITERATIONS)
         if self.net.constrained and not plan.feasible:
             # A burst that gets no nearer to a feasible plan is undone, so it has to get far alone.
             intensity, left = (
@@ -104,7 +104,7 @@ class FullPool(NearPool):
         temperature = coldest * math.pow(self._heat * HOT / COLD, intensity)
         if context.cores > 1 and plan.feasible:
             self._shares = self._shares or Shares(self.net, context.cores, context.rng)
-            effort = self._shares.anneal(plan, SWEEPS, temperature, context)
+            effort = self._shares.anneal(plan, left, temperature, context)
         else:
             whole = Share(self.net, plan, self.work, context.rng)
             effort = run_bursts(whole, left, temperature, float(context.best_cost), context)

@@ -15,6 +15,8 @@ from hyflex_clrp.search.rules import ROOM, Fleet, rules_of
 # Above this many sites, costs are computed when needed rather than held in a matrix.
 LARGEST_MATRIX = 1200
 NEIGHBOURS = 64
+# With more clients than this, each keeps half as many neighbours.
+MANY_CLIENTS = 50_000
 NEAR_DEPOTS = 32
 SPACING_NEIGHBOURS = 5
 # Steps in a unit of cost, and what is added before they are rounded down.
@@ -172,20 +174,33 @@ def _points(instance: Instance, sites: NDArray[np.int64]) -> NDArray[np.float64]
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
+def _query(
+    among: NDArray[np.float64], points: NDArray[np.float64], count: int, measured: int
+) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
+    """For each point, the distances to the first few of its nearest, and the numbers of all."""
+    from scipy.spatial import cKDTree
+
+    tree, ranks = cKDTree(among), range(1, min(count, len(among)) + 1)
+    lengths, nearest = [], []
+    for start in range(0, len(points), MANY_CLIENTS):  # In batches, to bound the memory.
+        found = tree.query(points[start : start + MANY_CLIENTS], ranks)
+        lengths.append(found[0][:, :measured].copy())
+        nearest.append(found[1].astype(np.uint32))
+    return np.concatenate(lengths), np.concatenate(nearest)
+
+
 def _from_points(
     instance: Instance, sites: NDArray[np.int64], near: int, rate: float
 ) -> dict[str, Any]:
-    from scipy.spatial import cKDTree
-
     count, points = instance.num_clients, _points(instance, sites)
     clients, scale = points[:count], rate * _cost_per_length(instance)
-    gaps, neighbours = cKDTree(clients).query(clients, range(1, min(NEIGHBOURS, count) + 1))
+    wanted = NEIGHBOURS if count <= MANY_CLIENTS else NEIGHBOURS // 2
+    gaps, neighbours = _query(clients, clients, wanted, 1 + SPACING_NEIGHBOURS)
     # Among clients at one place, the tree may list another first.
     own = np.arange(count)
     neighbours[own, (neighbours == own[:, None]).argmax(axis=1)] = neighbours[:, 0]
     neighbours[:, 0] = own
-    depots = range(1, min(near, len(points) - count) + 1)
-    reach, near_depots = cKDTree(points[count:]).query(clients, depots)
+    reach, near_depots = _query(points[count:], clients, near, 1)
     rounding_error = 0.0 if instance.rounding == "none" else rate
     return {
         "symmetric": True,
@@ -194,7 +209,7 @@ def _from_points(
         "neighbours": neighbours,
         "near_depots": near_depots,
         "round_trip": np.maximum(2.0 * scale * reach[:, 0] - rounding_error, 0.0),
-        "gaps": scale * gaps[:, 1 : SPACING_NEIGHBOURS + 1],
+        "gaps": scale * gaps[:, 1:],
         "longest": 2.0 * scale * float(np.linalg.norm(np.ptp(points, axis=0))) + rounding_error,
     }
 

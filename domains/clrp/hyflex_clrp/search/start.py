@@ -16,7 +16,7 @@ from hyflex_clrp.search.engine.assignment import (
 )
 from hyflex_clrp.search.engine.breaches import NO_CLIENT
 from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.plan import Plan, blank_plan, clear
+from hyflex_clrp.search.engine.plan import Plan, blank_plan
 from hyflex_clrp.search.engine.restructure import mend_start
 from hyflex_clrp.search.engine.savings import (
     Chains,
@@ -39,7 +39,6 @@ FIRST_PRICE = 4.0
 def empty_plan(net: Network) -> Plan:
     """A plan that serves nobody yet."""
     plan = blank_plan(net)
-    clear(net, plan)
     plan.excess_price = FIRST_PRICE * net.spacing / _mean_load(net)
     return plan
 

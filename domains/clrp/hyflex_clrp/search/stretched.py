@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from random import Random
 from typing import Any
 
@@ -13,7 +14,7 @@ from hyflex_clrp.search.engine.elastic.conversion import give_routes, take_route
 from hyflex_clrp.search.engine.elastic.state import Crew, Routes
 from hyflex_clrp.search.engine.elastic.sweeps import TABLE, sweep
 from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.plan import Plan, clear
+from hyflex_clrp.search.engine.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.search.engine.summaries import settle
 from hyflex_clrp.search.groups import divide, side_by_side
 from hyflex_py import Context
@@ -29,21 +30,25 @@ STIFF, SOFT, CARRIAGE = 1.5, 0.35, 0.3
 # Below this intensity the stiffness rises by this factor more, and eases rise ever more slowly.
 SETTING, HARDENING, LAST_LOOSENING = 0.1, 10.0, 0.3
 DEPOT_STIFFNESS = 0.3
-ADAPTATION = 0.12
+ADAPTATION = 0.25
 # A unit of capacity is first priced at this share of what it costs to bring it to a route.
 FIRST_PRICE = 0.9
 MEAN_RANK = 8.0
 SPARE_SHARE = 0.03
+# The share of the routes that a sweep may empty. The fuller the rest, the longer they take to fit.
+REMOVAL_RATE = 5e-5
 # The most visits to clients by one crew between looks at the clock.
 LONGEST_BURST = 300_000
-RELIEF_ROUNDS, RELIEF_SWEEPS, RELIEF_HARDENING = 30, 10, 1.2
+# A round of relief has this share of the sweeps so far, within these bounds.
+RELIEF_SHARE, FEWEST_RELIEF_SWEEPS, MOST_RELIEF_SWEEPS = 0.01, 2, 100
+RELIEF_ROUNDS, RELIEF_HARDENING = 40, 1.4
 
 
 class Stretched:
     """A plan's routes while they may be overloaded, with prices that hold them near capacity."""
 
     def __init__(self, net: Network, plan: Plan, cores: int) -> None:
-        self._net, self._cores = net, cores
+        self._net, self._cores, self._blank = net, cores, blank_plan(net)
         self._mean_load = float(np.maximum(net.delivery, net.pickup).mean()) or 1.0
         carriage = (
             (net.round_trip.mean() + net.vehicle_cost) * self._mean_load / net.vehicle_capacity
@@ -59,6 +64,7 @@ class Stretched:
         nearly_full = routes.load[count:] + 2.0 * self._mean_load > net.vehicle_capacity
         self.prices = FIRST_PRICE * nearly_full * (trips + net.vehicle_cost) / net.vehicle_capacity
         self.depot_prices = np.zeros(net.num_depots)
+        self._sweeps = 0
 
     def copy(self) -> Stretched:
         twin = copy.copy(self)
@@ -68,18 +74,20 @@ class Stretched:
     def anneal(self, intensity: float, sweeps: int, context: Context) -> int:
         """Returns the effort."""
         burst, effort = max(1, LONGEST_BURST * self._cores // self._net.num_clients), 0
+        self._sweeps += sweeps
         for done in range(0, sweeps, burst):
             if context.time_left():
                 effort += self._burst(intensity, min(burst, sweeps - done), context.rng)
         return effort
 
-    def relieve(self, context: Context) -> int:
+    def relieve(self, context: Context, most_effort: float = math.inf) -> int:
         """Work on what is overloaded, ever more stiffly, until nothing is. Returns the effort."""
-        effort = 0
+        effort, sweeps = 0, int(RELIEF_SHARE * self._sweeps)
+        sweeps = min(max(sweeps, FEWEST_RELIEF_SWEEPS), MOST_RELIEF_SWEEPS)
         for done in range(RELIEF_ROUNDS):
-            if self.fits() or not context.time_left():
+            if self.fits() or effort > most_effort or not context.time_left():
                 break
-            effort += self._burst(0.0, RELIEF_SWEEPS, context.rng, RELIEF_HARDENING**done)
+            effort += self._burst(0.0, sweeps, context.rng, RELIEF_HARDENING**done)
         return effort
 
     def fits(self) -> bool:
@@ -92,7 +100,9 @@ class Stretched:
         )
 
     def write(self, plan: Plan) -> None:
-        clear(self._net, plan)
+        price = plan.excess_price
+        copy_plan(self._blank, plan)
+        plan.excess_price = price
         give_routes(self._net, self.routes, plan)
         settle(self._net, plan)
 
@@ -119,12 +129,18 @@ class Stretched:
             own = self._at_depots(both, crew_of == number)
             share = np.divide(own, used, out=np.full(len(used), 1 / self._cores), where=used > 0)
             shares.append(share)
+            members = count + np.flatnonzero(crew_of == number)
+            spare = np.full(net.num_depots, count)
+            spare[self._depots[members - count]] = members
             crews.append(
                 Crew(
                     number=number,
                     rng=Rng.seeded_from(rng),
                     clients=clients,
-                    routes=count + np.flatnonzero(crew_of == number),
+                    routes=members,
+                    vehicle_room=np.zeros(net.num_depots),
+                    spare=spare,
+                    removals=int(REMOVAL_RATE * len(members) * sweeps + rng.random()),
                     delivery_room=share * (net.depot_capacity - self._at_depots(routes.delivery)),
                     pickup_room=share * (net.depot_capacity - self._at_depots(routes.pickup)),
                     depot_margin=self.depot_prices / (2.0 * depot_stiffness),

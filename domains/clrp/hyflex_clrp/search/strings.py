@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from hyflex_clrp.search.engine.annealing import anneal
 from hyflex_clrp.search.engine.network import STAND_IN, Network
-from hyflex_clrp.search.engine.plan import Plan, clear
+from hyflex_clrp.search.engine.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.search.engine.routes import copy_routes
 from hyflex_clrp.search.engine.summaries import settle
 from hyflex_clrp.search.engine.workspace import Workspace, new_workspace
 from hyflex_clrp.search.groups import Numbers, divide, side_by_side
-from hyflex_clrp.search.start import empty_plan
 from hyflex_py import Context
 
 # The most iterations between looks at the clock. The engine bounds their effort too.
@@ -72,21 +71,21 @@ class Shares:
     """Anneals groups of a feasible plan's routes side by side, and puts them together again."""
 
     def __init__(self, net: Network, cores: int, rng: Random) -> None:
-        self._net = net
-        self._plans = [empty_plan(net) for _ in range(cores)]
+        self._net, self._blank = net, blank_plan(net)
+        self._plans = [blank_plan(net) for _ in range(cores)]
         self._works = [new_workspace(net, rng) for _ in range(cores)]
 
-    def anneal(self, plan: Plan, sweeps: int, temperature: float, context: Context) -> int:
+    def anneal(self, plan: Plan, iterations: int, temperature: float, context: Context) -> int:
         """Returns the effort."""
         shares = self._split(plan, context.rng)
         behind = (plan.value - context.best_cost) / len(shares)
 
         def improve(share: Share) -> int:
-            iterations, record = sweeps * share.net.num_served, share.plan.value - behind
-            return run_bursts(share, iterations, temperature, record, context)
+            own = iterations * share.net.num_served // self._net.num_clients
+            return run_bursts(share, own, temperature, share.plan.value - behind, context)
 
         effort = side_by_side(improve, shares)
-        clear(self._net, plan)
+        copy_plan(self._blank, plan)
         for share in shares:
             copy_routes(self._net, share.plan, share.plan.routes[: share.plan.num_routes], plan)
         plan.excess_price = math.fsum(it.plan.excess_price for it in shares) / len(shares)
@@ -100,7 +99,7 @@ class Shares:
         numbers, shares = np.unique(groups).tolist(), []
         free = _free_vehicles(net, plan, len(numbers), rng)
         for number, part, work, spare in zip(numbers, self._plans, self._works, free, strict=False):
-            clear(net, part)
+            copy_plan(self._blank, part)
             copy_routes(net, plan, routes[groups == number], part)
             part.excess_price, clients = plan.excess_price, np.flatnonzero(groups[slots] == number)
             own = _own_network(net, plan, part, len(clients), spare, len(numbers))

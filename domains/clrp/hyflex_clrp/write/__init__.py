@@ -14,12 +14,19 @@ if TYPE_CHECKING:
 __all__ = ["FORMATS", "check_output", "export"]
 
 FORMATS = (".csv", ".xlsx", ".geojson", ".sol")
+# Each client may take three rows, and a sheet ends at 1,048,576.
+MAX_WORKBOOK_CLIENTS = 250_000
 
 
 def check_output(instance: Instance, path: str | Path) -> None:
     """Raise `InputError` if this instance lacks what the path's format needs."""
     if Path(path).suffix.lower() == ".geojson" and instance.coordinates is None:
         raise InputError(f"cannot write {path}: the sites have no coordinates")
+    if Path(path).suffix.lower() == ".xlsx" and instance.num_clients > MAX_WORKBOOK_CLIENTS:
+        raise InputError(
+            f"cannot write {path}: a workbook takes at most {MAX_WORKBOOK_CLIENTS:,} clients; "
+            "use .csv"
+        )
     if Path(path).suffix.lower() == ".sol":
         from hyflex_clrp.instance.numbering import home_of
 

@@ -6,6 +6,7 @@ import itertools
 import json
 import logging
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from hyflex_clrp.write.records import Record, depot_record, route_record, stop_r
 from hyflex_clrp.write.style import UNUSED, depot_colours
 
 Position = list[float]
+_ENCODER = json.JSONEncoder(allow_nan=False)
 
 
 def write_geojson(plan: Plan, path: Path) -> None:
@@ -23,27 +25,31 @@ def write_geojson(plan: Plan, path: Path) -> None:
         logging.getLogger("hyflex").warning(
             "The GeoJSON holds the instance's x and y, which are not longitude and latitude."
         )
-    points = coordinates[:, ::-1] if geographic else coordinates
-    positions, colours = points.tolist(), depot_colours(plan, points)
+    features = _features(plan, coordinates[:, ::-1] if geographic else coordinates)
+    with path.open("w", encoding="ascii") as file:
+        file.write('{"type": "FeatureCollection", "features": [')
+        for number, feature in enumerate(features):
+            file.write(f"{',' * bool(number)}\n{_ENCODER.encode(feature)}")
+        file.write("\n]}\n")
 
-    features = []
+
+def _features(plan: Plan, points: Any) -> Iterator[dict[str, Any]]:
+    positions, colours = points.tolist(), depot_colours(plan, points)
     for tour in plan.tours:
         line = [positions[site] for site in tour.sites]
-        parts = _cut_at_antimeridian(line) if geographic else [line]
+        parts = _cut_at_antimeridian(line) if plan.instance.geographic else [line]
         kind, shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
         record = {"type": "route", **route_record(plan, tour), "stroke": colours[tour.depot]}
-        features.append(_feature(kind, shape, record))
+        yield _feature(kind, shape, record)
     for tour in plan.tours:
         for position, site in enumerate(tour.clients, 1):
             record = stop_record(plan, tour, position)
             record |= {"marker-color": colours[tour.depot], "marker-size": "small"}
-            features.append(_feature("Point", positions[site], record))
+            yield _feature("Point", positions[site], record)
     for depot in plan.depots:
         record = {"type": "depot", **depot_record(plan, depot)}
         record |= {"marker-color": colours.get(depot.site, UNUSED), "marker-size": "large"}
-        features.append(_feature("Point", positions[depot.site], record))
-    lines = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
-    path.write_text(f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n', "ascii")
+        yield _feature("Point", positions[depot.site], record)
 
 
 def _feature(kind: str, coordinates: object, properties: Record) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from hyflex_clrp.checker.schedule import Visit, schedule
 from hyflex_clrp.instance.fleet import VehicleType
 from hyflex_clrp.instance.model import Instance, SiteId
 from hyflex_py import InputError, Result
+from hyflex_py.domain_tools import collector_paused
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -108,6 +109,7 @@ class Depot:
 class Plan:
     """A checked result laid out by site number, depots first."""
 
+    @collector_paused()
     def __init__(self, instance: Instance, result: Result) -> None:
         if result.solution is None or result.cost is None:
             raise InputError("the result holds no solution")
@@ -133,7 +135,10 @@ class Plan:
         )
         self.is_timed = instance.is_timed
         self.tours = list(map(self._tour, parse_routes(instance, result.solution)[0]))
-        self.depots = [self._depot(site) for site in range(instance.num_depots)]
+        by_depot: list[list[Tour]] = [[] for _ in instance.depot_ids]
+        for tour in self.tours:
+            by_depot[tour.depot].append(tour)
+        self.depots = list(itertools.starmap(self._depot, enumerate(by_depot)))
         self.open_depots = [depot for depot in self.depots if depot.is_open]
 
     @property
@@ -164,8 +169,8 @@ class Plan:
             {name: [*loads, loads[-1]] for name, loads in further.items()},
         )
 
-    def _depot(self, site: int) -> Depot:
-        instance, tours = self.instance, [tour for tour in self.tours if tour.depot == site]
+    def _depot(self, site: int, tours: list[Tour]) -> Depot:
+        instance = self.instance
         return Depot(
             site,
             float(instance.depot_capacity[site]),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from hyflex_clrp.write.plan import Depot, Plan, Tour
 
@@ -40,12 +41,10 @@ def stop_record(plan: Plan, tour: Tour, position: int) -> Record:
     }
 
 
-def stop_records(plan: Plan) -> list[Record]:
-    return [
-        stop_record(plan, tour, position)
-        for tour in plan.tours
-        for position in range(len(tour.stops))
-    ]
+def stop_records(plan: Plan) -> Iterator[Record]:
+    for tour in plan.tours:
+        for position in range(len(tour.stops)):
+            yield stop_record(plan, tour, position)
 
 
 def route_record(plan: Plan, tour: Tour) -> Record:

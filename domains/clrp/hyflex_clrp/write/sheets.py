@@ -40,11 +40,10 @@ _WIDEST_COLUMN = 40
 
 
 def write_csv(plan: Plan, path: Path) -> None:
-    records = stop_records(plan)
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(records[0])
-    writer.writerows(map(_defused, record.values()) for record in records)
+    writer.writerow(next(stop_records(plan)))
+    writer.writerows(map(_defused, record.values()) for record in stop_records(plan))
     text = buffer.getvalue()
     # Without a byte-order mark, Excel reads anything beyond ASCII in a legacy code page.
     path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
@@ -59,7 +58,7 @@ def write_xlsx(plan: Plan, path: Path) -> None:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    _add_sheet(book, "Stops", stop_records(plan))
+    _add_sheet(book, "Stops", list(stop_records(plan)))
     _add_sheet(book, "Routes", [route_record(plan, tour) for tour in plan.tours])
     _add_sheet(book, "Depots", [depot_record(plan, depot) for depot in plan.depots])
     _add_sheet(book, "Summary", [summary_record(plan)])

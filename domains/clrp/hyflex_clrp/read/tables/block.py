@@ -47,10 +47,11 @@ class Block:
         return row.at(self.columns[name]) if name in self.columns else ""
 
     def cells(self, *names: str) -> list[Cell]:
-        return [self.cell(row, name) for name in names if name in self.columns for row in self.rows]
+        columns = [self.columns[name] for name in names if name in self.columns]
+        return [row.at(column) for column in columns for row in self.rows]
 
     def filled(self, name: str) -> bool:
-        return any(cell != "" for cell in self.cells(name))
+        return name in self.columns and any(self.cell(row, name) != "" for row in self.rows)
 
     def error(
         self, row: Row, name: str | None, message: str, column: int | None = None

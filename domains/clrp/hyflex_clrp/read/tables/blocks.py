@@ -40,7 +40,7 @@ def find_blocks(sheets: Iterable[Sheet], roles: Roles, *, of_vehicles: bool = Fa
 
 
 def _is_caption(row: Row) -> bool:
-    return sum(cell != "" for cell in row.cells) == 1
+    return len(row.cells) - row.cells.count("") == 1
 
 
 def _blocks_of(sheet: Sheet, roles: Roles) -> list[Block]:

@@ -83,7 +83,11 @@ class Entry(NamedTuple):
         """A value that this kind of site cannot have hints at a wrong type or a shifted row."""
         for name in names:
             cell = self.cell(name)
-            if str(cell).casefold() not in NOTHING and set(readings(cell).values()) != {0}:
+            if (
+                cell != ""
+                and str(cell).casefold() not in NOTHING
+                and set(readings(cell).values()) != {0}
+            ):
                 raise self.error(
                     name,
                     f"is {quoted(text_of(cell))}, but a {self.kind} has none. To leave the "
@@ -126,7 +130,9 @@ def entries_of(block: Block, decimal: str | None) -> list[Entry]:
         label, written = text_of(block.cell(row, "id")), block.cell(row, "type")
         if not label:
             raise block.error(row, "id", "the id is empty")
-        if any(unicodedata.category(letter) == "Cc" for letter in label):
+        if not label.isprintable() and any(
+            unicodedata.category(letter) == "Cc" for letter in label
+        ):
             raise block.error(row, "id", f"the id {quoted(label)} holds a control character")
         kind = KINDS.get(plain(written), only_kind)
         if kind is None:

@@ -98,6 +98,7 @@ _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(r"[\s_/-]+(in[\s_]+)?(kg|t|tons|tonnes|units|pallets|m3|k?m|deg|eur|usd|gbp)$")
 
 
+@functools.lru_cache(maxsize=1024, typed=True)
 def plain(cell: Cell) -> str:
     """Only the letters and digits, in lower case and without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text_of(cell)).casefold()))

@@ -39,7 +39,7 @@ def _text(cell: Cell) -> str:
 
 def currencies_of(cell: Cell) -> set[str]:
     """Those that it may be in, or none if it shows no sign."""
-    match = isinstance(cell, str) and not cell.isdecimal() and _MONEY.search(_text(cell))
+    match = isinstance(cell, str) and cell and not cell.isdecimal() and _MONEY.search(_text(cell))
     return _SIGNS[match[2] or match[4]] if match else set()
 
 

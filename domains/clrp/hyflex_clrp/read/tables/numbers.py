@@ -24,6 +24,8 @@ def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+# Most cells of a large file: a point that cannot be there to group thousands.
+_PLAIN_DECIMAL = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})", re.ASCII)
 
 
 class NumberError(ValueError):
@@ -36,6 +38,8 @@ def readings(cell: Cell) -> dict[str, float]:
         return dict.fromkeys(_PATTERNS, cell)
     if cell.isascii() and cell.isdecimal():
         return dict.fromkeys(_PATTERNS, float(cell))
+    if _PLAIN_DECIMAL.fullmatch(cell):
+        return {".": float(cell)}
     text = _ORNAMENT.sub("", text_of(cell).translate(_SPELLINGS))
     if text in ("-", "–", "-??") and currencies_of(cell):  # The accounting format's zero.
         return dict.fromkeys(_PATTERNS, 0.0)
@@ -49,7 +53,7 @@ def readings(cell: Cell) -> dict[str, float]:
 
 def proven_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that some cell cannot do without, as "2,5" needs the comma."""
-    return {mark for cell in cells if len(found := readings(cell)) == 1 for mark in found}
+    return {mark for cell in set(cells) if len(found := readings(cell)) == 1 for mark in found}
 
 
 def trusted_marks(proven: set[str], nearby: set[str], delimiter: str) -> tuple[set[str], bool]:
@@ -83,7 +87,7 @@ class NumberStyle:
         if self._strict and values and self.mark not in values:
             raise NumberError(f"is {quoted(cell)}, but the decimal mark here is '{self.mark}'")
         value = next(iter(values.values()), math.nan)
-        if len(set(values.values())) > 1:
+        if len(values) > 1 and values["."] != values[","] and not math.isnan(value):
             value = self._settle(str(cell), values)
         if fault := range_fault(value, signed):
             raise NumberError(f"is {quoted(text_of(cell))}; it {fault}")

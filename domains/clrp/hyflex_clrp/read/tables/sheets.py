@@ -81,6 +81,8 @@ def text_of(cell: Cell) -> str:
     """A cell as an id or a heading: 7.0 is "7", and "ü" has one spelling."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
+    if cell.isascii() and cell.isalnum():
+        return cell
     text = unicodedata.normalize("NFC", " ".join(cell.translate(_INVISIBLE).split()))
     return match[1] if (match := _KEPT_AS_TEXT.fullmatch(text)) else text
 

@@ -34,7 +34,7 @@ def settle_terms(blocks: Sequence[Block]) -> None:
         block.factors[name] = block.factors.get(name, 1.0) * scale_of(block.heading(name))
     for block, name in goods:
         heading = block.heading(name)
-        if not role_of(heading) and any(map(currencies_of, (heading, *block.cells(name)))):
+        if not role_of(heading) and any(map(currencies_of, (heading, *set(block.cells(name))))):
             advice = ways_out(heading, name.partition(":")[0])
             raise block.refusal(block.columns[name], f"is money, and no load. {advice}")
     _refuse_unknown_units(goods)

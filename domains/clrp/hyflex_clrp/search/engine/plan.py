@@ -18,10 +18,15 @@ SPARE_ROUTES = 2
 
 
 class Plan(Struct):
-    """Routes as linked lists. Every array is a view of `memory`, so one copy takes all."""
+    """Routes as linked lists. Every array is a view of `memory`, so one loop copies all."""
 
     memory: Longs
+    # For each array, what is in use: from a word, up to a byte and so many more for each route.
+    starts: Longs
+    stops: Longs
+    growths: Longs
     num_routes: int = 0
+    most_routes: int = 0  # That it has ever had. Later slots are still blank.
     cost: float = 0.0
     overload: float = 0.0  # Of vehicles, with all that routes breach: 0 between heuristics.
     excess: float = 0.0  # Of depots and the stand-in: 0 between heuristics, once it was feasible.
@@ -73,18 +78,21 @@ class Plan(Struct):
     num_broken: int = 0  # Routes with an overload.
 
 
-_ARRAYS: dict[Any, tuple[str, ...]] = {
-    np.uint32: ("successor", "predecessor", "site", "route_of", "routes"),
-    np.int64: (
-        *("position", "size", "signature", "exhausted", "stale", "slot", "depot_routes"),
-        *("vehicle", "in_use"),
-    ),
-    np.float64: (
-        *("leg", "peak_before", "peak_after", "delivered", "collected", "reversal"),
-        *("delivery", "pickup", "length", "route_overload", "depot_delivery", "depot_pickup"),
-        *("depot_noted_delivery", "depot_noted_pickup", "heads", "tails"),
-    ),
+_BY_NODE = {
+    **dict.fromkeys(("successor", "predecessor", "site", "route_of"), np.uint32),
+    **dict.fromkeys(("leg", "peak_before", "peak_after", "delivered", "collected"), np.float64),
+    **{"reversal": np.float64, "position": np.int64, "heads": np.float64, "tails": np.float64},
 }
+_BY_ROUTE = {
+    **dict.fromkeys(("size", "signature", "exhausted", "stale", "slot", "vehicle"), np.int64),
+    **dict.fromkeys(("delivery", "pickup", "length", "route_overload"), np.float64),
+}
+_OTHERS = {
+    **dict.fromkeys(("depot_delivery", "depot_pickup"), np.float64),
+    **dict.fromkeys(("depot_noted_delivery", "depot_noted_pickup"), np.float64),
+    **{"depot_routes": np.int64, "in_use": np.int64, "routes": np.uint32},
+}
+_WORD = 8
 
 
 def count_nodes(net: Network) -> int:
@@ -93,49 +101,54 @@ def count_nodes(net: Network) -> int:
 
 
 def blank_plan(net: Network) -> Plan:
-    """A plan to be cleared or copied into."""
-    nodes, spans, words = count_nodes(net), [], 0
+    """A plan that serves nobody. What it never uses of its memory is never touched."""
+    clients, nodes = net.num_clients, count_nodes(net)
     has_segments = net.has_way_limits or net.num_more_loads > 0
     width = (WAY_WIDTH + CARGO_WIDTH * net.num_more_loads) * has_segments
-    sizes = {"heads": nodes * width, "tails": nodes * width}
-    sizes |= {"vehicle": nodes * net.constrained, "in_use": net.num_vehicles}
-    for dtype, names in _ARRAYS.items():
-        for name in names:
-            count = sizes.get(name, net.num_depots if name.startswith("depot_") else nodes)
-            end = words + (count // 2 if dtype is np.uint32 else count)
-            spans.append((name, dtype, words, end))
-            words = end
-    memory = np.zeros(words, np.int64)
+    widths = {"heads": width, "tails": width, "vehicle": int(net.constrained)}
+    spans, extents, end = [], [], 0
+    for name, dtype in (_BY_NODE | _BY_ROUTE | _OTHERS).items():
+        item, start = np.dtype(dtype).itemsize * widths.get(name, 1), end
+        if name in _OTHERS and name != "routes":
+            end += item * (net.num_vehicles if name == "in_use" else net.num_depots)
+            extents.append((start, end, 0))
+        else:
+            end, first_route = start + item * nodes, start + item * clients * (name != "routes")
+            extents.append((first_route if name in _BY_ROUTE else start, first_route, item))
+        spans.append((name, dtype, start // _WORD, end // _WORD))
+    memory = np.zeros(end // _WORD, np.int64)
     views: Any = {name: memory[start:end].view(dtype) for name, dtype, start, end in spans}
     views |= {name: views[name].reshape(nodes, width) for name in ("heads", "tails")}
-    return Plan(memory=memory, **views)
+    routes = np.arange(clients, nodes)
+    for name in ("successor", "predecessor", "route_of"):
+        views[name][clients:] = routes
+    views["slot"][clients:], views["routes"][: len(routes)] = routes - clients, routes
+    views["site"][:clients] = np.arange(clients)
+    starts, stops, growths = np.array(extents).T
+    return Plan(
+        memory=memory,
+        starts=starts // _WORD,
+        stops=stops,
+        growths=growths,
+        cost=net.fixed_cost,
+        **views,
+    )
 
 
 @jit
 def copy_plan(source: Plan, target: Plan) -> None:
-    for word in range(len(source.memory)):
-        target.memory[word] = source.memory[word]
-    target.num_routes, target.depot_key = source.num_routes, source.depot_key
+    routes = min(
+        max(source.most_routes, target.most_routes) + SPARE_ROUTES, len(source.site) // 2 + 1
+    )
+    for array in range(len(source.starts)):
+        stop = (source.stops[array] + source.growths[array] * routes + _WORD - 1) // _WORD
+        for word in range(np.uint64(source.starts[array]), np.uint64(stop)):
+            target.memory[word] = source.memory[word]
+    target.num_routes, target.most_routes = source.num_routes, source.most_routes
     target.cost, target.value, target.feasible = source.cost, source.value, source.feasible
     target.overload, target.excess = source.overload, source.excess
-    target.excess_price = source.excess_price
+    target.excess_price, target.depot_key = source.excess_price, source.depot_key
     target.surplus, target.num_broken = source.surplus, source.num_broken
-
-
-@jit
-def clear(net: Network, plan: Plan) -> None:
-    """Leave every client unserved."""
-    for word in range(len(plan.memory)):
-        plan.memory[word] = 0
-    for client in range(net.num_clients):
-        plan.site[client] = client
-    for route in range(net.num_clients, len(plan.site)):
-        plan.successor[route] = plan.predecessor[route] = plan.route_of[route] = route
-        plan.slot[route] = route - net.num_clients
-        plan.routes[route - net.num_clients] = route
-    plan.num_routes = plan.surplus = plan.num_broken = 0
-    plan.cost = net.fixed_cost
-    plan.overload = plan.excess = 0.0
 
 
 @jit.inline
@@ -232,6 +245,7 @@ def link(net: Network, plan: Plan, client: int, successor: int) -> None:
         depot = depot_of(net, plan, route)
         _move_to_slot(plan, route, plan.num_routes)
         plan.num_routes += 1
+        plan.most_routes = max(plan.most_routes, plan.num_routes)
         opening = 0 if plan.depot_routes[depot] else net.opening_cost[depot]
         plan.cost += fixed_cost_of(net, plan, route) + opening
         plan.depot_routes[depot] += 1

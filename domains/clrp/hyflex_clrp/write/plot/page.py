@@ -23,6 +23,8 @@ from hyflex_clrp.write.style import amount, counted, short
 MAP_WIDTH, MAP_HEIGHT = 1000, 780
 PROFILE_WIDTH, PROFILE_HEIGHT = 160, 32
 TIMELINE_WIDTH = 280
+# A crowded page lists so many routes.
+MOST_ROWS = 500
 _BAR_HEIGHTS = {timeline.DRIVING: 6, timeline.WAITING: 1, timeline.SERVING: 18}
 
 
@@ -31,6 +33,7 @@ def write_page(scene: Scene, path: Path) -> None:
     corner, extent = scene.window(MAP_WIDTH, MAP_HEIGHT)
     scale = MAP_WIDTH / extent[0]
     places = [f"{x:.2f} {MAP_HEIGHT - y:.2f}" for x, y in (scene.points - corner) * scale]
+    listed = plan.tours[:MOST_ROWS] if scene.crowded else plan.tours
     page = Template(assets.joinpath("page.html").read_text("utf-8")).substitute(
         style=assets.joinpath("page.css").read_text("utf-8"),
         script=assets.joinpath("page.js").read_text("utf-8"),
@@ -45,8 +48,9 @@ def write_page(scene: Scene, path: Path) -> None:
         depots="\n".join(_depot_items(scene)),
         convergence=_convergence(scene),
         route_columns="".join(_route_columns(scene)),
-        routes="\n".join(_route_row(scene, tour) for tour in plan.tours),
-        load_note=("Dark: still to deliver. Light: picked up. " if plan.has_pickups else "")
+        routes="\n".join(_route_row(scene, tour) for tour in listed),
+        load_note=_crowding_note(scene, len(listed))
+        + ("Dark: still to deliver. Light: picked up. " if plan.has_pickups else "")
         + f"A vehicle holds {scene.capacity()}."
         + _timeline_note(scene),
     )
@@ -55,6 +59,15 @@ def write_page(scene: Scene, path: Path) -> None:
 
 def _text(value: object) -> str:
     return escape(printable(value))
+
+
+def _crowding_note(scene: Scene, listed: int) -> str:
+    if not scene.crowded:
+        return ""
+    return (
+        f"Clients are too many to mark. The first {counted(listed, 'route')} are listed; "
+        "a .csv holds all. "
+    )
 
 
 def _facts(scene: Scene) -> Iterator[str]:
@@ -84,7 +97,7 @@ def _map_routes(scene: Scene, places: list[str]) -> Iterator[str]:
             f'<path class="legs" d="M{legs}"/>'
             f'<path d="M{"L".join(places[site] for site in tour.clients)}"/>'
         )
-        for position, stop in enumerate(tour.stops[1:-1], 1):
+        for position, stop in enumerate([] if scene.crowded else tour.stops[1:-1], 1):
             goods = f"deliver {amount(plan.delivery[stop.site])}"
             if plan.has_pickups:
                 goods += f", pick up {amount(plan.pickup[stop.site])}"

@@ -74,6 +74,8 @@ def _degree_ticks(axis: Any, start: float, span: float, km_a_degree: float, side
 def _draw_routes(axes: Axes, scene: Scene) -> None:
     """Legs to and from depots are faint, or they would hide the clients."""
     points, width = scene.points, scene.size(2.0, 0.55)
+    if scene.crowded:
+        axes.set_rasterization_zorder(3)
     for depot in scene.plan.open_depots:
         if not depot.tours:
             continue
@@ -85,6 +87,8 @@ def _draw_routes(axes: Axes, scene: Scene) -> None:
         )
         paths = [points[tour.clients] for tour in depot.tours]
         axes.add_collection(LineCollection(paths, colors=colour, linewidths=width, zorder=2))
+        if scene.crowded:
+            continue
         axes.plot(
             *np.concatenate(paths).T,
             "o",

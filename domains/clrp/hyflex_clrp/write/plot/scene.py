@@ -17,6 +17,8 @@ Floats = NDArray[np.float64]
 KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
 MOST_LANDMARKS = 300
 MARGIN = 0.07
+# With more clients, each is no longer a shape of its own, which no viewer could open.
+MOST_MARKED = 30_000
 SCHEMATIC = "No coordinates were given: sites are placed by their distances"
 
 
@@ -27,6 +29,7 @@ class Scene:
         points: A row a site, with the same scale east and north. Kilometres on a geographic map.
         km_a_degree_east: Set on a geographic map, whose scale is true at its middle latitude.
         density: From 0, a dozen clients, to 1, ten thousand. Marks shrink as it grows.
+        crowded: Whether there are too many clients to mark each.
         full_load: The top of a load chart: the largest capacity, unless that dwarfs every load.
     """
 
@@ -47,12 +50,14 @@ class Scene:
             self.points = instance.coordinates
         self.colours = depot_colours(plan, self.points)
         self.density = float(np.clip((math.log10(instance.num_clients) - 1) / 3, 0, 1))
+        self.crowded = instance.num_clients > MOST_MARKED
+        self._thinning = min(1.0, math.sqrt(MOST_MARKED / instance.num_clients))
         peak = max(tour.peak_load for tour in plan.tours)
         self.full_load = min(max(tour.vehicle.capacity for tour in plan.tours), 4 * peak) or 1.0
 
     def size(self, sparse: float, dense: float) -> float:
         """The size of a mark, between those for the fewest and the most clients."""
-        return float(sparse * (dense / sparse) ** self.density)
+        return float(sparse * (dense / sparse) ** self.density * self._thinning)
 
     def window(self, width: float, height: float) -> tuple[Floats, Floats]:
         """The lower left corner and the extent of a view with this shape that shows every site."""

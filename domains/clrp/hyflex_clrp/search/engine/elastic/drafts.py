@@ -84,9 +84,25 @@ def _write(net: Network, routes: Routes, crew: Crew, draft: int, within: bool) -
     routes.load[route] = routes.delivery[route]
 
 
+@jit.inline
+def _may_go(net: Network, routes: Routes, crew: Crew, route: int) -> bool:
+    """Whether a route may be emptied. Soft routes would swallow more than they can ever hold."""
+    depot = routes.site[route] - net.num_clients
+    if routes.adjacent[route, AHEAD] != route:
+        if crew.vehicle_room[depot] < net.vehicle_capacity or crew.removals == 0:
+            return False
+        crew.removals -= 1
+        crew.vehicle_room[depot] -= net.vehicle_capacity
+    return True
+
+
 @jit.inner
 def commit(net: Network, routes: Routes, crew: Crew, drafts: int, affordable: float) -> bool:
     """Write the drafts. With pickups, only if their routes' strain in all is below `affordable`."""
+    for draft in range(drafts):
+        route = crew.draft[draft, 0]
+        if route == crew.draft[draft, 1] and not _may_go(net, routes, crew, route):
+            return False
     first_peak = second_peak = 0.0
     first = second = routes.route_of[crew.draft[FIRST, 0]]
     if net.has_pickups:

@@ -52,7 +52,10 @@ class Crew(Struct):
     delivery_room: Floats  # By depot.
     pickup_room: Floats
     depot_margin: Floats  # The room below which there is strain.
+    vehicle_room: Floats  # What its routes could still take, as of the last sweep.
+    spare: Indices  # A route there, which was empty then if any was.
 
+    removals: int  # How many more routes it may empty.
     stiffness: float  # A route's strain is this times the square of its load beyond its ease.
     depot_stiffness: float
     tightening: float  # The share of its overload by which a sweep lowers a route's ease.

@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
 from hyflex_clrp.search.engine.elastic.moves import try_between, try_within
-from hyflex_clrp.search.engine.elastic.state import Crew, Routes, cost_between, depot_overload
+from hyflex_clrp.search.engine.elastic.state import (
+    AHEAD,
+    Crew,
+    Routes,
+    cost_between,
+    depot_overload,
+)
 from hyflex_clrp.search.engine.network import Network
 from hyflex_py.compiled import below
 
@@ -25,8 +31,11 @@ def _detour(net: Network, routes: Routes, client: int, route: int, side: int) ->
 
 @jit.inner
 def _draw_route(net: Network, routes: Routes, crew: Crew, client: int, side: int) -> int:
-    """A neighbour's route or any route, or the one of those drawn that passes nearest."""
-    if below(crew.rng, 2):
+    """A spare, a neighbour's route, any route, or the one of those drawn that passes nearest."""
+    choice = below(crew.rng, 16)
+    if choice == 0:
+        return int(crew.spare[routes.site[routes.route_of[client]] - net.num_clients])
+    if choice < 8:
         other = net.neighbours[client, below(crew.rng, net.neighbours.shape[1])]
         return int(routes.route_of[other if routes.crew_of[other] == crew.number else client])
     route, passing = crew.routes[below(crew.rng, len(crew.routes))], routes.passing[client]
@@ -34,7 +43,7 @@ def _draw_route(net: Network, routes: Routes, crew: Crew, client: int, side: int
         _detour(net, routes, client, route, side) < _detour(net, routes, client, passing, side)
     ):
         routes.passing[client] = route
-    return int(route if below(crew.rng, 2) else routes.passing[client])
+    return int(route if choice < 12 else routes.passing[client])
 
 
 @jit.inline
@@ -67,8 +76,15 @@ def _step(crew: Crew, overload: float) -> float:
 def _adapt(net: Network, routes: Routes, crew: Crew) -> bool:
     """Strain sets in earlier where there is an overload, and later elsewhere. Is there none?"""
     fits = True
+    for depot in range(net.num_depots):
+        crew.vehicle_room[depot] = 0.0
     for route in crew.routes:
         overload = routes.load[route] - net.vehicle_capacity
+        depot = routes.site[route] - net.num_clients
+        if routes.adjacent[route, AHEAD] == route:
+            crew.spare[depot] = route
+        else:
+            crew.vehicle_room[depot] -= overload
         routes.ease[route] = min(routes.ease[route] - _step(crew, overload), net.vehicle_capacity)
         fits &= overload <= 0.0
     for depot in range(net.num_depots):
