@@ -20,6 +20,8 @@ from hyflex_py import Context
 
 # The most iterations between looks at the clock. The engine bounds their effort too.
 LONGEST_BURST = 8000
+# With more clients, a burst keeps to a run of them, which fits in the processor's cache.
+MOST_SEEDS = 10_000
 # Overloading by a whole vehicle first costs this share of what all the routes cost. The more
 # routes there are, the harder it is to bring them all back within capacity at once.
 OVERLOAD_PRICE = 0.1
@@ -49,6 +51,10 @@ def allow_overload(net: Network, plan: Plan, work: Workspace) -> bool:
     return True
 
 
+def _focus(work: Workspace, clients: Numbers) -> None:
+    work.focus[: len(clients)], work.num_focused = clients, len(clients)
+
+
 def run_bursts(
     share: Share, iterations: int, temperature: float, record: float, context: Context
 ) -> int:
@@ -60,8 +66,12 @@ def run_bursts(
         burst = min(iterations, LONGEST_BURST)
         if rng.random() < min(overloading / plan.num_routes, 0.5):
             allow_overload(net, plan, work)
-        if clients is not None:
-            work.focus[: len(clients)], work.num_focused = clients, len(clients)
+        if net.num_served > MOST_SEEDS:
+            first = rng.randrange(net.num_served)
+            run = np.arange(first, first + LONGEST_BURST // 2) % net.num_served
+            _focus(work, run if clients is None else clients[run])
+        elif clients is not None:
+            _focus(work, clients)
         effort += anneal(net, plan, work, burst, temperature, temperature, record, False)
         iterations -= burst
     return effort

@@ -72,7 +72,7 @@ def _degree_ticks(axis: Any, start: float, span: float, km_a_degree: float, side
 
 
 def _draw_routes(axes: Axes, scene: Scene) -> None:
-    """Legs to and from depots are faint, or they would hide the clients."""
+    """Legs to and from depots are faint, or they would hide the clients. A crowd has none."""
     points, width = scene.points, scene.size(2.0, 0.55)
     if scene.crowded:
         axes.set_rasterization_zorder(3)
@@ -80,15 +80,15 @@ def _draw_routes(axes: Axes, scene: Scene) -> None:
         if not depot.tours:
             continue
         colour = scene.colours[depot.site]
+        paths = [points[tour.clients] for tour in depot.tours]
+        axes.add_collection(LineCollection(paths, colors=colour, linewidths=width, zorder=2))
+        if scene.crowded:
+            continue
         legs = [points[[tour.clients[0], tour.depot, tour.clients[-1]]] for tour in depot.tours]
         faintness = min(scene.size(0.6, 0.2), 12 / len(depot.tours))
         axes.add_collection(
             LineCollection(legs, colors=colour, linewidths=width * 0.7, alpha=faintness, zorder=1)
         )
-        paths = [points[tour.clients] for tour in depot.tours]
-        axes.add_collection(LineCollection(paths, colors=colour, linewidths=width, zorder=2))
-        if scene.crowded:
-            continue
         axes.plot(
             *np.concatenate(paths).T,
             "o",
@@ -201,7 +201,7 @@ def _add_legend(axes: Axes, scene: Scene) -> None:
     handles = [
         mark("open depot", "s", 9, UNUSED, INK),
         mark("unused depot", "s", 7, "white", UNUSED),
-        mark("client", "o", 5, UNUSED, UNUSED),
+        *([] if scene.crowded else [mark("client", "o", 5, UNUSED, UNUSED)]),
         Line2D([], [], color=UNUSED, label="route, in its depot's colour"),
     ]
     axes.legend(
