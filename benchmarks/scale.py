@@ -1,21 +1,30 @@
-"""Measures how the routing solver scales: python benchmarks/scale.py [DATA]
+"""Measures how the routing solver scales: python benchmarks/scale.py
 
-Run it on an idle machine. DATA is the folder of benchmark files, by default benchmarks/data.
+Run it on an idle machine. It needs the libraries `prins` and `tuzun`.
 """
 
 from __future__ import annotations
 
-import resource
+import json
+import os
 import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
 
 import hyflex_py
 from hyflex_clrp import Clrp, Instance
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.search.full_pool import SWEEPS
-from hyflex_py import Kind, Loop, Search
+from hyflex_clrp.search.size import LARGE
+from hyflex_py import Loop, Search
 
 ROUNDS = 3
 SECONDS = 1.5
+# Clients, depots and the time limit.
+RUNS = ((10_000, 100, 10), (100_000, 200, 10), (100_000, 1, 6), (1_000_000, 1, 60))
 Cases = dict[str, tuple[Instance, str]]  # An instance and its domain, by label.
 
 
@@ -25,7 +34,8 @@ class Strings(Loop):
     name = "strings"
 
     def run(self, search: Search) -> None:
-        (strings,), slot = search.of_kind(Kind.RUIN_RECREATE), search.construct()
+        strings = next(it for it in search.state.heuristics if it.name == "strings")
+        slot = search.construct()
         while True:
             search.apply(strings, slot)
 
@@ -53,14 +63,51 @@ def compare(title: str, target: str, cases: Cases) -> None:
     )
 
 
+def command(*arguments: object, cache: str | None = None) -> tuple[str, float, float]:
+    """Run `hyflex` afresh. Gives what it printed, its seconds and its peak megabytes."""
+    environment = os.environ | ({"HYFLEX_CACHE": cache} if cache else {})
+    began = time.perf_counter()
+    with subprocess.Popen(
+        [sys.executable, "-m", "hyflex_py", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        text=True,
+    ) as process:
+        printed = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"hyflex {' '.join(map(str, arguments))} failed")
+    return printed, time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def first_run() -> None:
+    flags = ["--domain", "clrpspd", "--selector", "qs2", "--acceptor", "sa", "--max-evals", "1"]
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = (command("run", *flags, cache=cache)[1] for _ in range(2))
+    print(f"A run of one evaluation takes {cold:.1f} s with an empty cache, and then {warm:.1f} s")
+
+
+def large_runs() -> None:
+    """Whole commands, from a table of sites to a checked result."""
+    hyflex_py.run(generate(LARGE, 1), max_evals=1)  # It compiles.
+    for clients, depots, seconds in RUNS:
+        with tempfile.TemporaryDirectory() as folder:
+            table = Path(folder, "sites.csv")
+            command("generate", "--clients", clients, "--depots", depots, "--out", table)
+            printed, total, megabytes = command("run", table, "--time-limit", seconds, "--json")
+        result = json.loads(printed)
+        first = result["trace"][0]
+        print(
+            f"{clients:,} clients, {depots} depots: feasible after {first['seconds']:.1f} s, and "
+            f"{1 - result['cost'] / first['cost']:.2%} cheaper after {result['seconds']:.1f} s; "
+            f"{total - result['seconds']:.0f} s more to read and check; {megabytes:,.0f} MB"
+        )
+
+
 def main() -> None:
-    result = hyflex_py.run(generate(10_000, 100), time_limit=10)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"10,000 clients, 100 depots: feasible after {result.trace[0].seconds:.2f} s at "
-        f"{result.trace[0].cost:,.0f}, then {result.cost:,.0f} after {result.seconds:.2f} s; "
-        f"peak memory {megabytes:.0f} MB"
-    )
+    first_run()
+    large_runs()
     sizes = {f"{count} clients": (generate(count, count // 100), "clrp") for count in (600, 6000)}
     compare("Size", "at most 2", sizes)
     for name in ("prins/coord200-10-1", "tuzun/coordP121112"):

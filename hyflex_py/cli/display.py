@@ -154,7 +154,9 @@ def strategy_line(result: Result) -> str:
         return ""
     named = ", ".join(f"{role} {settings[role]['name']}" for role in roles)
     jobs = f", {settings['jobs']} jobs" if settings["jobs"] > 1 else ""
-    jobs += {"parts": " on parts", "islands": " as islands"}.get(settings.get("cooperation"), "")
+    jobs += {"parts": " on parts", "islands": " as islands"}.get(
+        settings.get("cooperation", ""), ""
+    )
     return f"{named}, pool {settings['pool']}, seed {result.seed}{jobs}"
 
 

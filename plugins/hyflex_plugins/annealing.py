@@ -31,7 +31,7 @@ def anneal(search: Search, slot: Slot, end: float, steps: float) -> None:
 
 
 def anneal_alone(search: Search, slot: Slot, steps: float) -> Slot:
-    """Spend nearly all the budget, of so many steps of the recommended heuristic. Gives the best."""
+    """Spend nearly all of a budget of so many recommended steps, and give the best solution."""
     others = [it for it in search.of_kind(Kind.RUIN_RECREATE) if not it.calls_to_anneal]
     if not others:
         anneal(search, slot, POLISHED, steps)

@@ -53,7 +53,7 @@ def test_without_a_file_the_table_is_printed(tmp_path):
     ("arguments", "message"),
     [
         ("--clients 0", "at least one client"),
-        ("--clients 999999999", "limit is 20,000"),
+        ("--clients 999999999", "limit is 1,000,000"),
         ("--layout clusterd", "Did you mean 'clustered'"),
         ("--capacity-ratio nan", "capacity ratio must be"),
         ("--vehicle-cost -1", "must not be negative"),

@@ -1,6 +1,7 @@
 import math
 import pickle
 
+import numpy as np
 import pytest
 from attrs import evolve
 
@@ -60,7 +61,7 @@ def test_the_cost_matrix_is_a_copy_that_runs_from_row_to_column():
         ({"depot_capacity": 29}, "client 3 .* largest capacity"),
         ({"depot_capacity": [30, 29]}, "total demand is 60, but the depots hold only 59"),
         ({"pickup": [50, 50, 50]}, "total pickup is 150"),
-        ({"clients": [(0, 0)] * 20_001, "demand": [0] * 20_001}, "the limit is 20,000"),
+        ({"clients": np.zeros((1_000_001, 2)), "demand": np.zeros(1_000_001)}, "is 1,000,000"),
     ],
 )
 def test_faults_are_named(changes, message):

@@ -25,7 +25,7 @@ from hyflex_clrp.search.engine import (
     within,
 )
 from hyflex_clrp.search.engine.elastic import conversion, sweeps
-from hyflex_clrp.search.engine.network import Network
+from hyflex_clrp.search.engine.network import ConstrainedNetwork, Network
 
 # Small functions that share little, where the two cores meet.
 _COMMON = (
@@ -56,11 +56,12 @@ _POOLS: dict[str, tuple[Any, ...]] = {
 
 
 @functools.cache
-def compile_pool(pool: str, network: type[Network], large: bool) -> None:
-    first: tuple[Any, ...] = (restructure.mend_start,) if network.constrained else ()
+def compile_pool(pool: str, constrained: bool, large: bool) -> None:
+    network = ConstrainedNetwork if constrained else Network
+    first: tuple[Any, ...] = (restructure.mend_start,) if constrained else ()
     last: tuple[Any, ...] = ()
     if large and pool == "full":
         first += (routes.copy_routes,)
-        if not network.constrained:
+        if not constrained:
             first, last = (*first, conversion.take_routes, conversion.give_routes), (sweeps.sweep,)
     jit.ahead((summaries.settle, *first, *_POOLS[pool], *last), network)

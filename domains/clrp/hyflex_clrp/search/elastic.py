@@ -14,7 +14,7 @@ FEWEST_SWEEPS, FEWEST_VISITS = 8, 80_000
 # Breeding pays only if each founder can have about so many sweeps for each client.
 SWEEPS_TO_ANNEAL = 50
 QUENCH_STEPS, QUENCH_SWEEPS = 4, 3
-# A copy is quenched in the first call, then in this one, and then whenever their number has doubled.
+# A copy is quenched in the first call, in this one, and then whenever their number doubles.
 SECOND_QUENCH = 32
 
 

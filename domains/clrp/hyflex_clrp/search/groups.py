@@ -46,9 +46,9 @@ def divide(net: Network, route_of: Numbers, homes: Numbers, count: int, rng: Ran
     return groups
 
 
-def _lengths(net: Network, origin: int, sites: Numbers) -> NDArray[np.float64]:
+def _lengths(net: Network, origin: int, sites: Numbers) -> Any:
     if len(net.points):
-        return np.sqrt(((net.points[sites] - net.points[origin]) ** 2).sum(axis=1))  # type: ignore[no-any-return]
+        return np.sqrt(((net.points[sites] - net.points[origin]) ** 2).sum(axis=1))
     return net.cost_from[origin, sites]
 
 

@@ -59,6 +59,7 @@ def lay_out(instance: Instance) -> Layout:
     capacity, fixed = min(fleet.column("capacity").max(), ample) * ROOM, fleet.column("fixed_cost")
     carried = fleet.counts * fleet.column("capacity")
     room = [carried[fleet.based_at(instance.depot_ids[depot])].sum() for depot in depots]
+    held = np.minimum(np.minimum(instance.depot_capacity[depots], room), ample) * ROOM
     gaps = geometry.pop("gaps")
     spacing = _typical(gaps) or 0.1 * geometry["round_trip"].mean() or 1.0
     dearest = opening.sum() + len(clients) * (fixed.max() + 2.0 * longest)
@@ -82,7 +83,8 @@ def lay_out(instance: Instance) -> Layout:
         total_load=total_load,
         vehicle_capacity=capacity,
         vehicle_cost=fixed.min(),
-        depot_capacity=np.minimum(np.minimum(instance.depot_capacity[depots], room), ample) * ROOM,
+        depot_capacity=held,
+        pickup_capacity=held,
         opening_cost=opening,
         fixed_cost=instance.opening_cost[instance.forced_open].sum(),
         spacing=spacing,

@@ -47,7 +47,7 @@ class RoutingProblem(Problem[Plan]):
             for number, group in enumerate(self._groups, FIRST_VEHICLE)
             for vehicle in group
         }
-        compile_pool(pool, type(layout.net), instance.num_clients >= LARGE)
+        compile_pool(pool, layout.net.constrained, instance.num_clients >= LARGE)
         self._pool = _POOLS[pool](layout.net, rng)
         self._client_ids = [instance.client_ids[client] for client in layout.clients]
         self._depot_ids = [instance.depot_ids[depot] for depot in layout.depots]

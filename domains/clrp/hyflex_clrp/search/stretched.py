@@ -59,8 +59,8 @@ class Stretched:
         count = net.num_clients
         self._depots = routes.site[count:].astype(np.int64) - count
         of_client = routes.route_of[:count] - count
-        trips = np.bincount(of_client, net.round_trip, len(self._depots))
-        trips /= np.maximum(np.bincount(of_client, minlength=len(trips)), 1)
+        sizes = np.maximum(np.bincount(of_client, minlength=len(self._depots)), 1)
+        trips = np.bincount(of_client, net.round_trip, len(sizes)) / sizes
         nearly_full = routes.load[count:] + 2.0 * self._mean_load > net.vehicle_capacity
         self.prices = FIRST_PRICE * nearly_full * (trips + net.vehicle_cost) / net.vehicle_capacity
         self.depot_prices = np.zeros(net.num_depots)
@@ -106,61 +106,71 @@ class Stretched:
         give_routes(self._net, self.routes, plan)
         settle(self._net, plan)
 
-    def _at_depots(self, amounts: NDArray[np.float64], share: Any = 1.0) -> NDArray[np.float64]:
+    def _at_depots(self, amounts: NDArray[np.float64], share: Any = 1.0) -> Any:
         net = self._net
         return np.bincount(self._depots, share * amounts[net.num_clients :], net.num_depots)
 
     def _burst(self, intensity: float, sweeps: int, rng: Random, relief: float = 0.0) -> int:
+        """With `relief`, only overloads are worked on, at so many times the stiffness."""
         net, routes, count = self._net, self.routes, self._net.num_clients
         setting = max(0.0, 1.0 - intensity / SETTING)
         stiffness = self._unit * STIFF * (SOFT / STIFF) ** intensity * HARDENING**setting
         stiffness *= relief or 1.0
-        depot_stiffness = DEPOT_STIFFNESS * stiffness
         routes.ease[count:] = net.vehicle_capacity - self.prices / (2.0 * stiffness)
-        crew_of = divide(
-            net, routes.route_of[:count] - count, routes.site[count:], self._cores, rng
-        )
-        routes.crew_of[count:] = crew_of
-        routes.crew_of[:count] = routes.crew_of[routes.route_of[:count]]
-        both = routes.delivery + routes.pickup
-        used, crews, shares = self._at_depots(both), [], []
-        for number in range(self._cores):
-            clients = np.flatnonzero(routes.crew_of[:count] == number)
-            own = self._at_depots(both, crew_of == number)
-            share = np.divide(own, used, out=np.full(len(used), 1 / self._cores), where=used > 0)
-            shares.append(share)
-            members = count + np.flatnonzero(crew_of == number)
-            spare = np.full(net.num_depots, count)
-            spare[self._depots[members - count]] = members
-            crews.append(
-                Crew(
-                    number=number,
-                    rng=Rng.seeded_from(rng),
-                    clients=clients,
-                    routes=members,
-                    vehicle_room=np.zeros(net.num_depots),
-                    spare=spare,
-                    removals=int(REMOVAL_RATE * len(members) * sweeps + rng.random()),
-                    delivery_room=share * (net.depot_capacity - self._at_depots(routes.delivery)),
-                    pickup_room=share * (net.depot_capacity - self._at_depots(routes.pickup)),
-                    depot_margin=self.depot_prices / (2.0 * depot_stiffness),
-                    stiffness=stiffness,
-                    depot_stiffness=depot_stiffness,
-                    tightening=ADAPTATION,
-                    loosening=ADAPTATION * LAST_LOOSENING**setting,
-                    draft=np.empty((2, len(clients) + 2), np.uint32),
-                    draft_size=np.zeros(2, np.int64),
-                    draft_side=np.zeros(2, np.int64),
-                )
-            )
+        slots = routes.route_of[:count] - count
+        routes.crew_of[count:] = divide(net, slots, routes.site[count:], self._cores, rng)
+        routes.crew_of[:count] = routes.crew_of[count:][slots]
+        crews = [self.crew(number, stiffness, rng) for number in range(self._cores)]
+        for crew in crews:
+            crew.loosening *= LAST_LOOSENING**setting
+            crew.removals = int(REMOVAL_RATE * len(crew.routes) * sweeps + rng.random())
+        shares = [self._share_of_depots(number) for number in range(self._cores)]
         temperature = net.spacing * COLD * (HOT / COLD) ** intensity
         effort = side_by_side(
             lambda crew: sweep(net, routes, crew, sweeps, temperature, bool(relief)), crews
         )
         self.prices = 2.0 * stiffness * (net.vehicle_capacity - routes.ease[count:])
-        margins = sum(share * crew.depot_margin for share, crew in zip(shares, crews, strict=True))
-        self.depot_prices = 2.0 * depot_stiffness * margins
+        margins = np.sum([it.depot_margin for it in crews] * np.array(shares), axis=0)
+        self.depot_prices = 2.0 * DEPOT_STIFFNESS * stiffness * margins
         return effort
+
+    def crew(self, number: int, stiffness: float, rng: Random) -> Crew:
+        """For the routes that have this number in `crew_of`."""
+        net, routes, count = self._net, self.routes, self._net.num_clients
+        clients = np.flatnonzero(routes.crew_of[:count] == number)
+        slots, share = (
+            np.flatnonzero(routes.crew_of[count:] == number),
+            self._share_of_depots(number),
+        )
+        spare = np.full(net.num_depots, count)
+        spare[self._depots[slots]] = count + slots
+        return Crew(
+            number=number,
+            rng=Rng.seeded_from(rng),
+            clients=clients.astype(np.uint32),
+            routes=(count + slots).astype(np.uint32),
+            delivery_room=share * (net.depot_capacity - self._at_depots(routes.delivery)),
+            pickup_room=share * (net.depot_capacity - self._at_depots(routes.pickup)),
+            depot_margin=self.depot_prices / (2.0 * DEPOT_STIFFNESS * stiffness),
+            vehicle_room=np.zeros(net.num_depots),
+            spare=spare,
+            stiffness=stiffness,
+            depot_stiffness=DEPOT_STIFFNESS * stiffness,
+            tightening=ADAPTATION,
+            loosening=ADAPTATION,
+            draft=np.empty((2, len(clients) + 2), np.uint32),
+            draft_size=np.zeros(2, np.int64),
+            draft_side=np.zeros(2, np.int64),
+        )
+
+    def _share_of_depots(self, number: int) -> Any:
+        """A crew has as much of a depot's room, or of its excess, as it has of its load."""
+        own = self.routes.crew_of[self._net.num_clients :] == number
+        used, even = (
+            self._at_depots(self.routes.load),
+            np.full(self._net.num_depots, 1 / self._cores),
+        )
+        return np.divide(self._at_depots(self.routes.load, own), used, out=even, where=used > 0)
 
 
 def _empty_routes(net: Network, plan: Plan, cores: int) -> Routes:
@@ -179,7 +189,7 @@ def _empty_routes(net: Network, plan: Plan, cores: int) -> Routes:
         site=site,
         by_matrix=not len(net.points),
         points=net.points[site] if len(net.points) else net.points,
-        route_of=nodes,
+        route_of=nodes.astype(np.uint32),
         position=np.zeros(len(site), np.uint32),
         heat=(net.local_spacing / net.spacing) ** LOCAL_HEAT,
         passing=np.full(count, count),

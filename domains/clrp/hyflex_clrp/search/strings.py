@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -131,12 +131,15 @@ def _own_network(
     net: Network, plan: Plan, part: Plan, served: int, spare: NDArray[np.int64], groups: int
 ) -> Network:
     """Whatever the groups do within these limits, together they keep those of the network."""
-    room = net.depot_capacity - np.maximum(plan.depot_delivery, plan.depot_pickup)
-    own = np.maximum(part.depot_delivery, part.depot_pickup)
+    delivery_room, pickup_room = (
+        np.maximum(net.depot_capacity - it, 0.0) / groups
+        for it in (plan.depot_delivery, plan.depot_pickup)
+    )
     shared = plan.depot_routes > part.depot_routes
-    changes = {
+    changes: dict[str, Any] = {
         "num_served": served,
-        "depot_capacity": own + np.maximum(room, 0.0) / groups,
+        "depot_capacity": part.depot_delivery + delivery_room,
+        "pickup_capacity": part.depot_pickup + pickup_room,
         "opening_cost": np.where(shared, 0.0, net.opening_cost),
     }
     if net.constrained:

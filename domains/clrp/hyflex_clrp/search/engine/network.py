@@ -84,6 +84,7 @@ class Network(Rules):
     vehicle_capacity: float  # The largest.
     vehicle_cost: float  # The least.
     depot_capacity: Floats
+    pickup_capacity: Floats  # The same, but for one core's share.
     opening_cost: Floats  # 0 for a depot that is forced open: `fixed_cost` holds that.
     fixed_cost: float
 

@@ -204,7 +204,7 @@ def added_excess(net: Network, plan: Plan, depot: int, delivery: float, pickup: 
     over = plan.depot_delivery[depot] - net.depot_capacity[depot]
     added = max(over + delivery, 0.0) - max(over, 0.0)
     if net.has_pickups:
-        over = plan.depot_pickup[depot] - net.depot_capacity[depot]
+        over = plan.depot_pickup[depot] - net.pickup_capacity[depot]
         added += max(over + pickup, 0.0) - max(over, 0.0)
     return float(added)
 

@@ -125,7 +125,7 @@ def settle(net: Network, plan: Plan) -> None:
             cost += net.opening_cost[depot]
             key = scramble(key, depot)
             excess += max(plan.depot_delivery[depot] - net.depot_capacity[depot], 0.0)
-            excess += max(plan.depot_pickup[depot] - net.depot_capacity[depot], 0.0)
+            excess += max(plan.depot_pickup[depot] - net.pickup_capacity[depot], 0.0)
     plan.cost, plan.overload, plan.excess, plan.depot_key = cost, overload, excess, key
     plan.value = price(net, cost, excess + overload)
     plan.feasible = excess + overload <= net.load_noise

@@ -30,11 +30,17 @@ def add_run(routes: Routes, crew: Crew, draft: int, node: int, stop: int, side: 
     crew.draft_size[draft] = size
 
 
+@jit.inline
+def _size(routes: Routes, route: int) -> int:
+    return int(routes.position[routes.adjacent[route, BACK]])
+
+
 @jit.inner
 def _peak(net: Network, routes: Routes, crew: Crew, draft: int) -> float:
     """The drafted route's highest load, in the direction in which that is lower."""
     side, last = crew.draft_side[draft], crew.draft_size[draft] - 1
     route = routes.route_of[crew.draft[draft, 0]]
+    crew.effort += _size(routes, route) // 2
     delivery = gained = most = least = 0.0
     node, index = route, 0
     while True:
@@ -79,6 +85,7 @@ def _write(net: Network, routes: Routes, crew: Crew, draft: int, within: bool) -
     depot = routes.site[route] - net.num_clients
     delivery, pickup = routes.delivery[route], routes.pickup[route]
     renumber(net, routes, route, start, stop if within else route)
+    crew.effort += crew.draft_size[draft] + (0 if within else _size(routes, route) // 4)
     crew.delivery_room[depot] -= routes.delivery[route] - delivery
     crew.pickup_room[depot] -= routes.pickup[route] - pickup
     routes.load[route] = routes.delivery[route]

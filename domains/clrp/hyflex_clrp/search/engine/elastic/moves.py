@@ -118,7 +118,8 @@ def _rehoming(net: Network, routes: Routes, part: Cut, joined: int, home: int) -
         if routes.route_of[joined] == joined:  # Both parts are empty, and so is the route.
             return 0.0
         return cost_between(net, routes, joined, home) - cost_between(net, routes, joined, route)
-    return cost_between(net, routes, routes.adjacent[route, side], home) - routes.legs[route, side]
+    last = routes.adjacent[route, side]
+    return float(cost_between(net, routes, last, home) - routes.legs[route, side])
 
 
 @jit.inner

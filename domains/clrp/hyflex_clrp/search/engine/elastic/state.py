@@ -47,6 +47,7 @@ class Crew(Struct):
 
     number: int
     rng: Rng
+    effort: int = 0
     clients: Indices
     routes: Indices
     delivery_room: Floats  # By depot.
@@ -55,7 +56,7 @@ class Crew(Struct):
     vehicle_room: Floats  # What its routes could still take, as of the last sweep.
     spare: Indices  # A route there, which was empty then if any was.
 
-    removals: int  # How many more routes it may empty.
+    removals: int = 0  # How many more routes it may empty.
     stiffness: float  # A route's strain is this times the square of its load beyond its ease.
     depot_stiffness: float
     tightening: float  # The share of its overload by which a sweep lowers a route's ease.

@@ -20,7 +20,9 @@ TABLE = 1 << TABLE_BITS
 # The share of the tries whose target is a depot.
 DEPOT_TRIES = int(0.1 * TABLE)
 # Tries for a client in a row, which find its neighbours still in the processor's cache.
-TRIES, EFFORT_OF_A_TRY = 6, 5
+TRIES, EFFORT_OF_A_TRY = 6, 4
+# Very long routes make moves dear. Sweeps then end early, so that the clock is seen in time.
+MOST_EFFORT_OF_A_VISIT = 120
 
 
 @jit.inner
@@ -109,14 +111,19 @@ def sweep(
 
     To `relieve`, it passes over the routes that fit, and ends when all do.
     """
-    effort = 0
+    count = len(crew.clients)
+    most_effort, index = sweeps * count * MOST_EFFORT_OF_A_VISIT, below(crew.rng, count)
     for _ in range(sweeps):
-        for client in crew.clients:
+        for _ in range(count):
+            index = index + 1 if index + 1 < count else 0
+            client = int(crew.clients[index])
             if not relieve or _is_overloaded(net, routes, crew, routes.route_of[client]):
                 for _ in range(TRIES):
-                    _try_one(net, routes, crew, int(client), temperature)
-                effort += TRIES * EFFORT_OF_A_TRY
-        effort += len(crew.clients) // 4
+                    _try_one(net, routes, crew, client, temperature)
+                crew.effort += TRIES * EFFORT_OF_A_TRY
+                if crew.effort > most_effort:
+                    return crew.effort
+        crew.effort += count // 4
         if _adapt(net, routes, crew) and relieve:
             break
-    return effort
+    return crew.effort
