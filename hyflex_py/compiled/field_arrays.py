@@ -1,7 +1,7 @@
 """The type of an array in a struct: an array whose elements take little code to reach.
 
 Numba writes some forty instructions for one subscript, and leaves it to LLVM to take most of them
-away again. That was a third of the time to compile.
+away again, which makes compiling slow.
 """
 
 from __future__ import annotations

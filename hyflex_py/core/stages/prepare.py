@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from random import Random
 from typing import Any
 
@@ -59,7 +60,10 @@ def _with_default_options(domain: ProblemDomain[Any]) -> ProblemDomain[Any]:
 
 
 def _pool(job: Job, problem: Problem[Any]) -> list[LLH[Any]]:
-    llhs = [*problem.heuristics(), *job.added]
+    own, added = problem.heuristics(), {llh.name for llh in job.added}
+    for name in sorted(added & {llh.name for llh in own}):
+        logging.getLogger("hyflex").warning(f"Your heuristic '{name}' replaces the domain's own.")
+    llhs = [*(llh for llh in own if llh.name not in added), *job.added]
     names = [llh.name for llh in llhs]
     for llh in llhs:
         if llh.kind not in list(Kind):

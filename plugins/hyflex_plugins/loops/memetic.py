@@ -70,19 +70,21 @@ class Memetic(Loop):
         state, child = search.state, search.copy(members[0])
         per_progress = radius / max(1.0 - state.progress, 1e-9)
 
-        def admit() -> bool:
-            loser = self._loser(search, members, child, per_progress * (1.0 - state.progress))
-            search.judged(loser is not None)
+        def place(newcomer: Slot) -> bool:
+            loser = self._loser(search, members, newcomer, per_progress * (1.0 - state.progress))
             if loser is not None:
-                search.copy(child, loser)
+                search.copy(newcomer, loser)
                 members.sort(key=_cost)
             return loser is not None
+
+        def admit() -> bool:
+            search.judged(placed := place(child))
+            return placed
 
         island = Island(search)
         while True:
             for arrival in island.trade(members):
-                search.copy(arrival, child)
-                admit()
+                place(arrival)
             self._breed(search, members, child, admit)
 
     def _found(self, search: Search, first: Slot, steps: float) -> list[Slot]:

@@ -143,3 +143,11 @@ def test_a_plan_for_another_instance_is_refused(tmp_path):
 
 def test_the_domain_offers_every_format():
     assert Clrp.export_formats == FORMATS
+
+
+def test_a_workbook_too_long_for_excel_is_refused_before_the_search(monkeypatch):
+    instance = rectangle()
+    monkeypatch.setattr("hyflex_clrp.write.MAX_WORKBOOK_CLIENTS", instance.num_clients - 1)
+    check_output(instance, "plan.csv")
+    with pytest.raises(InputError, match=r"a workbook takes at most \d+ clients; use \.csv"):
+        check_output(instance, "plan.xlsx")

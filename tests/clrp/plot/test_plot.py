@@ -10,10 +10,11 @@ from attrs import evolve
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
+import hyflex_py
 from hyflex_clrp.domain import Clrp
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.write.plan import Plan
-from hyflex_clrp.write.plot import FORMATS, draw
+from hyflex_clrp.write.plot import FORMATS, draw, page, scene
 from hyflex_clrp.write.plot.scene import SCHEMATIC, Scene
 from hyflex_clrp.write.style import PALETTE
 from plans import rectangle, result_of
@@ -139,3 +140,17 @@ def test_many_routes_and_depots_get_the_compact_charts(drawn):
 
 def test_the_domain_offers_every_format():
     assert Clrp.plot_formats == FORMATS
+
+
+def test_a_crowd_is_drawn_without_a_shape_for_each_client(drawn, monkeypatch):
+    instance = generate(200, 3)
+    result = hyflex_py.run(instance, max_evals=1)
+    routes = len(result.solution["routes"])
+    marked = drawn(instance, ".svg", result).read_text().count("<use")
+    monkeypatch.setattr(scene, "MOST_MARKED", 199)
+    monkeypatch.setattr(page, "MOST_ROWS", 5)
+    picture = drawn(instance, ".svg", result).read_text()
+    assert "<image" in picture and picture.count("<use") <= marked - 200
+    crowded = Page(drawn(instance, ".html", result))
+    assert (crowded.count("route"), crowded.count("client")) == (routes, 0)
+    assert crowded.count("stops") == 5 and "The first 5 routes are listed" in "".join(crowded.texts)

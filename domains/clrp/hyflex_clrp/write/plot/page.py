@@ -94,8 +94,8 @@ def _map_routes(scene: Scene, places: list[str]) -> Iterator[str]:
         yield (
             f'<g class="route" {_marks(scene, tour)}><title>Route {tour.number} from '
             f"{_text(plan.ids[tour.depot])}: {scene.length(tour.distance)}</title>"
-            f'<path class="legs" d="M{legs}"/>'
-            f'<path d="M{"L".join(places[site] for site in tour.clients)}"/>'
+            + f'<path class="legs" d="M{legs}"/>' * (not scene.crowded)
+            + f'<path d="M{"L".join(places[site] for site in tour.clients)}"/>'
         )
         for position, stop in enumerate([] if scene.crowded else tour.stops[1:-1], 1):
             goods = f"deliver {amount(plan.delivery[stop.site])}"
