@@ -35,6 +35,8 @@ FloatGrid = Annotated[NDArray[np.float64], types.Array(types.float64, 2, "C")]
 
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
 _WORD = ir.IntType(64)
+# Bytes left free around a struct. Threads that write to one line of the cache slow each other.
+_CACHE_LINE = 64
 
 
 class _Field(NamedTuple):
@@ -97,7 +99,7 @@ class Struct:
         values = {**self._defaults, **values}
         if odd := sorted(values.keys() ^ fields.keys()):
             raise TypeError(f"{type(self).__name__}: missing or unknown fields: {', '.join(odd)}")
-        block = memoryview(bytearray(8 * self._size))
+        block = memoryview(bytearray(8 * self._size + 2 * _CACHE_LINE))[_CACHE_LINE:-_CACHE_LINE]
         self._ints, self._floats = block.cast("q"), block.cast("d")
         self._address = _address_of(np.frombuffer(block, np.uint8))
         for name, (offset, kind) in fields.items():

@@ -4,8 +4,6 @@ from hyflex_plugins.islands import Island
 from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
 PATIENCE = "Picks of climbers that have already failed before only the rest are offered"
-# As an island it takes over a better incumbent so many times. More often, all would search alike.
-OCCASIONS = 10
 
 
 @define
@@ -36,7 +34,7 @@ def iterate(search: Search, candidate: Slot, patience: int) -> None:
     perturbations = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
     descend(search, candidate, climbers, patience)
     search.judged(True)
-    incumbent, island = search.copy(candidate), Island(search, OCCASIONS)
+    incumbent, island = search.copy(candidate), Island(search)
     while True:
         if search.islands > 1 and (arrival := island.better_than(incumbent)):
             incumbent = arrival

@@ -9,7 +9,7 @@ from hyflex_clrp.search.engine.summaries import plan_signature
 from hyflex_clrp.search.stretched import Stretched
 from hyflex_py import LLH, Context, Kind
 
-# A call makes so many sweeps, or so many visits to clients if that is more.
+# For each core, a call makes so many sweeps, or so many visits to clients if that is more.
 FEWEST_SWEEPS, FEWEST_VISITS = 8, 80_000
 # Breeding pays only if each founder can have about so many sweeps for each client.
 SWEEPS_TO_ANNEAL = 50
@@ -39,7 +39,7 @@ class Elastic(LLH[Plan]):
             self._stretched = Stretched(self._net, solution, context.cores)
             self._calls, self._due = 0, 0
         stretched, intensity = self._stretched, context.intensity
-        effort = stretched.anneal(intensity, self._sweeps, context)
+        effort = stretched.anneal(intensity, self._sweeps * context.cores, context)
         self._calls += 1
         if intensity == 0.0:
             effort += stretched.relieve(context)

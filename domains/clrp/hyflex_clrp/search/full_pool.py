@@ -104,7 +104,7 @@ class FullPool(NearPool):
         temperature = coldest * math.pow(self._heat * HOT / COLD, intensity)
         if context.cores > 1 and plan.feasible:
             self._shares = self._shares or Shares(self.net, context.cores, context.rng)
-            effort = self._shares.anneal(plan, left, temperature, context)
+            effort = self._shares.anneal(plan, left * context.cores, temperature, context)
         else:
             whole = Share(self.net, plan, self.work, context.rng)
             effort = run_bursts(whole, left, temperature, float(context.best_cost), context)

@@ -42,6 +42,12 @@ LONGEST_BURST = 300_000
 # A round of relief has this share of the sweeps so far, within these bounds.
 RELIEF_SHARE, FEWEST_RELIEF_SWEEPS, MOST_RELIEF_SWEEPS = 0.01, 2, 100
 RELIEF_ROUNDS, RELIEF_HARDENING = 40, 1.4
+# The length of an array that must not share a line of the cache with another crew's.
+APART = 16
+_CHANGING = (
+    *("adjacent", "legs", "route_of", "position", "delivered", "collected", "passing"),
+    *("delivery", "pickup", "load", "ease"),
+)
 
 
 class Stretched:
@@ -126,9 +132,15 @@ class Stretched:
             crew.removals = int(REMOVAL_RATE * len(crew.routes) * sweeps + rng.random())
         shares = [self._share_of_depots(number) for number in range(self._cores)]
         temperature = net.spacing * COLD * (HOT / COLD) ** intensity
+        views = [routes, *(_private(routes) for _ in crews[1:])]
         effort = side_by_side(
-            lambda crew: sweep(net, routes, crew, sweeps, temperature, bool(relief)), crews
+            lambda it: sweep(net, views[it.number], it, sweeps, temperature, bool(relief)), crews
         )
+        for crew in crews[1:]:
+            nodes = np.concatenate([crew.clients, crew.routes]).astype(np.intp)
+            for name in _CHANGING:
+                changed = getattr(views[crew.number], name).take(nodes, axis=0)
+                getattr(routes, name)[nodes] = changed
         self.prices = 2.0 * stiffness * (net.vehicle_capacity - routes.ease[count:])
         margins = np.sum([it.depot_margin for it in crews] * np.array(shares), axis=0)
         self.depot_prices = 2.0 * DEPOT_STIFFNESS * stiffness * margins
@@ -142,6 +154,7 @@ class Stretched:
             np.flatnonzero(routes.crew_of[count:] == number),
             self._share_of_depots(number),
         )
+        others = (routes.crew_of[count:] != number) & (routes.load[count:] > 0.0)
         spare = np.full(net.num_depots, count)
         spare[self._depots[slots]] = count + slots
         return Crew(
@@ -153,14 +166,15 @@ class Stretched:
             pickup_room=share * (net.depot_capacity - self._at_depots(routes.pickup)),
             depot_margin=self.depot_prices / (2.0 * DEPOT_STIFFNESS * stiffness),
             vehicle_room=np.zeros(net.num_depots),
+            others_room=self._at_depots(net.vehicle_capacity - routes.load, others),
             spare=spare,
             stiffness=stiffness,
             depot_stiffness=DEPOT_STIFFNESS * stiffness,
             tightening=ADAPTATION,
             loosening=ADAPTATION,
             draft=np.empty((2, len(clients) + 2), np.uint32),
-            draft_size=np.zeros(2, np.int64),
-            draft_side=np.zeros(2, np.int64),
+            draft_size=np.zeros(APART, np.int64),
+            draft_side=np.zeros(APART, np.int64),
         )
 
     def _share_of_depots(self, number: int) -> Any:
@@ -171,6 +185,11 @@ class Stretched:
             np.full(self._net.num_depots, 1 / self._cores),
         )
         return np.divide(self._at_depots(self.routes.load, own), used, out=even, where=used > 0)
+
+
+def _private(routes: Routes) -> Routes:
+    """A copy for another core. Writing to shared arrays, though in other places, would slow both."""
+    return Routes(**routes._values() | {name: getattr(routes, name).copy() for name in _CHANGING})
 
 
 def _empty_routes(net: Network, plan: Plan, cores: int) -> Routes:
@@ -192,7 +211,7 @@ def _empty_routes(net: Network, plan: Plan, cores: int) -> Routes:
         route_of=nodes.astype(np.uint32),
         position=np.zeros(len(site), np.uint32),
         heat=(net.local_spacing / net.spacing) ** LOCAL_HEAT,
-        passing=np.full(count, count),
+        passing=np.full(len(site), count),
         crew_of=np.zeros(len(site), np.uint32),
         ranks=np.minimum(1 + (MEAN_RANK * quantiles).astype(int), net.neighbours.shape[1] - 1),
         exponentials=quantiles,

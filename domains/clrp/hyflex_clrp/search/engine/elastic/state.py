@@ -54,6 +54,7 @@ class Crew(Struct):
     pickup_room: Floats
     depot_margin: Floats  # The room below which there is strain.
     vehicle_room: Floats  # What its routes could still take, as of the last sweep.
+    others_room: Floats  # What the other crews' could, when it began.
     spare: Indices  # A route there, which was empty then if any was.
 
     removals: int = 0  # How many more routes it may empty.

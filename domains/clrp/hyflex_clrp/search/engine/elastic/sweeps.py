@@ -79,7 +79,7 @@ def _adapt(net: Network, routes: Routes, crew: Crew) -> bool:
     """Strain sets in earlier where there is an overload, and later elsewhere. Is there none?"""
     fits = True
     for depot in range(net.num_depots):
-        crew.vehicle_room[depot] = 0.0
+        crew.vehicle_room[depot] = crew.others_room[depot]
     for route in crew.routes:
         overload = routes.load[route] - net.vehicle_capacity
         depot = routes.site[route] - net.num_clients
