@@ -117,20 +117,23 @@ class Stretched:
         return np.bincount(self._depots, share * amounts[net.num_clients :], net.num_depots)
 
     def _burst(self, intensity: float, sweeps: int, rng: Random, relief: float = 0.0) -> int:
-        """With `relief`, only overloads are worked on, at so many times the stiffness."""
+        """With `relief`, one core works on the overloads alone, at so many times the stiffness."""
         net, routes, count = self._net, self.routes, self._net.num_clients
         setting = max(0.0, 1.0 - intensity / SETTING)
         stiffness = self._unit * STIFF * (SOFT / STIFF) ** intensity * HARDENING**setting
         stiffness *= relief or 1.0
         routes.ease[count:] = net.vehicle_capacity - self.prices / (2.0 * stiffness)
-        slots = routes.route_of[:count] - count
-        routes.crew_of[count:] = divide(net, slots, routes.site[count:], self._cores, rng)
+        slots, cores = routes.route_of[:count] - count, 1 if relief else self._cores
+        routes.crew_of[count:] = divide(net, slots, routes.site[count:], cores, rng)
         routes.crew_of[:count] = routes.crew_of[count:][slots]
-        crews = [self.crew(number, stiffness, rng) for number in range(self._cores)]
+        crews = [self.crew(number, stiffness, rng) for number in range(cores)]
+        priced = (routes.ease < net.vehicle_capacity) & (routes.load > 0.0)
         for crew in crews:
+            if cores > 1 and len(own := crew.routes[priced[crew.routes]]):
+                crew.unevenness = routes.load[own].mean() - routes.load[priced].mean()
             crew.loosening *= LAST_LOOSENING**setting
             crew.removals = int(REMOVAL_RATE * len(crew.routes) * sweeps + rng.random())
-        shares = [self._share_of_depots(number) for number in range(self._cores)]
+        shares = [self._share_of_depots(number) for number in range(cores)]
         temperature = net.spacing * COLD * (HOT / COLD) ** intensity
         views = [routes, *(_private(routes) for _ in crews[1:])]
         effort = side_by_side(

@@ -61,6 +61,7 @@ class Crew(Struct):
     stiffness: float  # A route's strain is this times the square of its load beyond its ease.
     depot_stiffness: float
     tightening: float  # The share of its overload by which a sweep lowers a route's ease.
+    unevenness: float = 0.0  # How much fuller its routes are than all, which it cannot mend.
     loosening: float  # The share of its room by which a sweep raises it.
 
     # For each of two routes: a node, the clients that are to follow it, and the next node.

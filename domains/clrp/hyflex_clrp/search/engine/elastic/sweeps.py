@@ -87,7 +87,8 @@ def _adapt(net: Network, routes: Routes, crew: Crew) -> bool:
             crew.spare[depot] = route
         else:
             crew.vehicle_room[depot] -= overload
-        routes.ease[route] = min(routes.ease[route] - _step(crew, overload), net.vehicle_capacity)
+        ease = routes.ease[route] - _step(crew, overload - crew.unevenness)
+        routes.ease[route] = min(ease, net.vehicle_capacity)
         fits &= overload <= 0.0
     for depot in range(net.num_depots):
         overload = depot_overload(net, crew, depot, 0.0, 0.0)
