@@ -154,7 +154,7 @@ def main():
     except hyflex_py.InputError as error:
         print(f"Skipped the evaluations: {error}", file=sys.stderr)
     if options.first_compile:
-        show("Start to searching, empty cache", [first_compile_seconds()], "s", "≤ 60")
+        show("Start to searching, empty cache", [first_compile_seconds()], "s", "≤ 15")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from hyflex_py import Loop, Search
 ROUNDS = 3
 SECONDS = 1.5
 # Clients, depots and the time limit.
-RUNS = ((10_000, 100, 10), (100_000, 200, 10), (100_000, 1, 6), (1_000_000, 1, 60))
+RUNS = ((10_000, 100, 10), (100_000, 200, 10), (100_000, 1, 6), (1_000_000, 1, 30))
 Cases = dict[str, tuple[Instance, str]]  # An instance and its domain, by label.
 
 
