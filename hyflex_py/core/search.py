@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 from random import Random
@@ -258,8 +259,15 @@ class Search:
         with blaming("the domain's", problem):
             sent = [problem.save(it._solution) for it in slots if problem.feasible(it._solution)]
         received = self._post(occasion, sent)
-        with blaming("the domain's", problem):
+        try:
             solutions = [problem.load(it) for it in received]
+        except Exception as error:  # A domain may be unable to, and can still search.
+            logging.getLogger("hyflex").warning(
+                f"An island goes on alone; loading raised {error!r}"
+            )
+            self.islands = 1
+            return []
+        with blaming("the domain's", problem):
             arrivals = [Slot(it, _constructed_cost(problem, it)) for it in solutions]
         for slot in arrivals:
             if slot.cost < self._feasible_cost and not same_cost(self._feasible_cost, slot.cost):

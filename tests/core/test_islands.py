@@ -8,7 +8,7 @@ import pytest
 
 import hyflex_py
 from hyflex_py import InputError, Kind, Loop, PluginError
-from toy import Toy, optimum
+from toy import Toy, ToyProblem, optimum, variant
 
 JOBS = 60
 
@@ -90,6 +90,15 @@ def test_a_worker_that_dies_loses_no_best_solution(cooperation):
     result = caught.value.result
     assert result.cost == result.trace[-1].cost == optimum(toy.example())
     assert toy.check(toy.example(), result.solution).cost == result.cost
+
+
+def test_a_domain_that_cannot_load_a_solution_still_gets_its_searches(caplog):
+    class Unloadable(ToyProblem):
+        def load(self, data):
+            raise NotImplementedError
+
+    result = hyflex_py.run(domain=variant(Unloadable), loop="ils", max_evals=2000, jobs=2)
+    assert result.evaluations == 4000 and "goes on alone" in caplog.text
 
 
 def test_a_loop_that_does_not_trade_searches_independently():

@@ -264,7 +264,7 @@ def test_check_uses_the_recorded_options_and_finds_a_wrong_cost():
         ({"example_jobs": 0}, "example_jobs must be at least 1"),
         ({"selector": NoWorse()}, "selector must be a name or a Selector"),
         ({"initial": {"order": [0]}}, "does not fit built-in example: the order must"),
-        ({"heuristics": [FunctionLLH("swap", Kind.MUTATION, toy.swap)]}, "named 'swap'"),
+        ({"heuristics": [FunctionLLH("mine", Kind.MUTATION, toy.swap)] * 2}, "named 'mine'"),
         ({"heuristics": [FunctionLLH("x", "mutatoin", toy.swap)]}, "Did you mean 'mutation'"),
         ({"heuristics": [FunctionLLH("x", Kind.MUTATION, toy.swap, 2)]}, "from 0 to 1"),
     ],

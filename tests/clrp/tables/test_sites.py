@@ -169,7 +169,7 @@ FAULTS = [
     (with_column("pickup", "", "", 1, 2, 3), "use --domain clrpspd"),
     (with_column("vehicle cost", 5, "", 6, "", ""), "give one value, or one for each depot"),
     (with_column("force", "maybe", "", "", "", ""), "must be open, shut or empty"),
-    (TABLE + "c,client,1,1,1,,\n" * 21_000, "too many rows"),
+    (TABLE + "c,client,1,1,1,,\n" * 1_002_000, "too many rows"),
     (
         {"D": DEPOTS, "C": [CLIENTS[0], ["c", 1, 1, datetime.date(2024, 5, 1)]]},
         "sheet 'C', row 2, cell D2: the demand of client c is '2024-05-01",
