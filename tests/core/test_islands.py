@@ -97,7 +97,9 @@ def test_a_domain_that_cannot_load_a_solution_still_gets_its_searches(caplog):
         def load(self, data):
             raise NotImplementedError
 
-    result = hyflex_py.run(domain=variant(Unloadable), loop="ils", max_evals=2000, jobs=2)
+    domain = variant(Unloadable)
+    domain.warm_up = lambda *_: None
+    result = hyflex_py.run(domain=domain, loop="ils", max_evals=2000, jobs=2)
     assert result.evaluations == 4000 and "goes on alone" in caplog.text
 
 

@@ -191,7 +191,7 @@ class Stretched:
 
 
 def _private(routes: Routes) -> Routes:
-    """A copy for another core. Writing to shared arrays, though in other places, would slow both."""
+    """A copy for another core. Writing to shared arrays, even in other places, slows both."""
     return Routes(**routes._values() | {name: getattr(routes, name).copy() for name in _CHANGING})
 
 
