@@ -39,7 +39,7 @@ FIRST_PRICE = 4.0
 def empty_plan(net: Network) -> Plan:
     """A plan that serves nobody yet."""
     plan = blank_plan(net)
-    plan.excess_price = FIRST_PRICE * net.spacing / _mean_load(net)
+    plan.excess_price = FIRST_PRICE * net.spacing / mean_load(net)
     return plan
 
 
@@ -64,7 +64,8 @@ def build_plan(
     return plan
 
 
-def _mean_load(net: Network) -> float:
+def mean_load(net: Network) -> float:
+    """A client's larger amount, on average; 1 if there are no goods."""
     return float(np.maximum(net.delivery, net.pickup).mean()) or 1.0
 
 
@@ -89,7 +90,7 @@ def _assign(
         assign_in_order(net, state, waiting, len(waiting) // STALE_ONE_IN)
         waiting = waiting[state.depot_of[waiting] == UNASSIGNED]
     draws = RELIEF_DRAWS + 50 * count
-    return state.depot_of, relieve_depots(net, state, rng, draws, 0.05 * _mean_load(net))
+    return state.depot_of, relieve_depots(net, state, rng, draws, 0.05 * mean_load(net))
 
 
 def _route(net: Network, depot_of: NDArray[np.int64]) -> Plan:

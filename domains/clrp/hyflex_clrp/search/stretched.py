@@ -17,6 +17,7 @@ from hyflex_clrp.search.engine.network import Network
 from hyflex_clrp.search.engine.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.search.engine.summaries import settle
 from hyflex_clrp.search.groups import divide, side_by_side
+from hyflex_clrp.search.start import mean_load
 from hyflex_py import Context
 from hyflex_py.compiled import Rng
 
@@ -55,7 +56,7 @@ class Stretched:
 
     def __init__(self, net: Network, plan: Plan, cores: int) -> None:
         self._net, self._cores, self._blank = net, cores, blank_plan(net)
-        self._mean_load = float(np.maximum(net.delivery, net.pickup).mean()) or 1.0
+        self._mean_load = mean_load(net)
         carriage = (
             (net.round_trip.mean() + net.vehicle_cost) * self._mean_load / net.vehicle_capacity
         )
