@@ -87,7 +87,7 @@ class NumberStyle:
         if self._strict and values and self.mark not in values:
             raise NumberError(f"is {quoted(cell)}, but the decimal mark here is '{self.mark}'")
         value = next(iter(values.values()), math.nan)
-        if len(values) > 1 and values["."] != values[","] and not math.isnan(value):
+        if len(set(values.values())) > 1:
             value = self._settle(str(cell), values)
         if fault := range_fault(value, signed):
             raise NumberError(f"is {quoted(text_of(cell))}; it {fault}")
