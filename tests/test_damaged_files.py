@@ -11,9 +11,9 @@ from hyflex_py import InputError
 from hyflex_py.core.runner import read_pair
 from hyflex_py.core.stages.check import judge
 from hyflex_py.core.stages.subject import load_subject
-from routing_samples import write
-from samples import COMMANDS, FILES, write_all
-from terminal import hyflex
+from support.routing_samples import write
+from support.samples import COMMANDS, FILES, write_all
+from support.terminal import hyflex
 
 JUNK = (b"", b"-1", b"0", b"1e999", b"nan", b"9" * 30, b"0.5", b"x", b'"', b"\xff", b"\0", b"[]")
 NUMBER = re.compile(r"(?<![\w.:#])-?\d+(\.\d+)?(?![\w.:])")

@@ -1,7 +1,7 @@
 import pytest
 
 from hyflex_py import InputError
-from toy import NoWorse, Toy, ToyProblem, optimum, solve, variant
+from support.toy import NoWorse, Toy, ToyProblem, optimum, solve, variant
 
 gymnasium = pytest.importorskip("gymnasium")
 

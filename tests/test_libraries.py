@@ -11,8 +11,8 @@ from hyflex_clrp import Clrp
 from hyflex_py.core.registry import registry_for
 from hyflex_py.experiments.agenda import cells_of
 from hyflex_py.experiments.study import read_study
-from mirror import mirror
-from terminal import hyflex
+from support.mirror import mirror
+from support.terminal import hyflex
 
 ROOT = Path(__file__).parents[1]
 NAMED = [

@@ -4,7 +4,7 @@ import pytest
 
 from hyflex_py import InputError
 from hyflex_py.core.stages.subject import load_subject
-from samples import FILES
+from support.samples import FILES
 
 UNKNOWN = {
     "an unweighted graph": "4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n",

@@ -9,7 +9,7 @@ import hyflex_py
 from hyflex_clrp.search.layout import lay_out
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_tsp.model import Instance as Cities
-from routing_cases import assert_sound, build
+from support.routing_cases import assert_sound, build
 
 
 def apart(points):

@@ -9,7 +9,7 @@ from hyflex_clrp.read.benchmarks import schneider, solomon
 from hyflex_py import InputError, files
 from hyflex_py.core.stages.subject import load_subject
 from hyflex_py_sat import reader
-from samples import FILES
+from support.samples import FILES
 
 TSPLIB = "TYPE : {}\nDIMENSION : 9000000\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"
 SIZE = 1_000_000

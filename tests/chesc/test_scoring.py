@@ -10,7 +10,7 @@ import hyflex_chesc
 from hyflex_chesc.entry import cost_in_time
 from hyflex_chesc.published import field_of, instances_of, later_methods
 from hyflex_py import InputError
-from terminal import hyflex
+from support.terminal import hyflex
 
 TOTALS = {
     **{"AdapHH": 181, "VNS-TW": 134, "ML": 131.5, "PHUNTER": 93.25, "EPH": 89.75, "HAHA": 75.75},

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from hyflex_java import jars
-from mirror import mirror
-from terminal import COMMAND, hyflex
+from support.mirror import mirror
+from support.terminal import COMMAND, hyflex
 
 STUDY = '[[instances]]\ndomain = "java"\nfiles = ["sat-3"]\n'
 

@@ -5,11 +5,11 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import hyflex_py
-from classic_cases import every_solution, random_atsp
 from hyflex_tsp.directed.assignment import relax
 from hyflex_tsp.domain import Tsp
-from samples import FILES
-from terminal import hyflex
+from support.classic_cases import every_solution, random_atsp
+from support.samples import FILES
+from support.terminal import hyflex
 
 
 def test_a_tour_keeps_its_direction_in_results_and_files(file, tmp_path):

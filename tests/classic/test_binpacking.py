@@ -4,11 +4,11 @@ from random import Random
 import pytest
 
 import hyflex_py
-from classic_cases import every_solution, random_binpacking
 from hyflex_py import InputError
 from hyflex_py_binpacking import Instance
 from hyflex_py_binpacking.domain import BinPacking
-from terminal import hyflex
+from support.classic_cases import every_solution, random_binpacking
+from support.terminal import hyflex
 
 SIZES = "7\n3\n5\n5\n4\n"
 COUNTED = "7 1\n3 1\n5 2\n4 1\n"

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import hyflex_py
 import hyflex_tsp
-from classic_cases import CASES, every_solution
 from hyflex_maxcut.domain import MaxCut
 from hyflex_py import Context, Kind
 from hyflex_py.testing import check_domain
+from support.classic_cases import CASES, every_solution
 
 each_domain = pytest.mark.parametrize(("domain", "make"), CASES.values(), ids=CASES)
 seeds = st.integers(0, 10**6)

@@ -5,12 +5,12 @@ import pytest
 from attrs import evolve
 
 import hyflex_py
-from classic_cases import every_solution, random_knapsack
 from hyflex_py import InputError
 from hyflex_py_knapsack import Instance
 from hyflex_py_knapsack.domain import Knapsack
 from hyflex_py_knapsack.relaxation import Relaxation
-from terminal import hyflex
+from support.classic_cases import every_solution, random_knapsack
+from support.terminal import hyflex
 
 HYFLEX = "npieces: 3\ncapacity: 10\n  1 7 6\n  2 5 5\n  3 4 5\n"
 PISINGER = "knapPI_1_3_1\nn 3\nc 10\nz 9\ntime 0.00\n1,7,6,0\n2,5,5,1\n3,4,5,1\n-----\n\n"

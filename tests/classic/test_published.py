@@ -5,8 +5,8 @@ import csv
 import pytest
 
 import hyflex_py
-from classic_cases import CASES
 from hyflex_tsp.domain import Tsp
+from support.classic_cases import CASES
 
 DOMAINS = {name: domain for name, (domain, _) in CASES.items()}
 

@@ -7,7 +7,7 @@ import hyflex_py
 from hyflex_py import InputError
 from hyflex_py_sat import Instance
 from hyflex_py_sat.domain import Sat
-from terminal import hyflex
+from support.terminal import hyflex
 
 PLAIN = "c a comment\np cnf 3 3\n1 -2 0\n2 3 0\n-1 0\n"
 OLD = "p wcnf 2 4 20\n20 1 2 0\n3 -1 0\n5 -2 0\n1 1 -2 0\n"

@@ -3,8 +3,8 @@
 import pytest
 
 import hyflex_py
-from samples import FILES
-from toy import Toy
+from support.samples import FILES
+from support.toy import Toy
 
 
 class Mine(Toy):

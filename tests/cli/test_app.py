@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-import toy
 from hyflex_py import __version__
-from terminal import COMMAND, TOY, hyflex
+from support import toy
+from support.terminal import COMMAND, TOY, hyflex
 
 TWIN = """
 from hyflex_py import Selector

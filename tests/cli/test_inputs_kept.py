@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from terminal import TOY, hyflex
+from support.terminal import TOY, hyflex
 
 ROUTING = "clients.csv --depots depots.csv --vehicle-capacity 9"
 READER = """

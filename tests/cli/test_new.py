@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from hyflex_py.core.registry import registry_for
-from terminal import hyflex
+from support.terminal import hyflex
 
 KINDS = ("selector", "acceptor", "heuristic", "loop", "domain")
 

@@ -12,9 +12,9 @@ import pytest
 from click.testing import CliRunner
 
 import hyflex_py
-import toy
 from hyflex_py import Result
 from hyflex_py.cli.app import hyflex
+from support import toy
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
 RUN = ["run", "--plugin", toy.FILE, "--domain", "toy"]

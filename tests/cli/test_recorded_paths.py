@@ -9,8 +9,8 @@ import pytest
 from attrs import define
 
 import hyflex_py
-import toy
-from terminal import hyflex
+from support import toy
+from support.terminal import hyflex
 
 DEPOTS = "id,x,y,capacity,opening cost\nd,0,0,{},5\ne,9,9,9,500\n"
 FLAGS = ("--vehicle-capacity", 5, "--max-evals", 5)

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-import toy
 from hyflex_py import InputError, Result
-from terminal import COMMAND, TOY, hyflex
+from support import toy
+from support.terminal import COMMAND, TOY, hyflex
 
 PLUGIN = ("--plugin", toy.FILE)
 VARIANTS = """

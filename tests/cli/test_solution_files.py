@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from samples import FILES, write_all
-from terminal import hyflex
+from support.samples import FILES, write_all
+from support.terminal import hyflex
 
 PAIRS = [
     ("four.vrp", "four.sol", "clrp", 26),

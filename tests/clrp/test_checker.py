@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import hyflex_py
 from hyflex_clrp.checker import check
-from routing_samples import plan, tiny
+from support.routing_samples import plan, tiny
 
 GOOD = plan((1, 1, 2), (2, 3))
 

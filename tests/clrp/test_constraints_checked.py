@@ -11,7 +11,7 @@ from hyflex_clrp import Clrp, Load, VehicleType
 from hyflex_clrp.checker import check
 from hyflex_clrp.checker.schedule import schedule
 from hyflex_py import InputError
-from routing_samples import plan, tiny
+from support.routing_samples import plan, tiny
 
 # Depot 1 and clients 1 and 2 lie on a line, 5 apart. Client 3 is beside depot 2.
 PLAN = plan((1, 1, 2), (2, 3))

@@ -8,7 +8,7 @@ from hyflex_clrp import Clrp
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.write import instances
 from hyflex_py import InputError
-from routing_samples import plan, tiny
+from support.routing_samples import plan, tiny
 
 
 def test_text_csv_and_workbook_give_one_cost(tmp_path):

@@ -12,14 +12,14 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from classic_cases import CASES
 from hyflex_clrp import Clrp
 from hyflex_py import Catalogue, InputError
 from hyflex_py.cli.app import hyflex
 from hyflex_py.core import download
 from hyflex_py.core.stages.subject import load_subject
-from mirror import mirror
-from routing_samples import PRODHON
+from support.classic_cases import CASES
+from support.mirror import mirror
+from support.routing_samples import PRODHON
 
 CONTENT = PRODHON.encode()
 TABLE = f"""library,instance,repository,path,sha256

@@ -7,7 +7,7 @@ from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.instance.identity import problem_hash
 from hyflex_py.cli.app import hyflex
 from hyflex_py.core.stages.subject import load_subject
-from routing_samples import plan, write
+from support.routing_samples import plan, write
 
 
 def command(*arguments):

@@ -12,7 +12,7 @@ from hyflex_clrp.checker import check
 from hyflex_clrp.exact.formulation import Formulation
 from hyflex_clrp.instance.solvability import require_solvable
 from hyflex_py import InputError
-from routing_cases import build
+from support.routing_cases import build
 
 SECONDS, MILLISECONDS = 1_790_000_000, 1_790_000_000_000
 ALWAYS = (0, math.inf)

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from hyflex_clrp import Clrp
 from hyflex_py import InputError
-from routing_samples import tiny
+from support.routing_samples import tiny
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from hyflex_clrp.instance.identity import file_hash
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import Catalogue
 from hyflex_py.core.stages.subject import load_subject
-from routing_samples import PRODHON, plan, read
+from support.routing_samples import PRODHON, plan, read
 
 
 def test_all_published_solutions_cost_what_they_state(shared_data):

@@ -5,7 +5,7 @@ from hyflex_clrp import Clrp
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
 from hyflex_py.core.stages.subject import load_subject
-from routing_samples import tiny
+from support.routing_samples import tiny
 
 
 @pytest.mark.parametrize(

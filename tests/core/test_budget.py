@@ -10,9 +10,9 @@ from attrs import frozen
 import hyflex_py
 from hyflex_py import FunctionLLH, InputError, Kind, Loop, Result, Verdict, parameter
 from hyflex_py.core.limits import reaches
-from strategy_rig import LOOPS
-from terminal import TOY, hyflex
-from toy import Toy, ToyProblem, optimum, solve, variant
+from support.strategy_rig import LOOPS
+from support.terminal import TOY, hyflex
+from support.toy import Toy, ToyProblem, optimum, solve, variant
 
 OPTIMUM = optimum(Toy().example())
 

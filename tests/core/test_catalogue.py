@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from hyflex_py import Catalogue, InputError
 from hyflex_py.cli.app import hyflex
 from hyflex_qap.domain import Qap
-from mirror import mirror
+from support.mirror import mirror
 
 CONTENT = b"2\n0 3\n1 0\n0 5\n2 0\n"
 SHA = hashlib.sha256(CONTENT).hexdigest()

@@ -7,13 +7,13 @@ import pytest
 from click.testing import CliRunner
 
 import hyflex_py
-import lamps
 from hyflex_py import PluginError, Result, same_cost
 from hyflex_py.cli.app import hyflex
 from hyflex_py.core.steplog import pack_log, unpack_log
 from hyflex_py.testing import ConformanceError, check_domain
-from lamps import Lamps, LampsProblem
-from strategy_rig import ACCEPTORS, LOOPS, SELECTORS
+from support import lamps
+from support.lamps import Lamps, LampsProblem
+from support.strategy_rig import ACCEPTORS, LOOPS, SELECTORS
 
 STRATEGIES = [
     *({"loop": loop} for loop in LOOPS),

@@ -9,8 +9,8 @@ from hyflex_clrp.domain import Clrp
 from hyflex_clrp.instance.generator import generate
 from hyflex_py import FunctionLLH, Kind, Selector
 from hyflex_py.core.stages.subject import load_subject
-from strategy_rig import LOOPS
-from toy import ToyProblem, variant
+from support.strategy_rig import LOOPS
+from support.toy import ToyProblem, variant
 
 
 class First(Selector):

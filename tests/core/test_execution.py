@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from hyflex_py import FunctionLLH, Kind, Loop, Observer, PluginError
-from toy import Dice, NoWorse, Toy, ToyProblem, solve, swap, variant
+from support.toy import Dice, NoWorse, Toy, ToyProblem, solve, swap, variant
 
 LATE = 40
 

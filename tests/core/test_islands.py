@@ -8,7 +8,7 @@ import pytest
 
 import hyflex_py
 from hyflex_py import InputError, Kind, Loop, PluginError
-from toy import Toy, ToyProblem, optimum, variant
+from support.toy import Toy, ToyProblem, optimum, variant
 
 JOBS = 60
 

@@ -3,7 +3,7 @@
 import pytest
 
 from hyflex_py import FunctionLLH, Kind, Loop, PluginError, Verdict
-from toy import Toy, ToyProblem, solve, variant
+from support.toy import Toy, ToyProblem, solve, variant
 
 
 def scripted(script, **settings):

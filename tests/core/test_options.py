@@ -5,9 +5,9 @@ import json
 import pytest
 
 import hyflex_py
-import toy
 from hyflex_py import Loop, Option, PluginError, Result, Step
-from terminal import hyflex
+from support import toy
+from support.terminal import hyflex
 
 AUTO = ("run", "--plugin", toy.FILE, "--domain", "toy", "--max-evals", 2000)
 

@@ -9,11 +9,11 @@ from typing import Literal
 import attrs
 import pytest
 
-import toy
 from hyflex_py import InputError, parameter
 from hyflex_py.core.parameters import build, values_of
 from hyflex_py.core.registry import registry_for
 from hyflex_py.core.stages.resolve import make_plugin
+from support import toy
 
 
 class Mode(Enum):

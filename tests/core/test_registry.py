@@ -2,10 +2,10 @@
 
 import pytest
 
-import toy
 from hyflex_py import InputError
 from hyflex_py.core.registry import registry_for
-from toy import solve
+from support import toy
+from support.toy import solve
 
 SELECTOR = """
 from hyflex_py import Selector

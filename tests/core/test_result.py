@@ -3,7 +3,7 @@ import json
 import pytest
 
 from hyflex_py import InputError, Result
-from toy import solve
+from support.toy import solve
 
 LEAST = {"format": 1, "domain": "toy", "cost": 10, "solution": {"order": [2, 1, 0]}}
 

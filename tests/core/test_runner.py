@@ -6,13 +6,13 @@ import math
 import pytest
 from attrs import evolve
 
-import toy
 from hyflex_py import FunctionLLH, InputError, Kind, Loop, Observer, Verdict, check, run
 from hyflex_py.core import ledger, search
 from hyflex_py.core.registry import registry_for
 from hyflex_py.core.stages.resolve import plan
 from hyflex_py.core.stages.subject import load_subject
-from toy import Dice, NoWorse, Toy, ToyProblem, optimum, solve, variant
+from support import toy
+from support.toy import Dice, NoWorse, Toy, ToyProblem, optimum, solve, variant
 
 LOOPS = ("ils", "flat")
 

@@ -3,7 +3,7 @@
 import pytest
 
 from hyflex_py import FunctionLLH, InputError, Kind, Loop, PluginError
-from toy import Dice, solve
+from support.toy import Dice, solve
 
 
 def drive(script, **settings):

@@ -8,9 +8,9 @@ import pytest
 import hyflex_py
 from hyflex_py import Kind, Loop, PluginError, Verdict
 from hyflex_py.core.steplog import pack_log, unpack_log
-from strategy_rig import LOOPS
-from terminal import TOY, hyflex
-from toy import Dice, Toy, solve
+from support.strategy_rig import LOOPS
+from support.terminal import TOY, hyflex
+from support.toy import Dice, Toy, solve
 
 
 def logged(**settings):

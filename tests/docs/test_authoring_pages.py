@@ -11,8 +11,8 @@ from hyflex_chesc.command import command as chesc_command
 from hyflex_java import SUBDOMAINS
 from hyflex_py.cli.run import command as run_command
 from hyflex_py.experiments import load_runs
-from pages import DOCS, follow_page, shell
-from toy import solve
+from support.pages import DOCS, follow_page, shell
+from support.toy import solve
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pytest
 
 from hyflex_clrp import Clrp
 from hyflex_clrpspd import Clrpspd
-from routing_samples import write
+from support.routing_samples import write
 
 DOCS = Path(__file__).parents[2] / "docs"
 FORMATS, PLANNER = ((DOCS / it).read_text(encoding="utf-8") for it in ("formats.md", "planner.md"))

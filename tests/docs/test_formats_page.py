@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from hyflex_clrp import Clrp
-from routing_samples import read, write
+from support.routing_samples import read, write
 
 PAGE = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
 

@@ -5,10 +5,10 @@ from random import Random
 import pytest
 from click.testing import CliRunner
 
-import toy
 from hyflex_py.cli.app import hyflex
 from hyflex_py.experiments import load_runs, run_study
-from processes import wait_for
+from support import toy
+from support.processes import wait_for
 
 FAULTS = Path(__file__).with_name("faults.py")
 

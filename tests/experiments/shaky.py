@@ -8,8 +8,8 @@ import time
 from attrs import frozen
 from threadpoolctl import threadpool_info
 
-import toy
 from hyflex_py import Selector
+from support import toy
 
 
 def note(*words):

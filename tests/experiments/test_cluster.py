@@ -14,7 +14,7 @@ from hyflex_py.experiments.cluster import NO_WORKERS
 from hyflex_py.experiments.local import Waiting
 from hyflex_py.experiments.progress import _Pace, _status
 from hyflex_py.experiments.runner import Experiment
-from processes import LOOPBACK, address_in, starter
+from support.processes import LOOPBACK, address_in, starter
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and libc")

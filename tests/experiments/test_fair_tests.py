@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import toy
 from hyflex_py import InputError
 from hyflex_py.experiments import Study, load_result, load_runs
 from hyflex_py.experiments.records import COLUMNS
 from hyflex_py.experiments.report.analysis import Analysis
 from hyflex_py.experiments.report.statistics import signed_rank
-from lamps import Lamps
+from support import toy
+from support.lamps import Lamps
 
 TWO = 'selectors = ["rp", "random"]'
 

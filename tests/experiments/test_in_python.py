@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 
-import toy
 from hyflex_plugins.selectors.frr_mab import FrrMab
 from hyflex_py import InputError
 from hyflex_py.experiments import Study, StudyReport, load_frame, run_study
-from lamps import Lamps
+from support import toy
+from support.lamps import Lamps
 
 CELL = """
 from attrs import define

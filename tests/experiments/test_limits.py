@@ -7,7 +7,7 @@ import pytest
 
 from hyflex_py import InputError
 from hyflex_py.experiments import load_result, load_runs, run_study
-from toy import optimum, solve
+from support.toy import optimum, solve
 
 TWO = 'selectors = ["dice"]\nloops = ["flat"]\nacceptors = ["no-worse", "am"]\nseeds = 5\n'
 

@@ -10,10 +10,10 @@ import pytest
 from attrs import evolve
 
 import hyflex_py
-import toy
 from hyflex_py import InputError
 from hyflex_py.experiments import origin, runner
 from hyflex_py.experiments.origin import Environment, Origin
+from support import toy
 
 MINE = """
 from hyflex_py import Selector

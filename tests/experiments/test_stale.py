@@ -21,8 +21,8 @@ from hyflex_py.experiments import Study, load_result, load_runs, run_study
 from hyflex_py.experiments.agenda import cells_of
 from hyflex_py.experiments.runner import Experiment
 from hyflex_py.experiments.study import read_study
-from lamps import Lamps
-from processes import LOOPBACK, starter
+from support.lamps import Lamps
+from support.processes import LOOPBACK, starter
 
 MINE = """
 import functools, importlib, os, pickle, sqlite3
@@ -459,7 +459,7 @@ def test_a_notebooks_selector_reads_its_file_afresh_and_ignores_its_docstring(la
     )
     program = f"""
 from hyflex_py.experiments import Study
-from lamps import Lamps
+from support.lamps import Lamps
 for place, docstring in ((0, ''), (0, '"Why."'), (2, '')):
     open('policy.txt', 'w').write(str(place))
     if place == 0:

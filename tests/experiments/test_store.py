@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import hyflex_py
-import toy
 from hyflex_py import InputError
 from hyflex_py.experiments import load_result, load_runs, run_study
+from support import toy
 
 PLUGIN = """
 from hyflex_py import Selector

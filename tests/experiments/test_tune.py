@@ -9,7 +9,6 @@ from random import Random
 import pytest
 
 import hyflex_py
-import toy
 from hyflex_py import InputError
 from hyflex_py.core.registry import registry_for
 from hyflex_py.core.stages.resolve import plan
@@ -17,6 +16,7 @@ from hyflex_py.core.stages.subject import load_subject
 from hyflex_py.experiments import load_result, load_runs, tune
 from hyflex_py.experiments.tuning.proposals import Proposals
 from hyflex_py.experiments.tuning.space import Space
+from support import toy
 
 optuna = pytest.importorskip("optuna")
 

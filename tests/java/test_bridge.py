@@ -15,7 +15,7 @@ from hyflex_java.memory import FIRST_SLOTS
 from hyflex_py import Context, Kind, Loop, PluginError
 from hyflex_py.core.registry import registry_for
 from hyflex_py.testing import check_domain
-from java_samples import QUICK, REPLAYING
+from support.java_samples import QUICK, REPLAYING
 
 # Mutation, ruin-recreate, local search and crossover are m, r, l and c, by HyFlex's index.
 KINDS = {

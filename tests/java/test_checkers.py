@@ -6,7 +6,7 @@ import hyflex_py
 from hyflex_java.catalogue import instances
 from hyflex_java.checker import CHECKERS, LATE_RETURN
 from hyflex_java.domain import Java
-from java_samples import QUICK
+from support.java_samples import QUICK
 
 
 def check(name, solution):

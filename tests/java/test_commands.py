@@ -14,11 +14,11 @@ import pytest
 
 from hyflex_java import jars
 from hyflex_py.experiments import load_result, load_runs, run_study
-from java_samples import REPLAYING
-from mirror import mirror
-from pages import follow_page
-from processes import LOOPBACK, address_in, starter, wait_for
-from terminal import COMMAND, hyflex
+from support.java_samples import REPLAYING
+from support.mirror import mirror
+from support.pages import follow_page
+from support.processes import LOOPBACK, address_in, starter, wait_for
+from support.terminal import COMMAND, hyflex
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals")
 

@@ -11,7 +11,7 @@ from hyflex_plugins.acceptors.na import Naive
 from hyflex_plugins.acceptors.only_improving import OnlyImproving
 from hyflex_plugins.acceptors.record_to_record import RecordToRecord
 from hyflex_plugins.acceptors.sa import SimulatedAnnealing
-from strategy_rig import Draws, begin
+from support.strategy_rig import Draws, begin
 
 
 def walk(acceptor, state, costs, incumbent=100):

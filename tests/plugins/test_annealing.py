@@ -4,7 +4,7 @@ import pytest
 
 import hyflex_py
 from hyflex_py import FunctionLLH, Kind
-from toy import ToyProblem, reshuffle, variant
+from support.toy import ToyProblem, reshuffle, variant
 
 
 def steps_of(calls_to_anneal, evaluations, **settings):

@@ -6,12 +6,12 @@ from random import Random
 import pytest
 
 import hyflex_py
-import toy
 from hyflex_plugins.acceptors.thermostat import Thermostat
 from hyflex_plugins.learning import Appraiser, Descent, Menu, Merit, Payoffs
 from hyflex_plugins.loops.auto import Auto
 from hyflex_py import FunctionLLH, Heuristic, Kind, Option, Selector, Step
-from strategy_rig import ACCEPTORS, SELECTORS, Draws, Line, begin
+from support import toy
+from support.strategy_rig import ACCEPTORS, SELECTORS, Draws, Line, begin
 
 CLIMB, MUTATE, RUIN = Kind.LOCAL_SEARCH, Kind.MUTATION, Kind.RUIN_RECREATE
 LONELY = "auto:restarts=false"

@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 import hyflex_py
-import toy
 from hyflex_py import Heuristic, Kind, Step, testing
 from hyflex_py.core.registry import registry_for
-from strategy_rig import ACCEPTORS, LOOPS, SELECTORS, begin
+from support import toy
+from support.strategy_rig import ACCEPTORS, LOOPS, SELECTORS, begin
 
 LEARNERS = [name for name in SELECTORS if name not in ("rp", "ts", "random")]
 POOL = tuple(Heuristic(index, f"h{index}", Kind.LOCAL_SEARCH) for index in range(6))

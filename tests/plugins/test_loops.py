@@ -4,9 +4,9 @@ from itertools import pairwise
 import pytest
 
 import hyflex_py
-import toy
 from hyflex_py import Acceptor, Kind, Selector
-from strategy_rig import LOOPS, Line
+from support import toy
+from support.strategy_rig import LOOPS, Line
 
 CLIMB, MUTATE, CROSS = Kind.LOCAL_SEARCH, Kind.MUTATION, Kind.CROSSOVER
 IDLE = (CLIMB, lambda cost: cost)

@@ -8,7 +8,7 @@ import pytest
 
 from hyflex_py.core.parameters import build, parameters_of
 from hyflex_py.core.registry import registry_for
-from strategy_rig import ACCEPTORS, LOOPS, SELECTORS
+from support.strategy_rig import ACCEPTORS, LOOPS, SELECTORS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = "".join((ROOT / "docs" / it).read_text("utf-8") for it in ("strategies.md", "method.md"))

@@ -3,7 +3,7 @@ from attrs import define
 
 from hyflex_plugins.mechanics import Credit, Peak, Rounds, Tabu, Window, highest, normalised, spin
 from hyflex_py import Selector
-from strategy_rig import POOL, A, B, C, Draws, begin, gain
+from support.strategy_rig import POOL, A, B, C, Draws, begin, gain
 
 
 @pytest.mark.parametrize(("draw", "chosen"), [(0.0, B), (0.24, B), (0.25, C), (1 - 2**-53, C)])

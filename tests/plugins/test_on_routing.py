@@ -5,7 +5,7 @@ import pytest
 import hyflex_py
 from hyflex_clrp.checker import check
 from hyflex_clrp.instance.generator import generate
-from strategy_rig import PAPER_ACCEPTORS, PAPER_SELECTORS
+from support.strategy_rig import PAPER_ACCEPTORS, PAPER_SELECTORS
 
 STRATEGIES = [
     *({"selector": s, "acceptor": a} for s in PAPER_SELECTORS for a in PAPER_ACCEPTORS),

@@ -16,7 +16,7 @@ from hyflex_plugins.selectors.qs import Quantum
 from hyflex_plugins.selectors.qs2 import QuantumTabu
 from hyflex_plugins.selectors.rp import RandomPermutation
 from hyflex_plugins.selectors.ts import TabuSelector
-from strategy_rig import POOL, A, B, C, Draws, begin, gain, shares
+from support.strategy_rig import POOL, A, B, C, Draws, begin, gain, shares
 
 
 @pytest.mark.parametrize("cls", [RandomPermutation, TabuSelector])

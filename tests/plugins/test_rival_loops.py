@@ -9,7 +9,7 @@ from hyflex_plugins.acceptors.cooling_threshold import CoolingThreshold
 from hyflex_plugins.loops.luby import luby_terms
 from hyflex_plugins.loops.sshh import _scaled
 from hyflex_py import Kind
-from strategy_rig import Draws, Line, begin
+from support.strategy_rig import Draws, Line, begin
 
 CLIMB, MUTATE, RUIN = Kind.LOCAL_SEARCH, Kind.MUTATION, Kind.RUIN_RECREATE
 TENTHS = {tenth / 10 for tenth in range(11)}

@@ -13,7 +13,7 @@ from hyflex_plugins.selectors.roulette import Roulette
 from hyflex_plugins.selectors.thompson import Thompson
 from hyflex_plugins.selectors.ucb import UpperConfidenceBound
 from hyflex_plugins.selectors.uniform import Uniform
-from strategy_rig import POOL, A, B, C, Draws, begin, gain, shares
+from support.strategy_rig import POOL, A, B, C, Draws, begin, gain, shares
 
 
 def test_random_is_uniform():

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from hyflex_py.cli.app import hyflex
-from routing_samples import flags_in
+from support.routing_samples import flags_in
 
 
 @pytest.fixture(autouse=True)

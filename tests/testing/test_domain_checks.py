@@ -6,7 +6,7 @@ import pytest
 
 from hyflex_py import FunctionLLH, Kind, Verdict
 from hyflex_py.testing import ConformanceError, check_domain, check_heuristic
-from toy import Toy, ToyProblem, bubble, swap, variant
+from support.toy import Toy, ToyProblem, bubble, swap, variant
 
 
 class ShallowCopy(ToyProblem):

@@ -8,7 +8,7 @@ import pytest
 
 from hyflex_py import Acceptor, InputError, Kind, Loop, Selector
 from hyflex_py.testing import ConformanceError, check_acceptor, check_loop, check_selector
-from toy import Dice, NoWorse
+from support.toy import Dice, NoWorse
 
 
 class Outsider(Selector):

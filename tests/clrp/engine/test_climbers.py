@@ -8,7 +8,7 @@ import pytest
 from hyflex_clrp.checker import check
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context
-from routing_cases import random_case
+from support.routing_cases import random_case
 
 
 def reversals(route):

@@ -13,7 +13,6 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hyflex_py
-from constrained_cases import FEATURES, constrained_case, constrained_optimum
 from hyflex_clrp import VehicleType, from_arrays
 from hyflex_clrp.checker import check
 from hyflex_clrp.exact import solve
@@ -23,7 +22,8 @@ from hyflex_clrp.instance.solvability import require_solvable
 from hyflex_clrp.search import layout
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context, InputError, Kind
-from routing_cases import assert_sound
+from support.constrained_cases import FEATURES, constrained_case, constrained_optimum
+from support.routing_cases import assert_sound
 
 COMBINATIONS = [
     own for size in range(1, len(FEATURES) + 1) for own in itertools.combinations(FEATURES, size)

@@ -18,7 +18,7 @@ from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_clrp.search.size import LARGE
 from hyflex_clrp.search.stretched import Stretched
 from hyflex_py import Context, InputError
-from routing_cases import assert_sound
+from support.routing_cases import assert_sound
 
 
 def problem_of(instance, seed=0):

@@ -7,7 +7,7 @@ import pytest
 
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context
-from routing_cases import assert_sound, build
+from support.routing_cases import assert_sound, build
 
 
 def on_a_line(depots, clients, delivery=None, **fields):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context, Kind
-from routing_cases import assert_sound, cases
+from support.routing_cases import assert_sound, cases
 
 KINDS = [(pickups, asymmetric) for pickups in (False, True) for asymmetric in (False, True)]
 

@@ -8,13 +8,13 @@ import pytest
 from attrs import evolve
 
 import hyflex_py
-from brute_force import optimum
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.search import layout
 from hyflex_clrp.search.engine.annealing import MOST_EFFORT
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context, InputError, Kind
-from routing_cases import assert_sound, build, random_case
+from support.brute_force import optimum
+from support.routing_cases import assert_sound, build, random_case
 
 POOLS = ["paper", "full"]
 

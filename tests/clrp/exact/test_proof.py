@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from attrs import evolve
 
-import brute_force
 from hyflex_clrp.checker import check
 from hyflex_clrp.exact import cuts, proof
 from hyflex_clrp.exact.formulation import Formulation
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.instance.model import Instance
+from support import brute_force
 
 
 def findings_of(instance, start=None):

@@ -11,12 +11,12 @@ import pytest
 from attrs import evolve
 from click.testing import CliRunner
 
-import brute_force
 import hyflex_py
 from hyflex_clrp.exact import solve, solver, worker
 from hyflex_clrp.exact.proof import Finding
 from hyflex_clrp.instance.generator import generate
 from hyflex_py.cli.app import hyflex
+from support import brute_force
 
 SITES = """\
 id,type,x,y,demand,capacity,opening_cost

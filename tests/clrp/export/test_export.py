@@ -10,7 +10,7 @@ from hyflex_clrp.domain import Clrp
 from hyflex_clrp.read.tables.workbook import read_workbook
 from hyflex_clrp.write import FORMATS, check_output, export
 from hyflex_py import InputError
-from plans import rectangle, result_of
+from support.plans import rectangle, result_of
 
 # It leaves with 4 + 3 + 2, then changes by -4 + 1, -3 + 6 and -2. The sides are 3, 4, 3 and 4.
 STOPS = """\

@@ -17,7 +17,7 @@ from hyflex_clrp.write.plan import Plan
 from hyflex_clrp.write.plot import FORMATS, draw, page, scene
 from hyflex_clrp.write.plot.scene import SCHEMATIC, Scene
 from hyflex_clrp.write.style import PALETTE
-from plans import rectangle, result_of
+from support.plans import rectangle, result_of
 
 
 class Page(HTMLParser):

@@ -7,7 +7,7 @@ from hyflex_clrp import Clrp
 from hyflex_clrp.instance.identity import problem_hash
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
-from routing_samples import PRODHON, read, tiny, write
+from support.routing_samples import PRODHON, read, tiny, write
 
 AKCA = """\
 3 2 50 7 0

@@ -12,8 +12,8 @@ from hyflex_clrp.write import export
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
 from hyflex_py.core.stages.subject import load_subject
-from routing_samples import read, tiny, write
-from samples import VRP
+from support.routing_samples import read, tiny, write
+from support.samples import VRP
 
 SOLOMON = """TWO
 

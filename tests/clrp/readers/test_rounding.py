@@ -5,7 +5,7 @@ import pytest
 import hyflex_py
 from hyflex_clrp import Clrp
 from hyflex_py import InputError
-from routing_samples import PRODHON, plan, read, write
+from support.routing_samples import PRODHON, plan, read, write
 
 ROUTE = plan((1, 2, 3))
 

@@ -8,7 +8,7 @@ import pytest
 
 from hyflex_clrp import Clrp, from_frame
 from hyflex_py import InputError
-from routing_samples import flags_in, read, write
+from support.routing_samples import flags_in, read, write
 
 
 def table(columns):

@@ -15,7 +15,7 @@ from hyflex_clrp.instance.planting import CONSTRAINTS
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
 from hyflex_py.cli.app import hyflex
-from routing_samples import PRODHON, read, write
+from support.routing_samples import PRODHON, read, write
 
 HEADER = ["id", "type", "x (km)", "y (km)", "demand", "capacity", "opening_cost"]
 SITES = [

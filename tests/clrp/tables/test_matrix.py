@@ -5,7 +5,7 @@ import pytest
 
 from hyflex_clrp import Clrp, from_frame
 from hyflex_py import InputError
-from routing_samples import PRODHON, read, write
+from support.routing_samples import PRODHON, read, write
 
 SITES = "id,type,demand,capacity,opening_cost\nA,depot,,9,1\n007,client,1,,\nb,client,1,,\n"
 SQUARE = ",A,007,b\nA,0,1.5,2\n007,3,0,4\nb,5,6,0\n"

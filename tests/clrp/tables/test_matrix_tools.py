@@ -7,7 +7,7 @@ import math
 import pytest
 
 from hyflex_py import InputError
-from routing_samples import read, write
+from support.routing_samples import read, write
 
 # The depot is not listed first, so the table's order is not the instance's.
 SITES = """id,type,lon,lat,demand,capacity,opening_cost

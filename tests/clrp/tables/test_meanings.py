@@ -9,8 +9,8 @@ import pytest
 import hyflex_py
 from hyflex_clrp import from_frame
 from hyflex_py import InputError
-from routing_samples import flags_in, read, write
-from terminal import hyflex
+from support.routing_samples import flags_in, read, write
+from support.terminal import hyflex
 
 HEADER = "id,type,x,y,demand,capacity,opening_cost"
 ROWS = ["A,depot,0,0,,90,1200", "a,client,3,4,10,,", "b,client,6,8,20,,"]

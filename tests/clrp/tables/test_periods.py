@@ -3,7 +3,7 @@
 import pytest
 
 from hyflex_py import InputError
-from routing_samples import read
+from support.routing_samples import read
 
 
 def sites(folder, demand="demand", capacity="capacity", rent="opening_cost", van="", **options):

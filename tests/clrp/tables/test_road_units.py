@@ -8,7 +8,7 @@ import pytest
 
 from hyflex_clrp import Clrp, from_arrays, from_frame
 from hyflex_py import InputError
-from routing_samples import PRODHON, read, write
+from support.routing_samples import PRODHON, read, write
 
 IDS = ["Hub", "North", "East"]
 # As the crow flies, the hub is 22.2 km from North and 7.6 km from East.

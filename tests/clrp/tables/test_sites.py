@@ -9,7 +9,7 @@ import pytest
 from hyflex_clrp import Clrp, from_frame
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
-from routing_samples import TABLE, read, tiny, write
+from support.routing_samples import TABLE, read, tiny, write
 
 EXPECTED = tiny(
     clients=[(3, 4.5), (-6, 8), (11, 1)],

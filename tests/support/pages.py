@@ -10,9 +10,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from terminal import hyflex
+from support.terminal import hyflex
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 

@@ -2,7 +2,7 @@
 
 import json
 
-from routing_samples import PRODHON
+from support.routing_samples import PRODHON
 
 POINTS = "NODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 0\n4 3 -4\n"
 VRP = (

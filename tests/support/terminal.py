@@ -4,8 +4,8 @@ import sys
 
 from click.testing import CliRunner
 
-import toy
 from hyflex_py.cli.app import hyflex as application
+from support import toy
 
 COMMAND = (sys.executable, "-m", "hyflex_py")
 TOY = ("--plugin", toy.FILE, "--domain", "toy", "--selector", "dice", "--acceptor", "no-worse")

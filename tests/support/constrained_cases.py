@@ -10,7 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from hyflex_clrp import Load, VehicleType
-from routing_cases import random_case
+from support.routing_cases import random_case
 
 FEATURES = ("windows", "duration", "distance", "types", "limit", "loads", "barred", "pickups")
 

@@ -91,7 +91,7 @@ def test_an_untested_numba_is_refused_before_its_internals_are_imported():
 
 
 def test_an_install_gets_only_a_numba_that_is_accepted():
-    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
     [allowed] = (
         requirement.specifier
         for requirement in map(Requirement, project["dependencies"])
