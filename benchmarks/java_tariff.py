@@ -11,7 +11,7 @@ from random import Random
 import numpy as np
 from scipy.optimize import minimize
 
-from hyflex_java import SUBDOMAINS, tariff
+from hyflex_java import SUBDOMAINS, effort_model
 from hyflex_java.catalogue import instances
 from hyflex_java.problem import JavaProblem
 from hyflex_py import Kind, Loop
@@ -54,16 +54,18 @@ class Survey(Loop):
 def calls_of(store, record):
     """For each heuristic, rows of its factors' logarithms and, last, its measured effort."""
     log = load_result(store, record["run"]).steps
-    size = tariff.size_of(instances()[record["instance"]])
-    durations = np.diff(log["seconds"], prepend=np.nan) * tariff.EFFORT_A_SECOND
+    size = effort_model.size_of(instances()[record["instance"]])
+    durations = np.diff(log["seconds"], prepend=np.nan) * effort_model.EFFORT_PER_SECOND
     calls = defaultdict(list)
     for at, name in enumerate(log["heuristic"]):
         if name == "construct":
             factors, effort = (1, 1, 1), durations[at] if at else None
         else:
-            settings = (tariff.LEAST_SETTING + log[key][at] for key in ("intensity", "depth"))
-            change = tariff.change_between(log["before"][at], log["after"][at])
-            overhead = Survey.call_effort + tariff.CALL_OVERHEAD
+            settings = (
+                effort_model.SETTING_OFFSET + log[key][at] for key in ("intensity", "depth")
+            )
+            change = effort_model.relative_change(log["before"][at], log["after"][at])
+            overhead = Survey.call_effort + effort_model.CALL_OVERHEAD
             factors, effort = (*settings, change), log["effort"][at] - overhead
         if effort:
             calls[name].append([1.0, np.log(size), *np.log(factors), effort])
@@ -91,7 +93,7 @@ def fit(samples, used):
 def factors_used(subdomain):
     """Which factors apply to each heuristic: only the settings that Java reads."""
     heuristics = JavaProblem(instances()[f"{subdomain}-0"], Random(0)).heuristics()
-    used = {it.name: [1, *map(bool, it.dials), 1] for it in heuristics}
+    used = {it.name: [1, *map(bool, it.settings), 1] for it in heuristics}
     return {**used, "construct": [1, 0, 0, 0]}
 
 
@@ -102,7 +104,7 @@ def write_tariff(runs):
         for name, used in factors_used(subdomain).items():
             powers = fit([calls[name] for calls in own if name in calls], used)
             rows.append((subdomain, name, *(f"{power:z.3f}" for power in powers)))
-    Path(tariff.__file__).with_suffix(".csv").write_text(
+    Path(effort_model.__file__).with_suffix(".csv").write_text(
         "".join(f"{','.join(it)}\n" for it in rows)
     )
 
@@ -112,7 +114,7 @@ def show_fairness(runs):
         "| Instance | Tariff over time | Share misplaced | By a count of calls |\n|---|---|---|---|"
     )
     for record, calls in runs:
-        tariffs = tariff.tariffs_of(instances()[record["instance"]])
+        tariffs = effort_model.effort_models(instances()[record["instance"]])
         charged, measured, counts = [], [], []
         for name, rows in calls.items():
             own = tariffs[name]

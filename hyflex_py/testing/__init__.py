@@ -5,7 +5,7 @@ raises `ConformanceError` with the fault.
 """
 
 from hyflex_py.testing._domains import check_domain, check_heuristic
-from hyflex_py.testing._replay import ConformanceError
+from hyflex_py.testing._reproducibility import ConformanceError
 from hyflex_py.testing._strategies import check_acceptor, check_loop, check_selector
 
 __all__ = [

@@ -23,7 +23,7 @@ from hyflex_py.core.returns import check_return
 from hyflex_py.core.search import WORSENING_TOLERANCE
 from hyflex_py.core.stages.resolve import make_plugin
 from hyflex_py.core.stages.subject import load_subject
-from hyflex_py.testing._replay import ConformanceError, require_replay
+from hyflex_py.testing._reproducibility import ConformanceError, require_replay
 
 DomainSpec = str | ProblemDomain[Any] | type[ProblemDomain[Any]]
 

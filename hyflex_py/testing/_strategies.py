@@ -14,8 +14,8 @@ from hyflex_py.core.runner import run
 from hyflex_py.core.search import Search
 from hyflex_py.core.stages.resolve import make_plugin
 from hyflex_py.core.strategy import Acceptor, Selector
-from hyflex_py.testing._replay import ConformanceError, require_replay
-from hyflex_py.testing._terrain import COSTS, POOLS, Terrain, TerrainDomain
+from hyflex_py.testing._reproducibility import ConformanceError, require_replay
+from hyflex_py.testing._synthetic_domain import COSTS, POOLS, Terrain, TerrainDomain
 
 
 def check_selector(selector: str | Selector | type[Selector], *, steps: int = 300) -> None:

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from hyflex_plugins.selectors.frr_mab import FrrMab
+from hyflex_plugins.selectors.fitness_rate_rank import FitnessRateRank
 from hyflex_py import InputError
 from hyflex_py.experiments import Study, StudyReport, load_frame, run_study
 from support import toy
@@ -114,7 +114,7 @@ def test_a_class_among_the_plugins_joins_its_domain(start_method):
 def test_a_shipped_object_shares_its_runs_with_a_study_file(lab):
     lab.run('selector = "frr-mab:window=7"')
     keys = {"plugins": [lab.folder / "toy.py"], "max_evals": 40}
-    tally = Study(selector=FrrMab(window=7), instances="data/*.toy", **keys).run()
+    tally = Study(selector=FitnessRateRank(window=7), instances="data/*.toy", **keys).run()
     assert (tally.stored, tally.new) == (2, 0)
     assert run_study(lab.study).new == 0
 

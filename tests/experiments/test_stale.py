@@ -504,7 +504,11 @@ def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
     assert modules >= {
         *("hyflex_py.core.search", "hyflex_py.core.stages.check", "hyflex_py.compiled.rng"),
         *("hyflex_tsp.problem", "hyflex_tsp.engine.tour", "hyflex_tsp.checker", "numba"),
-        *("hyflex_plugins.selectors.rp", "hyflex_plugins.mechanics", "hyflex_plugins.acceptors.sa"),
+        *(
+            "hyflex_plugins.selectors.random_permutation",
+            "hyflex_plugins.mechanics",
+            "hyflex_plugins.acceptors.simulated_annealing",
+        ),
         "hyflex_tsplib.distances",
     }
     others = (
@@ -519,7 +523,7 @@ def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
     )
     assert [name for name in modules for other in others if f"{other}." in f"{name}."] == []
     modules = modules_of(lab, "clrpspd", 'loop = "auto"')
-    assert modules >= {"hyflex_clrp.search.engine.insertion", "hyflex_plugins.learning.walk"}
+    assert modules >= {"hyflex_clrp.search.engine.insertion", "hyflex_plugins.learning.trajectory"}
     assert [name for name in modules if {"read", "write", "exact"} & {*name.split(".")}] == []
 
 

@@ -68,11 +68,11 @@ class Java(ProblemDomain[Instance]):
         return JavaProblem(instance, rng)
 
     def check(self, instance: Instance, solution: Mapping[str, Any]) -> Verdict:
-        from hyflex_java import checker, rosters
+        from hyflex_java import checker, roster_check
 
         if instance.subdomain in checker.CHECKERS:
             return checker.CHECKERS[instance.subdomain](jars.text_of(instance), solution)
-        return rosters.check(instance, solution)
+        return roster_check.check(instance, solution)
 
     def fingerprint(self, instance: Instance) -> str:
         return content_hash(instance.subdomain, jars.text_of(instance))

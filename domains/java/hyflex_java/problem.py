@@ -9,9 +9,9 @@ from typing import Any
 
 from hyflex_java import jvm
 from hyflex_java.catalogue import CLOCKED_SECONDS, SUBDOMAINS, Instance, Subdomain
-from hyflex_java.forms import FORMS
+from hyflex_java.effort_model import CALL_OVERHEAD, EFFORT_PER_SECOND, EffortModel, effort_models
 from hyflex_java.memory import Handle, Memory
-from hyflex_java.tariff import CALL_OVERHEAD, EFFORT_A_SECOND, Tariff, tariffs_of
+from hyflex_java.serialisation import FORMS
 from hyflex_py import LLH, Context, Kind, Problem
 
 # Java's own setting of both intensity and depth.
@@ -53,14 +53,14 @@ class JavaHeuristic(LLH[Handle]):
         kind: Kind,
         index: int,
         memory: Memory,
-        dials: tuple[Dial | None, Dial | None],
-        tariff: Tariff,
+        settings: tuple[Dial | None, Dial | None],
+        tariff: EffortModel,
     ) -> None:
-        self.name, self.kind, self.tunable = subdomain.heuristics[index], kind, any(dials)
+        self.name, self.kind, self.tunable = subdomain.heuristics[index], kind, any(settings)
         self._index = index
         self._memory = memory
         self._call = memory.java.applyHeuristic
-        self._intensity, self._depth = self.dials = dials
+        self._intensity, self._depth = self.settings = settings
         self._tariff = tariff
         self._clocked, self._in_place = index in subdomain.clocked, index in subdomain.in_place
         self._crosses, self._climbs = kind is Kind.CROSSOVER, kind is Kind.LOCAL_SEARCH
@@ -88,7 +88,7 @@ class JavaHeuristic(LLH[Handle]):
         if context.counted:
             effort = self._tariff.effort(intensity, depth, solution.cost, cost)
         else:
-            effort = int(seconds * EFFORT_A_SECOND)
+            effort = int(seconds * EFFORT_PER_SECOND)
         # Some of Java's local searches can worsen, which ours may not.
         return (solution if self._climbs and cost > solution.cost else result), effort
 
@@ -101,7 +101,7 @@ class JavaProblem(Problem[Handle]):
     def __init__(self, instance: Instance, rng: Random) -> None:
         self._subdomain = SUBDOMAINS[instance.subdomain]
         self._form = FORMS[instance.subdomain]
-        self._tariffs = tariffs_of(instance)
+        self._tariffs = effort_models(instance)
         self.construction_effort = int(self._tariffs["construct"].scale)
         self.memory = Memory(instance, rng.getrandbits(62))  # Never -1, which Java takes as none.
         java = self.memory.java

@@ -3,7 +3,7 @@ import math
 from attrs import define
 from attrs.setters import NO_OP
 
-from hyflex_plugins.learning.appraisal import TypicalGain
+from hyflex_plugins.learning.rewards import TypicalGain
 from hyflex_py import Acceptor, State, parameter, same_cost
 
 LEAST_JUDGEMENTS = 20

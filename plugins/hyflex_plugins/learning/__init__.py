@@ -1,22 +1,22 @@
 """The parts of the loop `auto`. Each learns one thing, and each can be replaced."""
 
-from hyflex_plugins.learning.appraisal import Appraiser, Merit, TypicalGain
-from hyflex_plugins.learning.descent import Descent, FullDescent
+from hyflex_plugins.learning.adaptive_descent import Descent, FullDescent
+from hyflex_plugins.learning.bandit import BudgetBandit
 from hyflex_plugins.learning.menu import Menu
 from hyflex_plugins.learning.pairing import Pairing
-from hyflex_plugins.learning.payoffs import Payoffs
-from hyflex_plugins.learning.population import Population
-from hyflex_plugins.learning.walk import Walk
+from hyflex_plugins.learning.phases import Population
+from hyflex_plugins.learning.rewards import Appraiser, Reward, TypicalGain
+from hyflex_plugins.learning.trajectory import Trajectory
 
 __all__ = [
     "Appraiser",
+    "BudgetBandit",
     "Descent",
     "FullDescent",
     "Menu",
-    "Merit",
     "Pairing",
-    "Payoffs",
     "Population",
+    "Reward",
+    "Trajectory",
     "TypicalGain",
-    "Walk",
 ]

@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from hyflex_plugins.learning.appraisal import Merit
-from hyflex_plugins.learning.payoffs import Payoffs
+from hyflex_plugins.learning.bandit import BudgetBandit
+from hyflex_plugins.learning.rewards import Reward
 from hyflex_py import Heuristic, Kind, Option, Search, Slot
 
 # Before anything is known, pairs get this much of the budget for each 1 that singles get.
@@ -27,8 +27,8 @@ class Pairing:
         self._proven = {it: deque[float](maxlen=SETTINGS_REMEMBERED) for it in self._followers}
         self._quick: dict[Heuristic, list[float]] = {}
         self._arms: tuple[int, ...] = (0,)
-        self._payoffs: dict[tuple[Heuristic, bool], Payoffs] = {}
-        self._drawn: tuple[Payoffs, int, float] | None = None
+        self._payoffs: dict[tuple[Heuristic, bool], BudgetBandit] = {}
+        self._drawn: tuple[BudgetBandit, int, float] | None = None
 
     def follow(self, option: Option, slot: Slot) -> bool:
         """Perhaps perturb the slot once more. True if it did."""
@@ -47,7 +47,7 @@ class Pairing:
         self._drawn = payoffs, arm, intensity
         return follower is not None
 
-    def learn(self, option: Option, first_call: float, merit: Merit, spent: float) -> None:
+    def learn(self, option: Option, first_call: float, merit: Reward, spent: float) -> None:
         """Hear the share of the budget that the option's own call took, and how it all ended."""
         base = option.base
         if first_call < QUICK and base in self._proven:
@@ -64,7 +64,7 @@ class Pairing:
             if merit.record and arm:
                 self._proven[self._followers[arm]].append(intensity)
 
-    def _new_payoffs(self, descends: bool) -> Payoffs:
+    def _new_payoffs(self, descends: bool) -> BudgetBandit:
         arms = range(len(self._followers))
         prior = ((FIRST_SHARE_BEFORE_DESCENT if descends else FIRST_SHARE) / len(arms)) ** 0.5
-        return Payoffs([(arm,) for arm in arms], {(arm,): prior for arm in arms[1:]})
+        return BudgetBandit([(arm,) for arm in arms], {(arm,): prior for arm in arms[1:]})

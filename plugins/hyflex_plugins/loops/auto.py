@@ -2,7 +2,7 @@ from typing import ClassVar
 
 from attrs import define
 
-from hyflex_plugins.learning import Descent, FullDescent, Menu, Pairing, Population, Walk
+from hyflex_plugins.learning import Descent, FullDescent, Menu, Pairing, Population, Trajectory
 from hyflex_py import Loop, Search, parameter
 
 
@@ -40,5 +40,5 @@ class Auto(Loop):
         search.offer(menu.options)
         pairing = self.pairing_class(search) if self.pairs else None
         descent = (self.descent_class if self.thrifty else FullDescent)(search, menu)
-        walk = Walk(search, menu, pairing, descent)
+        walk = Trajectory(search, menu, pairing, descent)
         self.population_class(search, walk, self.breeds, self.restarts).lead()

@@ -3,7 +3,7 @@ from collections import deque
 
 from attrs import define
 
-from hyflex_plugins.acceptors.ailta import Ailta
+from hyflex_plugins.acceptors.iteration_limited_threshold import IterationLimitedThreshold
 from hyflex_plugins.mechanics import spin
 from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
@@ -76,7 +76,7 @@ class _Attempt:
         self.best = search.copy(self.incumbent)
         partners = PARTNERS if search.of_kind(Kind.CROSSOVER) else 0
         self.partners = [search.copy(self.incumbent) for _ in range(partners)]
-        self.acceptor = Ailta(patience=patience, wait=0)
+        self.acceptor = IterationLimitedThreshold(patience=patience, wait=0)
         self.acceptor.start(search.state)
 
     def advance(self, proposer: "_Proposer") -> None:

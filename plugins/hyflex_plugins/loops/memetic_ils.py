@@ -4,7 +4,7 @@ from typing import ClassVar
 from attrs import define
 
 from hyflex_plugins.annealing import recommended_annealers
-from hyflex_plugins.loops.ils import PATIENCE, descend, iterate
+from hyflex_plugins.loops.iterated_local_search import PATIENCE, descend, iterate
 from hyflex_plugins.loops.memetic import (
     FEWEST_STEPS_TO_BREED,
     Memetic,

@@ -1,6 +1,6 @@
 from attrs import define
 
-from hyflex_plugins.loops.ils import IteratedLocalSearch, descend
+from hyflex_plugins.loops.iterated_local_search import IteratedLocalSearch, descend
 from hyflex_py import Kind, Search
 
 

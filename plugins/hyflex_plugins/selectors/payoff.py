@@ -4,8 +4,8 @@ from collections.abc import Hashable, Sequence
 from attrs import define
 from attrs.setters import NO_OP
 
-from hyflex_plugins.learning.appraisal import Appraiser, Merit
-from hyflex_plugins.learning.payoffs import Payoffs
+from hyflex_plugins.learning.bandit import BudgetBandit
+from hyflex_plugins.learning.rewards import Appraiser, Reward
 from hyflex_py import Heuristic, Kind, Option, Selector, State, Step, parameter
 
 # The hope with which crossovers start, and options that leave out a descent.
@@ -38,7 +38,7 @@ class Payoff(Selector):
             if heuristic.kind is Kind.CROSSOVER
             or (descents and not getattr(heuristic, "descends", False))
         }
-        self._payoffs = Payoffs(paths, priors, self.greed)
+        self._payoffs = BudgetBandit(paths, priors, self.greed)
         self._appraiser = Appraiser()
         self._candidates: Sequence[Heuristic] = ()
         self._arms: list[int] = []
@@ -57,7 +57,7 @@ class Payoff(Selector):
             usual = self._usual_price or price
             self._usual_price = usual + 0.01 * (price - usual)
             if merit.promise:  # A long way round to a good solution has explored more.
-                merit = Merit(merit.record, merit.promise * math.pow(price / usual, self.reach))
+                merit = Reward(merit.record, merit.promise * math.pow(price / usual, self.reach))
         self._payoffs.record(step.heuristic.index, merit, price, self._progress)
 
     def perturbed(self) -> None:

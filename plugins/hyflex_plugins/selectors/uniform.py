@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from hyflex_py import Heuristic, Selector, State
 
 
-class Uniform(Selector):
+class UniformRandom(Selector):
     """Any candidate, with equal probability: the baseline that learning must beat.
 
     Source: Cowling, Kendall and Soubeiga (2001), Simple Random.
