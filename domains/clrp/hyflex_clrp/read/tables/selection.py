@@ -87,7 +87,7 @@ def _parts(names: str) -> set[str]:
     return {part.strip().casefold() for part in names.split(",")} - {""}
 
 
-def require_skipped_sheets(path: Path, options: Options) -> None:
+def require_skipped_sheets(path: Path | None, options: Options) -> None:
     """A misspelt name would leave its sheet in the plan."""
     if options.skip_sheets is None:
         return
