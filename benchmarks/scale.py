@@ -17,7 +17,7 @@ from pathlib import Path
 import hyflex_py
 from hyflex_clrp import Clrp, Instance
 from hyflex_clrp.instance.generator import generate
-from hyflex_clrp.search.full_pool import SWEEPS
+from hyflex_clrp.search.pools.full import SWEEPS
 from hyflex_clrp.search.size import LARGE
 from hyflex_py import Loop, Search
 

@@ -13,9 +13,9 @@ from packaging.requirements import Requirement
 
 from hyflex_clrp import Clrp
 from hyflex_clrp.instance.generator import sample
-from hyflex_clrp.search import compiling
 from hyflex_clrp.search.engine import jit as engine
 from hyflex_clrp.search.engine.network import Network
+from hyflex_clrp.search.pools import compilation
 from hyflex_clrp.search.size import LARGE
 from hyflex_py.compiled import Compiler, FloatGrid, Floats, Struct, field_arrays, versions
 from hyflex_py.compiled.ahead import _compile
@@ -107,10 +107,10 @@ def test_an_install_gets_only_a_numba_that_is_accepted():
 def test_functions_are_compiled_ahead_for_the_types_that_a_pool_passes(monkeypatch, pool, clients):
     listed = []
     monkeypatch.setattr(engine, "ahead", lambda functions, _: listed.extend(functions))
-    compiling.compile_pool.cache_clear()
+    compilation.compile_pool.cache_clear()
     instance = sample(clients, False)
     rehearse(Clrp(), instance, pool)
-    compiling.compile_pool.cache_clear()
+    compilation.compile_pool.cache_clear()
     with event.install_recorder("numba:compile") as compiled:
         _compile([(it.__module__, it.__name__) for it in listed], Network)
     assert len(listed) > 15 and not compiled.buffer

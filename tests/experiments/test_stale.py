@@ -523,7 +523,10 @@ def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
     )
     assert [name for name in modules for other in others if f"{other}." in f"{name}."] == []
     modules = modules_of(lab, "clrpspd", 'loop = "auto"')
-    assert modules >= {"hyflex_clrp.search.engine.insertion", "hyflex_plugins.learning.trajectory"}
+    assert modules >= {
+        "hyflex_clrp.search.engine.ruin_recreate.insertion",
+        "hyflex_plugins.learning.trajectory",
+    }
     assert [name for name in modules if {"read", "write", "exact"} & {*name.split(".")}] == []
 
 

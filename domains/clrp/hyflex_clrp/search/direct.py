@@ -8,7 +8,7 @@ from typing import Any
 import numba
 
 from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.plan import Plan
+from hyflex_clrp.search.engine.solution.plan import Plan
 
 
 def direct(function: Any, net: Network, *rest: object) -> Callable[..., int]:

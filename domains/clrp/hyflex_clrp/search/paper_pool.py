@@ -5,12 +5,12 @@ from __future__ import annotations
 from random import Random
 
 from hyflex_clrp.search.direct import direct
-from hyflex_clrp.search.engine.clusters import new_clusters, relocate_clusters
-from hyflex_clrp.search.engine.mutations import shaw_cheapest_first
 from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.pairs import climb_pairs
-from hyflex_clrp.search.engine.plan import Plan
-from hyflex_clrp.search.near_pool import NearPool
+from hyflex_clrp.search.engine.paper.cluster_relocation import new_clusters, relocate_clusters
+from hyflex_clrp.search.engine.paper.mutations import shaw_cheapest_first
+from hyflex_clrp.search.engine.paper.route_pairs import climb_pairs
+from hyflex_clrp.search.engine.solution.plan import Plan
+from hyflex_clrp.search.pools.paper import NearPool
 from hyflex_py import Context
 
 # Every cut of a route this short is tried. In one of 1,000 clients, 3-opt would take seconds.

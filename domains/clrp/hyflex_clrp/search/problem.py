@@ -12,18 +12,18 @@ import numpy as np
 
 from hyflex_clrp.instance.model import ROUNDING_SLACK, Instance
 from hyflex_clrp.instance.numbering import as_known
-from hyflex_clrp.search.compiling import compile_pool
+from hyflex_clrp.search.construction import empty_plan
+from hyflex_clrp.search.engine.initial.savings import add_route
 from hyflex_clrp.search.engine.network import FIRST_VEHICLE, STAND_IN
-from hyflex_clrp.search.engine.plan import Plan, blank_plan, copy_plan
-from hyflex_clrp.search.engine.savings import add_route
-from hyflex_clrp.search.engine.summaries import broken_pairs, plan_signature, settle
-from hyflex_clrp.search.full_pool import FullPool
-from hyflex_clrp.search.layout import lay_out
-from hyflex_clrp.search.near_pool import NearPool
+from hyflex_clrp.search.engine.solution.plan import Plan, blank_plan, copy_plan
+from hyflex_clrp.search.engine.solution.totals import broken_pairs, plan_signature, settle
 from hyflex_clrp.search.paper_pool import PaperPool
+from hyflex_clrp.search.pools.compilation import compile_pool
+from hyflex_clrp.search.pools.effort import construction_effort, tariff
+from hyflex_clrp.search.pools.full import FullPool
+from hyflex_clrp.search.pools.paper import NearPool
+from hyflex_clrp.search.preprocessing.builder import lay_out
 from hyflex_clrp.search.size import LARGE
-from hyflex_clrp.search.start import empty_plan
-from hyflex_clrp.search.tariff import construction_effort, tariff
 from hyflex_py import LLH, InputError, Problem
 
 _POOLS = {"full": FullPool, "paper": PaperPool, "paper-near": NearPool}

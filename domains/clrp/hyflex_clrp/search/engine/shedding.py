@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
 from hyflex_clrp.search.engine.network import CONSTRAINED, STAND_IN, Network
-from hyflex_clrp.search.engine.plan import Plan
-from hyflex_clrp.search.engine.summaries import weigh
-from hyflex_clrp.search.engine.vehicles import is_free
-from hyflex_clrp.search.engine.workspace import Workspace, note_nearby, remove, weigh_touched
+from hyflex_clrp.search.engine.solution.plan import Plan
+from hyflex_clrp.search.engine.solution.totals import weigh
+from hyflex_clrp.search.engine.solution.vehicles import is_free
+from hyflex_clrp.search.engine.solution.workspace import (
+    Workspace,
+    note_nearby,
+    remove,
+    weigh_touched,
+)
 from hyflex_py.compiled import below
 
 

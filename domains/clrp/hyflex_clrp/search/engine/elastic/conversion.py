@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.elastic.drafts import renumber
+from hyflex_clrp.search.engine.elastic.splicing import renumber
 from hyflex_clrp.search.engine.elastic.state import AHEAD, BACK, Routes, cost_between
 from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.plan import Plan, link, spare_route
+from hyflex_clrp.search.engine.solution.plan import Plan, link, spare_route
 
 
 @jit.inner

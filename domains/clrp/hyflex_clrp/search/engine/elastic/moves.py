@@ -8,7 +8,7 @@ arc between client and target, less those two, is already counted.
 from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.elastic.drafts import FIRST, SECOND, add, add_run, begin, commit
+from hyflex_clrp.search.engine.elastic.splicing import FIRST, SECOND, add, add_run, begin, commit
 from hyflex_clrp.search.engine.elastic.state import (
     AHEAD,
     BACK,
