@@ -1,6 +1,6 @@
 """A repeatable effort for Java's heuristics, which count none: the time that a call should take.
 
-`benchmarks/java_tariff.py` fits `tariff.csv` to measured times. Changing it changes the result of
+`benchmarks/java_tariff.py` fits `effort_model.csv` to measured times. Changing it changes the result of
 every run under a counted budget.
 """
 
@@ -55,7 +55,7 @@ def size_of(instance: Instance) -> int:
 
 def effort_models(instance: Instance) -> dict[str, EffortModel]:
     """By the heuristic's name, with one more for "construct"."""
-    text = files("hyflex_java").joinpath("tariff.csv").read_text(encoding="utf-8")
+    text = files("hyflex_java").joinpath("effort_model.csv").read_text(encoding="utf-8")
     return {
         row["heuristic"]: EffortModel(
             math.exp(float(row["constant"])) * size_of(instance) ** float(row["size"]),
