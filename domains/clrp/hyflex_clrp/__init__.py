@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
-
-from hyflex_clrp._moved import MovedModules
 
 if TYPE_CHECKING:
     from hyflex_clrp.domain import Clrp
@@ -24,8 +21,6 @@ _HOMES = {
     "from_arrays": "read.arrays",
     "from_frame": "read.arrays",
 }
-
-sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:
