@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from hyflex_clrp import Clrp
-from hyflex_clrp.instance.identity import problem_hash
+from hyflex_clrp.instance.hashes import problem_hash
 from hyflex_clrp.read.files import read_instance
 from hyflex_clrp.read.overrides import apply_options
 from hyflex_flowshop.domain import FlowShop

@@ -4,7 +4,7 @@ import tracemalloc
 
 import pytest
 
-from hyflex_clrp.instance import limits
+from hyflex_clrp.instance import size_limits
 from hyflex_clrp.read.benchmarks import schneider, solomon
 from hyflex_py import InputError, files
 from hyflex_py.core.stages.subject import load_subject
@@ -58,7 +58,7 @@ def test_it_is_refused_unread(tmp_path, monkeypatch, head, line, message):
 def test_sites_that_no_header_counts_are_counted_before_they_are_parsed(
     tmp_path, monkeypatch, module, name, text, message
 ):
-    for holder in (module, limits):
+    for holder in (module, size_limits):
         monkeypatch.setattr(holder, "MAX_CLIENTS", 3)
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):

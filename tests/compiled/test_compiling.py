@@ -12,7 +12,7 @@ from numba.core import event
 from packaging.requirements import Requirement
 
 from hyflex_clrp import Clrp
-from hyflex_clrp.instance.generator import sample
+from hyflex_clrp.instance.generator import warm_up_instance
 from hyflex_clrp.search.engine import jit as engine
 from hyflex_clrp.search.engine.network import Network
 from hyflex_clrp.search.pools import compilation
@@ -108,7 +108,7 @@ def test_functions_are_compiled_ahead_for_the_types_that_a_pool_passes(monkeypat
     listed = []
     monkeypatch.setattr(engine, "ahead", lambda functions, _: listed.extend(functions))
     compilation.compile_pool.cache_clear()
-    instance = sample(clients, False)
+    instance = warm_up_instance(clients, False)
     rehearse(Clrp(), instance, pool)
     compilation.compile_pool.cache_clear()
     with event.install_recorder("numba:compile") as compiled:

@@ -47,9 +47,12 @@ def generate_command(out: Path | None, matrix_out: Path | None, **recipe: Any) -
     Without --out, it is printed as CSV.
     """
     from hyflex_clrp.instance.generator import generate
-    from hyflex_clrp.write import instances
+    from hyflex_clrp.write import instance_files
 
-    for path, formats in ((out, instances.FORMATS), (matrix_out, instances.TABLE_FORMATS)):
+    for path, formats in (
+        (out, instance_files.FORMATS),
+        (matrix_out, instance_files.TABLE_FORMATS),
+    ):
         if path is not None:
             if path.suffix.lower() not in formats:
                 raise InputError(f"cannot write {path}: use one of {', '.join(formats)}")
@@ -67,14 +70,14 @@ def generate_command(out: Path | None, matrix_out: Path | None, **recipe: Any) -
 
     instance = generate(asymmetric=matrix_out is not None, **recipe)
     if matrix_out is not None:
-        instances.write_table(instances.matrix_rows(instance), matrix_out)
+        instance_files.write_table(instance_files.matrix_rows(instance), matrix_out)
     if out is None:
-        click.echo(instances.csv_text(instances.site_rows(instance)), nl=False)
+        click.echo(instance_files.csv_text(instance_files.site_rows(instance)), nl=False)
         return
     if as_prodhon:
-        instances.write_prodhon(instance, out)
+        instance_files.write_prodhon(instance, out)
     else:
-        instances.write_table(instances.site_rows(instance), out)
+        instance_files.write_table(instance_files.site_rows(instance), out)
     flag = f" --matrix {matrix_out}" if matrix_out else ""
     click.echo(f"Wrote {out}. Solve it with: hyflex run {out}{flag}", err=True)
 

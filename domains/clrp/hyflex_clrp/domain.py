@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 
 from hyflex_clrp import write
 from hyflex_clrp.options import Options
-from hyflex_clrp.read.notes import taking_notes
+from hyflex_clrp.read.notes import collecting_notes
 from hyflex_clrp.search.size import LARGE
 from hyflex_clrp.write import plot
 from hyflex_py import Catalogue, InputError, Problem, ProblemDomain, Result, Table, Verdict
@@ -57,7 +57,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
         from hyflex_clrp.read.tables.roles import keeping_roles
 
         require_stated_size(path)
-        with taking_notes() as notes, keeping_roles(self.columns):
+        with collecting_notes() as notes, keeping_roles(self.columns):
             instance = read_instance(path, self)
             with naming(path):
                 instance = self._configure(as_its_library_has_it(instance, path, self.catalogue))
@@ -65,7 +65,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return evolve(instance, reading=notes)
 
     def read_solution(self, instance: Instance, path: Path) -> dict[str, Any]:
-        from hyflex_clrp.read.solutions import read_sol
+        from hyflex_clrp.read.sol import read_sol
 
         return read_sol(instance, path, self.check)
 
@@ -91,16 +91,16 @@ class Clrp(Options, ProblemDomain["Instance"]):
         if self.depots is not None:
             raise InputError("--depots goes with an instance file that holds only clients")
         validate(instance)  # Its arrays may have been changed since it was made.
-        with taking_notes(*instance.reading) as notes, keeping_roles(self.columns):
+        with collecting_notes(*instance.reading) as notes, keeping_roles(self.columns):
             adopted = self._configure(with_tables(instance, self))
         return adopted if tuple(notes) == adopted.reading else evolve(adopted, reading=notes)
 
     def _configure(self, instance: Instance) -> Instance:
-        from hyflex_clrp.instance.solvability import require_solvable
+        from hyflex_clrp.instance.feasibility import refuse_if_infeasible
         from hyflex_clrp.read.overrides import apply_options
 
         instance = self._specialise(apply_options(instance, self))
-        require_solvable(instance)
+        refuse_if_infeasible(instance)
         return instance
 
     def _specialise(self, instance: Instance) -> Instance:
@@ -117,7 +117,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return RoutingProblem(instance, pool, rng)
 
     def sample_for(self, instance: Instance, pool: str) -> Instance | None:
-        from hyflex_clrp.instance.generator import sample
+        from hyflex_clrp.instance.generator import warm_up_instance
 
         constraints = instance.constraints()
         if constraints and pool == "paper":
@@ -125,7 +125,11 @@ class Clrp(Options, ProblemDomain["Instance"]):
                 f"the pool 'paper' cannot honour {' or '.join(constraints)}; use another pool"
             )
         large = self.divides_among_cores(instance, pool)
-        return sample(LARGE if large else 30, bool(constraints)) if large or constraints else None
+        return (
+            warm_up_instance(LARGE if large else 30, bool(constraints))
+            if large or constraints
+            else None
+        )
 
     def divides_among_cores(self, instance: Instance, pool: str) -> bool:
         return pool == "full" and instance.num_clients >= LARGE
@@ -144,20 +148,20 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return check(instance, solution)
 
     def fingerprint(self, instance: Instance) -> str:
-        from hyflex_clrp.instance.identity import fingerprint
+        from hyflex_clrp.instance.hashes import fingerprint
 
         return fingerprint(instance)
 
     def best_known(self, instance: Instance) -> float | None:
-        from hyflex_clrp.instance.identity import catalogue_keys
+        from hyflex_clrp.instance.hashes import catalogue_keys
 
         return self.catalogue.best_known(*catalogue_keys(instance))
 
     def paper_budget(self, instance: Instance) -> int:
         """5 (n + m + K)², with K the least number of vehicles that can carry the load."""
-        from hyflex_clrp.instance.solvability import least_vehicles
+        from hyflex_clrp.instance.feasibility import min_vehicles
 
-        return 5 * (instance.num_clients + instance.num_depots + least_vehicles(instance)) ** 2
+        return 5 * (instance.num_clients + instance.num_depots + min_vehicles(instance)) ** 2
 
     def describe(self, instance: Instance, solution: Mapping[str, Any]) -> Sequence[Table]:
         from hyflex_clrp.write.summary import describe

@@ -87,7 +87,7 @@ class Clrpspd(Clrp):
         return instance
 
     def _with_pickups(self, instance: Instance) -> Instance:
-        from hyflex_clrp.instance.solvability import require_solvable
+        from hyflex_clrp.instance.feasibility import refuse_if_infeasible
         from hyflex_clrpspd.splits import split_demand
 
         split, parity = self.split or "w", self.parity or "odd"
@@ -97,10 +97,10 @@ class Clrpspd(Clrp):
             if split == "none":
                 return evolve(instance, pickup=0 * instance.delivery)
             return split_demand(instance, split)
-        require_solvable(instance)  # A fault of the file is not blamed on the split.
+        refuse_if_infeasible(instance)  # A fault of the file is not blamed on the split.
         instance = split_demand(instance, split, parity)
         try:
-            require_solvable(instance)
+            refuse_if_infeasible(instance)
         except InputError as error:
             other = "even" if parity == "odd" else "odd"
             raise InputError(

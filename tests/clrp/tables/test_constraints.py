@@ -10,8 +10,8 @@ from click.testing import CliRunner
 
 from hyflex_clrp import Clrp, from_frame
 from hyflex_clrp.instance.generator import generate
-from hyflex_clrp.instance.identity import problem_hash
-from hyflex_clrp.instance.planting import CONSTRAINTS
+from hyflex_clrp.instance.hashes import problem_hash
+from hyflex_clrp.instance.planted_constraints import CONSTRAINTS
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
 from hyflex_py.cli.app import hyflex

@@ -1,7 +1,6 @@
 """Judges a saved solution in plain Python, with no code from the search."""
 
-from hyflex_clrp.checker.faults import check
-from hyflex_clrp.checker.plan import (
+from hyflex_clrp.checker.routes import (
     Route,
     arc_loads,
     depot_loads,
@@ -9,6 +8,7 @@ from hyflex_clrp.checker.plan import (
     parse_routes,
     travel_cost,
 )
+from hyflex_clrp.checker.violations import check
 
 __all__ = [
     "Route",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hyflex_clrp.exact.formulation import COUNT_SLACK, Formulation
-from hyflex_clrp.exact.program import Row, total
+from hyflex_clrp.exact.mip import Row, total
 
 Floats = NDArray[np.float64]
 

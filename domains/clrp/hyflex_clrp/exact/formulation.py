@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyflex_clrp.checker import parse_routes
-from hyflex_clrp.exact.program import Program, Row, Terms, total
+from hyflex_clrp.exact.mip import Program, Row, Terms, total
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.tolerance import allowance
+from hyflex_clrp.instance.tolerance import tolerance_of
 
 Arc = tuple[int, int]
 Amounts = list[float]
@@ -56,7 +56,7 @@ class Formulation:
         pickup = np.zeros(instance.num_clients) if instance.pickup is None else instance.pickup
         # No load exceeds all the goods together, and a smaller vehicle gives a tighter model.
         unit = min(instance.vehicle_capacity, instance.delivery.sum() + pickup.sum()) or 1.0
-        self._unit, self._full = unit, 1 + allowance(unit) / unit
+        self._unit, self._full = unit, 1 + tolerance_of(unit) / unit
         at_depots = [0.0] * instance.num_depots
         self.delivery: Amounts = at_depots + (instance.delivery / unit).tolist()
         self.pickup: Amounts = at_depots + (pickup / unit).tolist()
@@ -123,7 +123,7 @@ class Formulation:
             served = [it for route in routes if route.depot == depot for it in route.clients]
             load = max(sum(amounts[it] for it in served) for amounts in self._goods().values())
             room = self.capacity[depot]
-            if load > room + allowance(room * self._unit) / self._unit:
+            if load > room + tolerance_of(room * self._unit) / self._unit:
                 forbidden.append([self.assigned[client, depot] for client in served])
         return [Row("overload", total(columns), upper=len(columns) - 1) for columns in forbidden]
 

@@ -15,7 +15,7 @@ from attrs import evolve, frozen
 from hyflex_py import InputError, PluginError, ProblemDomain, Result, TracePoint, run
 
 if TYPE_CHECKING:
-    from hyflex_clrp.exact.proof import Finding
+    from hyflex_clrp.exact.branch_and_cut import Finding
     from hyflex_clrp.instance.model import Instance
 
 DEFAULT_SECONDS = 60.0

@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import IO, Any
 
-from hyflex_clrp.exact.proof import Finding, prove
+from hyflex_clrp.exact.branch_and_cut import Finding, prove
 from hyflex_clrp.instance.model import Instance
 
 _DONE = None

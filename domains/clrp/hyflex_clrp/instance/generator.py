@@ -10,9 +10,9 @@ from random import Random
 import numpy as np
 from attrs import evolve
 
-from hyflex_clrp.instance.limits import require_size
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.planting import CONSTRAINTS, plant
+from hyflex_clrp.instance.planted_constraints import CONSTRAINTS, plant
+from hyflex_clrp.instance.size_limits import require_size
 from hyflex_py import InputError, did_you_mean
 
 __all__ = ["generate"]
@@ -91,7 +91,7 @@ def generate(
 
 
 @functools.cache
-def sample(clients: int, constrained: bool) -> Instance:
+def warm_up_instance(clients: int, constrained: bool) -> Instance:
     """An instance to warm up on, which may need the engine's code for constraints."""
     plain = generate(clients, 3)
     return evolve(plain, max_vehicles=clients // 3) if constrained else plain

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import asdict, fields, frozen
 from numpy.typing import NDArray
 
-from hyflex_clrp.instance.data import LOAD_TOLERANCE, ROUNDING_SLACK, InstanceData, SiteId
+from hyflex_clrp.instance.fields import LOAD_TOLERANCE, ROUNDING_SLACK, InstanceFields, SiteId
 from hyflex_clrp.instance.validation import validate
 
 __all__ = ["EARTH_RADIUS_KM", "LOAD_TOLERANCE", "ROUNDING_SLACK", "Instance", "SiteId"]
@@ -18,7 +18,7 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 @frozen(eq=False, kw_only=True, repr=False, getstate_setstate=False)
-class Instance(InstanceData):
+class Instance(InstanceFields):
     """Candidate depots, clients and vehicles. A senseless value raises `InputError`.
 
     An arc costs `cost_per_distance` times its length, then rounded by `rounding`.

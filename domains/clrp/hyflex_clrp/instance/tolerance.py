@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from hyflex_clrp.instance.data import LOAD_TOLERANCE, InstanceData
+from hyflex_clrp.instance.fields import LOAD_TOLERANCE, InstanceFields
 
 # However large a limit is, no digit that a planner writes may vanish in its tolerance, unless
 # floats cannot keep that digit through a long sum. A whole unit never does.
@@ -17,7 +17,7 @@ _LARGEST, _FLOAT_ERROR, _HALF_UNIT = 1e-4, 1e-13, 0.5
 _CALENDAR = 1e9
 
 
-def allowance(limits: Any) -> Any:
+def tolerance_of(limits: Any) -> Any:
     """The tolerance of a limit, or of each in an array."""
     most = np.minimum(np.maximum(_FLOAT_ERROR * limits, _LARGEST), _HALF_UNIT)
     return np.minimum(LOAD_TOLERANCE * limits, most)
@@ -25,11 +25,11 @@ def allowance(limits: Any) -> Any:
 
 def exceeds(values: Any, limits: Any) -> Any:
     """Whether a value is above its limit by more than the tolerance."""
-    return values > limits + allowance(limits)
+    return values > limits + tolerance_of(limits)
 
 
 @frozen(eq=False)
-class Clock:
+class TimeTolerances:
     """Counts time from the start of work, so that it matters not what the clock reads then.
 
     Attributes:
@@ -39,11 +39,11 @@ class Clock:
     """
 
     origin: float
-    window_allowance: Any
+    window_tolerance: Any
     reading_error: float
 
     @classmethod
-    def of(cls, instance: InstanceData) -> Clock:
+    def of(cls, instance: InstanceFields) -> TimeTolerances:
         windows = instance.window_array
         stated = windows[(windows > 0) & (windows < math.inf)]
         origin = windows[: instance.num_depots, 0].min()
@@ -53,9 +53,9 @@ class Clock:
         # Floats hold whole readings exactly, and others only to their last bit.
         last_bit = math.ulp(1.0) if (stated % 1).any() else 0.0
         errors = last_bit * np.where(closes < math.inf, closes, 0.0)
-        margins = np.maximum(allowance(np.maximum(closes - origin, 1.0)), 2 * errors)
+        margins = np.maximum(tolerance_of(np.maximum(closes - origin, 1.0)), 2 * errors)
         return cls(float(origin), margins, 2 * last_bit * float(opens.max()))
 
-    def duration_allowance(self, limits: Any) -> Any:
+    def duration_tolerance(self, limits: Any) -> Any:
         """The tolerance of a limit on a route's duration, which includes waits for windows."""
-        return np.maximum(allowance(limits), self.reading_error)
+        return np.maximum(tolerance_of(limits), self.reading_error)

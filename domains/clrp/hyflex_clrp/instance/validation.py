@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from hyflex_clrp.instance.data import InstanceData
+from hyflex_clrp.instance.fields import InstanceFields
 from hyflex_clrp.instance.fleet import Load, VehicleType
-from hyflex_clrp.instance.limits import MAX_NUMBER, require_size
+from hyflex_clrp.instance.size_limits import MAX_NUMBER, require_size
 from hyflex_py import InputError, did_you_mean
 
 
-def validate(instance: InstanceData) -> None:
+def validate(instance: InstanceFields) -> None:
     """Raise `InputError`, naming the site, for a wrong shape, id or number."""
     has_matrix = instance.matrix is not None or instance.travel_time is not None
     require_size(instance.num_clients, instance.num_depots, matrix=has_matrix)
@@ -35,7 +35,7 @@ def validate(instance: InstanceData) -> None:
         raise InputError(f"depot {instance.depot_ids[depot]} is forced both open and shut")
 
 
-def _validate_ids(instance: InstanceData) -> None:
+def _validate_ids(instance: InstanceFields) -> None:
     for noun, ids in (("depot", instance.depot_ids), ("client", instance.client_ids)):
         for site_id in ids:
             if isinstance(site_id, bool) or not isinstance(site_id, int | str) or site_id == "":
@@ -45,7 +45,7 @@ def _validate_ids(instance: InstanceData) -> None:
             raise InputError(f"the {noun} id {repeated} is used {count} times")
 
 
-def _validate_shapes(instance: InstanceData) -> None:
+def _validate_shapes(instance: InstanceFields) -> None:
     clients, depots = instance.num_clients, instance.num_depots
     sites = clients + depots
     shapes = {
@@ -86,7 +86,7 @@ def _require_range(
     raise InputError(f"{title(*index)} is {value:.12g}; it must {rule}")
 
 
-def _validate_amounts(instance: InstanceData) -> None:
+def _validate_amounts(instance: InstanceFields) -> None:
     def each(amounts: Any, noun: str, first_site: int, high: float = MAX_NUMBER) -> None:
         _require_range(amounts, 0, high, functools.partial(_of_site, instance, noun, first_site))
 
@@ -101,7 +101,7 @@ def _validate_amounts(instance: InstanceData) -> None:
         raise InputError("the vehicle capacity must be above 0")
 
 
-def _validate_geometry(instance: InstanceData) -> None:
+def _validate_geometry(instance: InstanceFields) -> None:
     def axis(values: Any, noun: str, limit: float) -> None:
         _require_range(values, -limit, limit, lambda at: f"the {noun} of {instance.site_name(at)}")
 
@@ -124,7 +124,7 @@ def _validate_geometry(instance: InstanceData) -> None:
     arcs(instance.travel_time, "travel time")
 
 
-def _validate_times(instance: InstanceData) -> None:
+def _validate_times(instance: InstanceFields) -> None:
     opens, closes = instance.window_array.T
     for noun, times in (
         ("earliest time", opens),
@@ -134,7 +134,7 @@ def _validate_times(instance: InstanceData) -> None:
         title = functools.partial(_of_site, instance, noun, 0)
         _require_range(times, 0, MAX_NUMBER, title, endless=times is closes)
     for site in np.flatnonzero(opens > closes).tolist():
-        start, end = map(instance.show_time, instance.window_array[site])
+        start, end = map(instance.format_time, instance.window_array[site])
         raise InputError(
             f"the window of {instance.site_name(site)} closes at {end}, before it opens at {start}"
         )
@@ -144,7 +144,7 @@ def _validate_times(instance: InstanceData) -> None:
         raise InputError("there are both travel times and a speed; give only one")
 
 
-def _of_site(instance: InstanceData, noun: str, first_site: int, at: int) -> str:
+def _of_site(instance: InstanceFields, noun: str, first_site: int, at: int) -> str:
     return f"the {noun} of {instance.site_name(first_site + at)}"
 
 
@@ -162,7 +162,7 @@ def _require_limits(owner: str, limits: dict[str, float]) -> None:
     _require_range(values, 0, MAX_NUMBER, lambda at: f"the {names[at]}{owner}", endless=True)
 
 
-def _validate_loads(instance: InstanceData) -> None:
+def _validate_loads(instance: InstanceFields) -> None:
     _require_named(instance.loads, Load, "load")
     for load in instance.loads:
         if load.pickup is not None and instance.pickup is None:
@@ -175,7 +175,7 @@ def _validate_loads(instance: InstanceData) -> None:
         _require_limits("", {f"vehicle's {load.name}": load.vehicle_capacity})
 
 
-def _validate_fleet(instance: InstanceData) -> None:
+def _validate_fleet(instance: InstanceFields) -> None:
     _require_named(instance.vehicles, VehicleType, "type of vehicle")
     counts = {"the number of vehicles": instance.max_vehicles}
     limits = {"longest duration": instance.max_duration, "longest distance": instance.max_distance}

@@ -10,11 +10,11 @@ import numpy as np
 from attrs import evolve
 from numpy.typing import ArrayLike
 
+from hyflex_clrp.instance.feasibility import refuse_if_infeasible
 from hyflex_clrp.instance.fleet import Load, VehicleType
 from hyflex_clrp.instance.model import Instance, SiteId
-from hyflex_clrp.instance.solvability import require_solvable
 from hyflex_clrp.options import Options
-from hyflex_clrp.read.notes import taking_notes
+from hyflex_clrp.read.notes import collecting_notes
 from hyflex_clrp.read.overrides import apply_options
 from hyflex_clrp.read.tables.blocks import find_blocks
 from hyflex_clrp.read.tables.matrix import MatrixReader
@@ -154,7 +154,7 @@ def from_arrays(
         vehicles=vehicles,
         loads=loads,
     )
-    require_solvable(instance)
+    refuse_if_infeasible(instance)
     return instance
 
 
@@ -232,14 +232,14 @@ def from_frame(
     for unknown in flags.keys() - _UNIT_FLAGS:
         raise TypeError(f"from_frame() got an unexpected keyword argument '{unknown}'")
     options = Options(**given, **flags)
-    with taking_notes() as notes, keeping_roles(columns):
+    with collecting_notes() as notes, keeping_roles(columns):
         instance = instance_from_blocks(
             blocks, "sites", options, None if matrix is None and times is None else roads
         )
         roles.require_all_met()
         instance = apply_options(instance, options)
     instance = evolve(instance, name=name, reading=notes)
-    require_solvable(instance)
+    refuse_if_infeasible(instance)
     return instance
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from attrs import evolve
 
-from hyflex_clrp.instance.identity import file_hash, problem_hash
+from hyflex_clrp.instance.hashes import file_hash, problem_hash
 from hyflex_clrp.instance.model import Instance
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.benchmarks import barreto, vrplib

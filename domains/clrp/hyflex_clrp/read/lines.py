@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from hyflex_clrp.instance.limits import MAX_NUMBER
+from hyflex_clrp.instance.size_limits import MAX_NUMBER
 from hyflex_py import InputError
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from attrs import evolve
 
-from hyflex_clrp.instance.identity import problem_hash
+from hyflex_clrp.instance.hashes import problem_hash
 from hyflex_clrp.instance.model import Instance
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import note

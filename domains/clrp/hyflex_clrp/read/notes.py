@@ -19,7 +19,7 @@ def note(sentence: str) -> None:
         notes.append(sentence)
 
 
-def doubt(options: Options, cause: str, remedy: str) -> None:
+def refuse_unless_raw_units(options: Options, cause: str, remedy: str) -> None:
     """Refuse units or periods that do not fit together. With `--raw-units`, only warn."""
     if not options.raw_units:
         raise InputError(f"{cause}. {remedy}")
@@ -27,7 +27,7 @@ def doubt(options: Options, cause: str, remedy: str) -> None:
 
 
 @contextlib.contextmanager
-def taking_notes(*earlier: str) -> Iterator[list[str]]:
+def collecting_notes(*earlier: str) -> Iterator[list[str]]:
     token = _notes.set(list(earlier))
     try:
         yield _notes.get()

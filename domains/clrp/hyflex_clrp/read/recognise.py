@@ -7,7 +7,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from hyflex_clrp.instance.limits import MAX_DEPOTS
+from hyflex_clrp.instance.size_limits import MAX_DEPOTS
 from hyflex_clrp.read.benchmarks import barreto, solomon, vrplib
 from hyflex_clrp.read.lines import NUMBER, split_lines
 from hyflex_clrp.read.tables import sites

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from hyflex_clrp.instance.ids import canonical_id
 from hyflex_clrp.instance.model import ROUNDING_SLACK, Instance
-from hyflex_clrp.instance.numbering import as_known
 from hyflex_clrp.search.construction import empty_plan
 from hyflex_clrp.search.engine.initial.savings import add_route
 from hyflex_clrp.search.engine.network import FIRST_VEHICLE, STAND_IN
@@ -123,8 +123,8 @@ class RoutingProblem(Problem[Plan]):
 
     def _vehicle_number(self, route: Mapping[str, Any]) -> int:
         if len(self._groups) > 1 and "vehicle" in route:
-            return self._vehicle_numbers[as_known(str(route["vehicle"]), self._vehicle_numbers)]
-        depot = as_known(route["depot"], self._depot_numbers)
+            return self._vehicle_numbers[canonical_id(str(route["vehicle"]), self._vehicle_numbers)]
+        depot = canonical_id(route["depot"], self._depot_numbers)
         based = (group[0] for group in self._groups if group[0].depot in (None, depot))
         return self._vehicle_numbers[next(based).name]
 
@@ -133,8 +133,8 @@ class RoutingProblem(Problem[Plan]):
         try:
             routes = [
                 (
-                    depots[as_known(route["depot"], depots)],
-                    [clients[as_known(client, clients)] for client in route["clients"]],
+                    depots[canonical_id(route["depot"], depots)],
+                    [clients[canonical_id(client, clients)] for client in route["clients"]],
                     self._vehicle_number(route),
                 )
                 for route in data["routes"]

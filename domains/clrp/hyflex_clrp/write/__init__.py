@@ -28,7 +28,7 @@ def check_output(instance: Instance, path: str | Path) -> None:
             "use .csv"
         )
     if Path(path).suffix.lower() == ".sol":
-        from hyflex_clrp.instance.numbering import home_of
+        from hyflex_clrp.instance.ids import home_of
 
         with naming(Path(path)):
             for vehicle in filter(instance.depots_of, instance.fleet):
@@ -37,14 +37,14 @@ def check_output(instance: Instance, path: str | Path) -> None:
 
 def export(instance: Instance, result: Result, path: str | Path) -> None:
     """Write a result's plan in one of `FORMATS`, chosen by the path's extension."""
+    from hyflex_clrp.write.details import PlanDetails
     from hyflex_clrp.write.geojson import write_geojson
-    from hyflex_clrp.write.plan import Plan
-    from hyflex_clrp.write.sheets import write_csv, write_xlsx
     from hyflex_clrp.write.sol import write_sol
+    from hyflex_clrp.write.spreadsheets import write_csv, write_xlsx
 
     writers = {".csv": write_csv, ".xlsx": write_xlsx, ".geojson": write_geojson, ".sol": write_sol}
     path = Path(path)
     if path.suffix.lower() not in writers:
         raise InputError(f"cannot write {path}: use one of {', '.join(FORMATS)}")
     check_output(instance, path)
-    writers[path.suffix.lower()](Plan(instance, result), path)
+    writers[path.suffix.lower()](PlanDetails(instance, result), path)

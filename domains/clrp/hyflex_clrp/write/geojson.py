@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hyflex_clrp.write.plan import Plan
+from hyflex_clrp.write.details import PlanDetails
 from hyflex_clrp.write.records import Record, depot_record, route_record, stop_record
 from hyflex_clrp.write.style import UNUSED, depot_colours
 
@@ -18,7 +18,7 @@ Position = list[float]
 _ENCODER = json.JSONEncoder(allow_nan=False)
 
 
-def write_geojson(plan: Plan, path: Path) -> None:
+def write_geojson(plan: PlanDetails, path: Path) -> None:
     coordinates, geographic = plan.instance.coordinates, plan.instance.geographic
     assert coordinates is not None
     if not geographic:
@@ -33,7 +33,7 @@ def write_geojson(plan: Plan, path: Path) -> None:
         file.write("\n]}\n")
 
 
-def _features(plan: Plan, points: Any) -> Iterator[dict[str, Any]]:
+def _features(plan: PlanDetails, points: Any) -> Iterator[dict[str, Any]]:
     positions, colours = points.tolist(), depot_colours(plan, points)
     for tour in plan.tours:
         line = [positions[site] for site in tour.sites]

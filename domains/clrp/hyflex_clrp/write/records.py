@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from hyflex_clrp.write.plan import Depot, Plan, Tour
+from hyflex_clrp.write.details import DepotDetails, PlanDetails, RouteDetails
 
 Value = str | int | float | None
 Record = dict[str, Value]
@@ -21,7 +21,7 @@ def tidy(value: float) -> float:
     return int(value) if float(value).is_integer() else value
 
 
-def stop_record(plan: Plan, tour: Tour, position: int) -> Record:
+def stop_record(plan: PlanDetails, tour: RouteDetails, position: int) -> Record:
     stop = tour.stops[position]
     at_depot = stop.site == tour.depot
     goods = _goods(plan, plan.delivery[stop.site], plan.pickup[stop.site])
@@ -43,13 +43,13 @@ def stop_record(plan: Plan, tour: Tour, position: int) -> Record:
     }
 
 
-def stop_records(plan: Plan) -> Iterator[Record]:
+def stop_records(plan: PlanDetails) -> Iterator[Record]:
     for tour in plan.tours:
         for position in range(len(tour.stops)):
             yield stop_record(plan, tour, position)
 
 
-def route_record(plan: Plan, tour: Tour) -> Record:
+def route_record(plan: PlanDetails, tour: RouteDetails) -> Record:
     return {
         "route": tour.number,
         "depot": plan.ids[tour.depot],
@@ -66,7 +66,7 @@ def route_record(plan: Plan, tour: Tour) -> Record:
     }
 
 
-def depot_record(plan: Plan, depot: Depot) -> Record:
+def depot_record(plan: PlanDetails, depot: DepotDetails) -> Record:
     unused = "forced shut" if plan.instance.forced_shut[depot.site] else "unused"
     return {
         "id": plan.ids[depot.site],
@@ -80,7 +80,7 @@ def depot_record(plan: Plan, depot: Depot) -> Record:
     }
 
 
-def summary_record(plan: Plan) -> Record:
+def summary_record(plan: PlanDetails) -> Record:
     return {
         "instance": plan.name,
         "cost": tidy(plan.verdict.cost),
@@ -93,23 +93,23 @@ def summary_record(plan: Plan) -> Record:
     }
 
 
-def _units(plan: Plan) -> Record:
+def _units(plan: PlanDetails) -> Record:
     """Those that are known."""
     units = {"distance_unit": plan.instance.distance_unit, "time_unit": plan.instance.time_unit}
     return {name: unit for name, unit in units.items() if unit}
 
 
-def _vehicle(plan: Plan, tour: Tour) -> Record:
+def _vehicle(plan: PlanDetails, tour: RouteDetails) -> Record:
     return {"vehicle": tour.vehicle.name} if plan.instance.vehicles else {}
 
 
-def _moment(plan: Plan, time: float) -> Value:
+def _moment(plan: PlanDetails, time: float) -> Value:
     if time == math.inf:
         return None
-    return plan.instance.show_time(time) if plan.instance.clock else tidy(time)
+    return plan.instance.format_time(time) if plan.instance.clock else tidy(time)
 
 
-def _stop_times(plan: Plan, tour: Tour, position: int) -> Record:
+def _stop_times(plan: PlanDetails, tour: RouteDetails, position: int) -> Record:
     visit, is_last = tour.visits[position], position == len(tour.visits) - 1
     record = {
         "arrival": _moment(plan, visit.arrival) if position else None,
@@ -122,7 +122,7 @@ def _stop_times(plan: Plan, tour: Tour, position: int) -> Record:
     return record
 
 
-def _route_times(plan: Plan, tour: Tour) -> Record:
+def _route_times(plan: PlanDetails, tour: RouteDetails) -> Record:
     return {
         "start": _moment(plan, tour.visits[0].start),
         "end": _moment(plan, tour.visits[-1].arrival),
@@ -131,13 +131,13 @@ def _route_times(plan: Plan, tour: Tour) -> Record:
     }
 
 
-def _goods(plan: Plan, delivery: float, pickup: float) -> Record:
+def _goods(plan: PlanDetails, delivery: float, pickup: float) -> Record:
     if plan.has_pickups:
         return {"delivery": tidy(delivery), "pickup": tidy(pickup)}
     return {"demand": tidy(delivery)}
 
 
-def _place(plan: Plan, site: int) -> Record:
+def _place(plan: PlanDetails, site: int) -> Record:
     if plan.instance.coordinates is None:
         return {}
     names = ("lat", "lon") if plan.instance.geographic else ("x", "y")

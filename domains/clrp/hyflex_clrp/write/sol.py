@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 from pathlib import Path
 
-from hyflex_clrp.instance.numbering import client_numbers, vehicle_counts
-from hyflex_clrp.write.plan import Plan
+from hyflex_clrp.instance.ids import client_numbers, vehicle_counts
+from hyflex_clrp.write.details import PlanDetails
 from hyflex_clrp.write.records import tidy
 
 
-def write_sol(plan: Plan, path: Path) -> None:
+def write_sol(plan: PlanDetails, path: Path) -> None:
     """Where vehicles differ, a route has its vehicle's number, and an idle vehicle an empty one."""
     instance, numbers = plan.instance, client_numbers(plan.instance)
     firsts = itertools.accumulate(vehicle_counts(instance), initial=1)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from hyflex_clrp.write.plan import Plan, printable
+from hyflex_clrp.write.details import PlanDetails, printable
 
 INK, MUTED, UNUSED, RULE, PANEL = "#1f2933", "#616e7c", "#8793a0", "#e1e5ea", "#f7f8fa"
 PALETTE = (
@@ -24,7 +24,7 @@ PALETTE = (
 )
 
 
-def depot_colours(plan: Plan, points: NDArray[np.float64]) -> dict[int, str]:
+def depot_colours(plan: PlanDetails, points: NDArray[np.float64]) -> dict[int, str]:
     """A colour for each open depot. Once all are taken, the one used farthest away is reused."""
     colours: dict[int, str] = {}
     for depot in plan.open_depots:

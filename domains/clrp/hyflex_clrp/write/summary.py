@@ -97,7 +97,7 @@ def _route_row(instance: Instance, route: Route) -> dict[str, object]:
         first, *_, last = schedule(instance, route.sites(instance))
         for title, time in (("Start", first.start), ("End", last.arrival)):
             shown = f"{_amount(time)} {instance.time_unit}".rstrip()
-            row[title] = instance.show_time(round(time)) if instance.clock else shown
+            row[title] = instance.format_time(round(time)) if instance.clock else shown
     if unit := instance.distance_unit:
         legs = itertools.starmap(instance.distance, itertools.pairwise(route.sites(instance)))
         row["Distance"] = f"{_amount(math.fsum(legs))} {unit}"

@@ -16,9 +16,9 @@ import hyflex_py
 from hyflex_clrp import VehicleType, from_arrays
 from hyflex_clrp.checker import check
 from hyflex_clrp.exact import solve
+from hyflex_clrp.instance.feasibility import refuse_if_infeasible
 from hyflex_clrp.instance.generator import generate
-from hyflex_clrp.instance.planting import CONSTRAINTS
-from hyflex_clrp.instance.solvability import require_solvable
+from hyflex_clrp.instance.planted_constraints import CONSTRAINTS
 from hyflex_clrp.search.preprocessing import builder
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context, InputError, Kind
@@ -32,7 +32,7 @@ COMBINATIONS = [
 
 def is_solvable(instance):
     try:
-        require_solvable(instance)
+        refuse_if_infeasible(instance)
     except InputError:
         return False
     return True

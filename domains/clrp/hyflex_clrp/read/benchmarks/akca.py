@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from hyflex_clrp.instance.limits import require_size
 from hyflex_clrp.instance.model import Instance
+from hyflex_clrp.instance.size_limits import require_size
 from hyflex_clrp.read.lines import Cursor, column_of, ids_of
 
 _ROUNDING: dict[int, Any] = {0: "none", 1: "up", 2: "nearest"}

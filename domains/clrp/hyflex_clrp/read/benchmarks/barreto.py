@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from hyflex_clrp.instance.limits import MAX_CLIENTS, require_size
 from hyflex_clrp.instance.model import Instance
+from hyflex_clrp.instance.size_limits import MAX_CLIENTS, require_size
 from hyflex_clrp.read.lines import Line, column_of, count_lines, ids_of, split_lines
 from hyflex_py import InputError
 from hyflex_py.domain_tools import naming

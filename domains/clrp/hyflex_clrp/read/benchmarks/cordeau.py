@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from hyflex_clrp.instance.fleet import VehicleType
-from hyflex_clrp.instance.limits import require_size
 from hyflex_clrp.instance.model import Instance
+from hyflex_clrp.instance.size_limits import require_size
 from hyflex_clrp.read.lines import Cursor, Line, column_of, ids_of
 
 _PLAIN, _WITH_WINDOWS = 2, 6

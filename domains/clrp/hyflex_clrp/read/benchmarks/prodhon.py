@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from hyflex_clrp.instance.limits import require_size
 from hyflex_clrp.instance.model import Instance
+from hyflex_clrp.instance.size_limits import require_size
 from hyflex_clrp.read.lines import Cursor
 
 # With whole-number costs an arc is 100 times its length. The format's own note says that this is

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from hyflex_clrp.instance.limits import MAX_CLIENTS, MAX_DEPOTS, require_size
 from hyflex_clrp.instance.model import Instance
+from hyflex_clrp.instance.size_limits import MAX_CLIENTS, MAX_DEPOTS, require_size
 from hyflex_clrp.read.benchmarks.prodhon import WHOLE_COST_SCALE
 from hyflex_clrp.read.lines import quoted, range_fault
 from hyflex_py import InputError

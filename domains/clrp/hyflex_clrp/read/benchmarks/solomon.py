@@ -6,8 +6,8 @@ import itertools
 import math
 import re
 
-from hyflex_clrp.instance.limits import MAX_CLIENTS, require_size
 from hyflex_clrp.instance.model import Instance
+from hyflex_clrp.instance.size_limits import MAX_CLIENTS, require_size
 from hyflex_clrp.read.lines import NUMBER, column_of, count_lines, ids_of, split_lines
 from hyflex_py import InputError
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hyflex_clrp.instance.limits import MAX_CLIENTS, MAX_DEPOTS, MAX_NUMBER, require_size
 from hyflex_clrp.instance.model import Instance
+from hyflex_clrp.instance.size_limits import MAX_CLIENTS, MAX_DEPOTS, MAX_NUMBER, require_size
 from hyflex_clrp.read.benchmarks.vrplib_fleet import FLEET_KEYWORDS, read_fleet
 from hyflex_clrp.read.lines import Line, column_of, quoted
 from hyflex_clrp.read.notes import note

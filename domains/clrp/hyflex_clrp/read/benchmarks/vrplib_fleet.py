@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from hyflex_clrp.instance.fleet import VehicleType
-from hyflex_clrp.instance.limits import MAX_NUMBER
+from hyflex_clrp.instance.size_limits import MAX_NUMBER
 from hyflex_clrp.read.lines import Line
 from hyflex_clrp.read.notes import note
 from hyflex_py.domain_tools import Row

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
-from hyflex_clrp.instance.limits import MAX_CLIENTS, MAX_DEPOTS
+from hyflex_clrp.instance.size_limits import MAX_CLIENTS, MAX_DEPOTS
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.block import Block
 from hyflex_clrp.read.tables.columns import assign_columns

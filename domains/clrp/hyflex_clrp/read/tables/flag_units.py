@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyflex_clrp.instance.data import SLOWEST_AN_HOUR
+from hyflex_clrp.instance.fields import MIN_SPEED_PER_HOUR
 from hyflex_clrp.instance.model import Instance
 from hyflex_clrp.options import Options
-from hyflex_clrp.read.notes import doubt, note
+from hyflex_clrp.read.notes import note, refuse_unless_raw_units
 from hyflex_clrp.read.tables.units import KM, METRE, MINUTES_AN_HOUR, UNITS, Unit, name_of, ratio
 from hyflex_py import InputError
 
@@ -144,14 +144,18 @@ def max_duration(instance: Instance, options: Options) -> float:
     remedy = "Give --duration-unit h or --duration-unit min"
     if instance.clock:
         if value <= _FEWEST_MINUTES:
-            doubt(options, f"{title} would be in minutes, as other times have a unit", remedy)
+            refuse_unless_raw_units(
+                options, f"{title} would be in minutes, as other times have a unit", remedy
+            )
         elif value >= _FEWEST_SECONDS:
             cause = f"{title} would be in minutes, which makes {value / 1440:,.0f} days"
-            doubt(options, cause, "Give --duration-unit s or --duration-unit min")
+            refuse_unless_raw_units(options, cause, "Give --duration-unit s or --duration-unit min")
         note(f"{title} is in minutes")
-    elif speed and instance.distance_unit and speed >= SLOWEST_AN_HOUR:
+    elif speed and instance.distance_unit and speed >= MIN_SPEED_PER_HOUR:
         if value > _MOST_HOURS:
-            doubt(options, f"{title} would be in hours, as the speed is for an hour", remedy)
+            refuse_unless_raw_units(
+                options, f"{title} would be in hours, as the speed is for an hour", remedy
+            )
         note(f"{title} is in hours")
     elif speed:
         note(f"{title} is in the unit of the speed: hours, if that is for an hour")

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyflex_clrp.instance.limits import MAX_NUMBER, require_size
+from hyflex_clrp.instance.size_limits import MAX_NUMBER, require_size
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.lines import quoted
 from hyflex_clrp.read.notes import note

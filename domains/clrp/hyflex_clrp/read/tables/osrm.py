@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from hyflex_clrp.instance.limits import MAX_NUMBER
 from hyflex_clrp.instance.model import EARTH_RADIUS_KM
+from hyflex_clrp.instance.size_limits import MAX_NUMBER
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.lines import quoted
-from hyflex_clrp.read.notes import doubt, note
+from hyflex_clrp.read.notes import note, refuse_unless_raw_units
 from hyflex_clrp.read.tables.places import Places, Roads, max_snap_km, on_the_globe
 from hyflex_clrp.read.tables.sheet_files import is_workbook
 from hyflex_clrp.read.tables.units import LENGTH, METRE, UNITS, Unit, name_of, unit_of
@@ -83,7 +83,9 @@ def _length_unit(path: Path, answer: Any, options: Options) -> Unit:
     named = (query.get("units") if isinstance(query, dict) else None) or answer.get("units") or "m"
     unit = unit_of(options.matrix_unit or "", LENGTH) or unit_of(str(named), LENGTH)
     if unit != METRE and options.raw_units:
-        doubt(options, f"{path}: its unit is {quoted(str(named))}, but is taken for metres", "")
+        refuse_unless_raw_units(
+            options, f"{path}: its unit is {quoted(str(named))}, but is taken for metres", ""
+        )
         return METRE
     if unit is None:
         raise InputError(f"{path}: the unit {quoted(str(named))} is unknown. Give --matrix-unit")
@@ -164,7 +166,7 @@ def _refuse_far(path: Path, moved: Any, places: Places, options: Options) -> Non
             f"{places.labels[it]} by {moved[it]:,.1f} km" for it in far[:_SITES_NAMED]
         )
         others = f" and {len(far) - _SITES_NAMED} more" if len(far) > _SITES_NAMED else ""
-        doubt(
+        refuse_unless_raw_units(
             options,
             f"{path}: to reach a road, the service moved {named}{others}",
             "See that the coordinates are right and that its map covers them. To plan with these "

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.lines import quoted
-from hyflex_clrp.read.notes import doubt, note
+from hyflex_clrp.read.notes import note, refuse_unless_raw_units
 from hyflex_clrp.read.tables.block import Block
 from hyflex_clrp.read.tables.money import period_of
 from hyflex_clrp.read.tables.roles import flag
@@ -46,7 +46,7 @@ def settle_periods(blocks: Sequence[Block], options: Options) -> None:
         if set(periods.values()) <= {"week", None} and any(name == "demand" for _, name in longer):
             note("The demand is a week's, so each route is driven once a week")
             return
-        doubt(
+        refuse_unless_raw_units(
             options,
             str(first[0].refusal(first[0].columns[first[1]], f"is for a {longest}"))
             + ", but a plan drives each route once",

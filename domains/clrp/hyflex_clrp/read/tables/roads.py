@@ -11,7 +11,7 @@ from attrs import evolve
 
 from hyflex_clrp.instance.model import Instance
 from hyflex_clrp.options import Options
-from hyflex_clrp.read.notes import doubt, note
+from hyflex_clrp.read.notes import note, refuse_unless_raw_units
 from hyflex_clrp.read.tables.flag_units import Figure, flag_figures, planning_unit
 from hyflex_clrp.read.tables.places import Places, Roads, max_snap_km
 from hyflex_clrp.read.tables.units import (
@@ -74,7 +74,7 @@ def settle_distances(
         return roads._replace(length_unit=None)
     if roads.distances is roads.times:
         if figures:
-            doubt(
+            refuse_unless_raw_units(
                 options,
                 f"{roads.source}: {figures[0].title} needs distances, but the matrix has only "
                 "times",
@@ -135,7 +135,7 @@ def require_minutes(roads: Roads, places: Places, options: Options) -> None:
     elif not pace and 0 < usual < 1:
         fault, likely = f"a usual leg would take {60 * usual:.0f} seconds", "h"
     if fault:
-        doubt(
+        refuse_unless_raw_units(
             options,
             f"{roads.times_source}: the travel times name no unit, and as minutes, {fault}",
             f"If they are {'hours' if likely == 'h' else 'seconds'}, give --times-unit {likely}; "
@@ -168,14 +168,16 @@ def _length_unit(
         in_km = next((figure for figure in figures if figure.unit or not figure.suits_metres), None)
         if not named and in_km and usual >= _LONG_ARC_KM:
             cause = f"the matrix names no unit, and a usual leg of {usual:,.0f} is hardly in km"
-            doubt(options, f"{roads.source}: {cause}. {in_km.title} depends on that", remedy)
+            refuse_unless_raw_units(
+                options, f"{roads.source}: {cause}. {in_km.title} depends on that", remedy
+            )
         return named
     shown = next((unit for unit, (low, high) in _FOR_A_KM.items() if low <= factor < high), None)
     evidence = f"it holds about {factor:.4g} for each km of straight line between the sites"
     if named:
         if shown and METRE in (named, shown) and named not in (shown, UNITS["ft"]):
             cause = f"the matrix should be in {name_of(named)}, but {evidence}"
-            doubt(options, f"{roads.source}: {cause}", remedy)
+            refuse_unless_raw_units(options, f"{roads.source}: {cause}", remedy)
         return named
     if (shown == KM and options.raw_units) or (roads.called_costs and not figures):
         return None
@@ -186,7 +188,7 @@ def _length_unit(
         return shown
     if figures:
         cause = f"the matrix names no unit, and {evidence}. {figures[0].title} depends on its unit"
-        doubt(options, f"{roads.source}: {cause}", remedy)
+        refuse_unless_raw_units(options, f"{roads.source}: {cause}", remedy)
     note(f"{roads.source} is taken to hold costs, as {evidence}")
     return None
 
@@ -211,7 +213,7 @@ def _settle_zeros(matrix: Any, source: str, places: Places, options: Options) ->
         return
     if zeros == size * (size - 1) and places.points is None:
         remedy = "If driving is meant to be free, give --matrix-unit cost"
-        doubt(options, f"{source}: the matrix holds nothing but zeros", remedy)
+        refuse_unless_raw_units(options, f"{source}: the matrix holds nothing but zeros", remedy)
     if size > 2 and zeros == size * (size - 1) // 2 and not options.raw_units:
         empty = matrix == 0
         # In a triangle, whatever the order of its sites, the rows have 1, 2, 3 and more zeros.
@@ -225,7 +227,7 @@ def _settle_zeros(matrix: Any, source: str, places: Places, options: Options) ->
         ends = places.num_depots + np.flatnonzero(matrix[origin, places.num_depots :] == 0)
         apart = places.straight_km([origin], ends)[0]
         if apart.max(initial=0) > 2 * max_snap_km(options):
-            doubt(
+            refuse_unless_raw_units(
                 options,
                 f"{source}: the matrix has 0 from {places.labels[origin]} to "
                 f"{places.labels[ends[apart.argmax()]]}, which lie {apart.max():,.1f} km apart",
@@ -241,7 +243,7 @@ def _refuse_shortcuts(roads: Roads, unit: Unit, places: Places, options: Options
     lack = np.where(driven > 0, _TOO_SHORT * straight - driven, 0.0)
     if lack.max() > 2 * max_snap_km(options):
         row, site = np.unravel_index(lack.argmax(), lack.shape)
-        doubt(
+        refuse_unless_raw_units(
             options,
             f"{roads.source} has no ids, and does not fit the order of the sites: it has "
             f"{driven[row, site]:,.1f} km from {places.labels[rows[row]]} to "
@@ -263,7 +265,7 @@ def _refuse_unrelated(matrix: Any, source: str, places: Places, options: Options
     if not known.any() or not np.ptp(driven) or np.ptp(straight) <= 2 * max_snap_km(options):
         return
     if np.corrcoef(driven, straight)[0, 1] < _LEAST_CORRELATION:
-        doubt(
+        refuse_unless_raw_units(
             options,
             f"{source} has no ids, and does not fit the order of the sites: its values hardly "
             "grow with the straight line between them",

@@ -10,7 +10,7 @@ from attrs import evolve
 
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.lines import quoted
-from hyflex_clrp.read.notes import note, taking_notes
+from hyflex_clrp.read.notes import collecting_notes, note
 from hyflex_clrp.read.tables.block import Block
 from hyflex_clrp.read.tables.blocks import find_blocks
 from hyflex_clrp.read.tables.further import adds_to, refuse_repeated_sites, skipping
@@ -104,7 +104,7 @@ def require_skipped_sheets(path: Path | None, options: Options) -> None:
 def _is_needed(sheet: Sheet, visible: Sequence[Block], roles: Roles, of_vehicles: bool) -> bool:
     """Whether a hidden sheet is more than lookups, remarks or an old copy."""
     try:
-        with taking_notes():
+        with collecting_notes():
             own = find_blocks([evolve(sheet, hidden=False)], roles, of_vehicles=of_vehicles)
     except InputError:
         return True  # It has a header of sites, and a fault that shows if it is read.

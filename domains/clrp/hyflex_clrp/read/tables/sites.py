@@ -11,8 +11,8 @@ from typing import Any
 from attrs import evolve
 
 from hyflex_clrp.instance.fleet import Load
-from hyflex_clrp.instance.limits import require_size
 from hyflex_clrp.instance.model import Instance, SiteId
+from hyflex_clrp.instance.size_limits import require_size
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.lines import quoted
 from hyflex_clrp.read.notes import note

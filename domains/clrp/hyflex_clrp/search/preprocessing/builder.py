@@ -9,7 +9,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from hyflex_clrp.instance.model import EARTH_RADIUS_KM, Instance
-from hyflex_clrp.instance.tolerance import allowance
+from hyflex_clrp.instance.tolerance import tolerance_of
 from hyflex_clrp.search.engine.network import ConstrainedNetwork, Network
 from hyflex_clrp.search.preprocessing.constraints import Fleet, loosened, rules_of
 from hyflex_clrp.search.preprocessing.neighbours import (
@@ -118,7 +118,7 @@ def _load_noise(instance: Instance, capacity: float, rules: dict[str, Any]) -> f
     if rules.get("has_way_limits"):
         sizes += (capacity / rules["load_per_length"], capacity / rules["load_per_time"])
     largest = max(sizes)
-    return float(min(1e-11 * heaviest, capacity * allowance(largest) / largest / 4))
+    return float(min(1e-11 * heaviest, capacity * tolerance_of(largest) / largest / 4))
 
 
 def _cost_per_length(instance: Instance) -> float:

@@ -10,9 +10,9 @@ from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from hyflex_clrp.instance.fleet import VehicleType
-from hyflex_clrp.instance.limits import require_size
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.tolerance import Clock, allowance
+from hyflex_clrp.instance.size_limits import require_size
+from hyflex_clrp.instance.tolerance import TimeTolerances, tolerance_of
 from hyflex_clrp.search.engine.network import ANYWHERE
 
 # An arc that cannot be driven counts as an overload of this share of a vehicle.
@@ -51,7 +51,7 @@ class Fleet:
 
 def loosened(limits: Any) -> Any:
     """With half of the checker's tolerance, so that sums in another order pass it too."""
-    return limits + allowance(limits) / 2
+    return limits + tolerance_of(limits) / 2
 
 
 def rules_of(
@@ -105,7 +105,7 @@ def _ways(
         own = matrix()[np.ix_(sites, sites)]
         return np.where(own < math.inf, own, 0.0)
 
-    clock = Clock.of(instance)
+    clock = TimeTolerances.of(instance)
     opens, closes = (instance.window_array[sites] - clock.origin).T
     durations, lengths = fleet.column("max_duration"), fleet.column("max_distance")
     timed, measured = min(closes.min(), durations.min()) < math.inf, lengths.min() < math.inf
@@ -127,10 +127,10 @@ def _ways(
         "has_way_limits": timed or measured,
         "has_windows": bool(closes[: instance.num_clients].min() < math.inf),
         "opens": opens.copy(),
-        "closes": closes + clock.window_allowance[sites] / 2,
+        "closes": closes + clock.window_tolerance[sites] / 2,
         "service": instance.service_array[sites],
         "max_duration": _with_stand_in(
-            math.inf, durations + clock.duration_allowance(durations) / 2
+            math.inf, durations + clock.duration_tolerance(durations) / 2
         ),
         "max_length": _with_stand_in(math.inf, loosened(lengths)),
         "length_per_cost": length_per_cost,

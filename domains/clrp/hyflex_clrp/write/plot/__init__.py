@@ -21,7 +21,7 @@ def check_output(instance: Instance, path: str | Path) -> None:
 
 def draw(instance: Instance, result: Result, path: str | Path) -> None:
     """Draw a result's plan in one of `FORMATS`, chosen by the path's extension."""
-    from hyflex_clrp.write.plan import Plan
+    from hyflex_clrp.write.details import PlanDetails
     from hyflex_clrp.write.plot.figure import write_figure
     from hyflex_clrp.write.plot.page import write_page
     from hyflex_clrp.write.plot.scene import Scene
@@ -30,4 +30,4 @@ def draw(instance: Instance, result: Result, path: str | Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"cannot write {path}: use one of {', '.join(FORMATS)}")
     write = write_page if path.suffix.lower() == ".html" else write_figure
-    write(Scene(Plan(instance, result)), path)
+    write(Scene(PlanDetails(instance, result)), path)

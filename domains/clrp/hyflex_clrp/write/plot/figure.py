@@ -13,8 +13,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hyflex_clrp.write.plot import panels
-from hyflex_clrp.write.plot.routemap import draw_map
+from hyflex_clrp.write.plot import charts
+from hyflex_clrp.write.plot.route_map import draw_map
 from hyflex_clrp.write.plot.scene import Scene
 from hyflex_clrp.write.plot.timeline import MOST_NAMED_STOPS, draw_timeline
 from hyflex_clrp.write.style import INK, MUTED, RULE, amount, counted, short
@@ -123,23 +123,23 @@ def _add_title(sheet: _Sheet, scene: Scene) -> None:
 
 def _add_side(sheet: _Sheet, scene: Scene) -> None:
     plan, right, top = scene.plan, SIDE_LEFT + SIDE_WIDTH, TOP + 0.4
-    height = DEPOT_ROW * min(len(plan.open_depots), panels.MOST_DEPOT_ROWS)
+    height = DEPOT_ROW * min(len(plan.open_depots), charts.MOST_DEPOT_ROWS)
     note = "greater of delivery and pickup" if plan.has_pickups else "load of capacity"
     sheet.heading(SIDE_LEFT, right, top - 0.15, "Depot use", note)
-    panels.draw_depot_use(sheet.axes(SIDE_LEFT, top, SIDE_WIDTH, height), scene)
+    charts.draw_depot_use(sheet.axes(SIDE_LEFT, top, SIDE_WIDTH, height), scene)
     if plan.result.trace:
         top += height + PANEL_GAP
         sheet.heading(SIDE_LEFT, right, top - 0.2, "Convergence", "best cost so far")
         height = min(TOP + MAP_HEIGHT - top, SIDE_WIDTH)
         axes = sheet.axes(SIDE_LEFT + TICK_ROOM, top, SIDE_WIDTH - TICK_ROOM, height)
-        panels.draw_convergence(axes, plan.result)
+        charts.draw_convergence(axes, plan.result)
 
 
 def _loads_height(scene: Scene) -> float:
     count = len(scene.plan.tours)
     if not scene.plan.has_pickups:
         return 0.0
-    if count > panels.MOST_PROFILES:
+    if count > charts.MOST_PROFILES:
         return STRIPS_HEIGHT + 1.0
     return PROFILE_ROW * -(-count // PROFILES_A_ROW) + 0.55
 
@@ -148,12 +148,12 @@ def _add_loads(sheet: _Sheet, scene: Scene, top: float) -> None:
     tours, width = scene.plan.tours, SIDE_LEFT + SIDE_WIDTH - LEFT
     capacity = scene.capacity()
     title = "Load along each route"
-    if len(tours) > panels.MOST_PROFILES:
+    if len(tours) > charts.MOST_PROFILES:
         note = f"a column a route, from bottom to top; vehicle capacity {capacity}"
         sheet.heading(LEFT, LEFT + width, top, title, note)
         strips = sheet.axes(LEFT, top + 0.18, width - 0.75, STRIPS_HEIGHT)
         key = sheet.axes(LEFT + width - 0.6, top + 0.18, 0.14, STRIPS_HEIGHT)
-        panels.draw_load_strips(strips, key, scene)
+        charts.draw_load_strips(strips, key, scene)
         return
     key_words = ("dark: still to deliver", "light: picked up", f"dashed: capacity {capacity}")
     note = "  ·  ".join((*key_words, "top right: distance"))
@@ -163,7 +163,7 @@ def _add_loads(sheet: _Sheet, scene: Scene, top: float) -> None:
     for index, tour in enumerate(tours):
         row, column = divmod(index, PROFILES_A_ROW)
         place = (LEFT + column * pitch, top + 0.36 + row * PROFILE_ROW)
-        panels.draw_load_profile(sheet.axes(*place, pitch - gap, PROFILE_ROW - 0.33), scene, tour)
+        charts.draw_load_profile(sheet.axes(*place, pitch - gap, PROFILE_ROW - 0.33), scene, tour)
 
 
 def _timeline_height(scene: Scene) -> float:

@@ -13,10 +13,14 @@ from string import Template
 
 from matplotlib.figure import Figure
 
-from hyflex_clrp.write.plan import Tour, printable
-from hyflex_clrp.write.plot import panels, timeline
+from hyflex_clrp.write.details import RouteDetails, printable
+from hyflex_clrp.write.plot import charts, timeline
 from hyflex_clrp.write.plot.figure import styled
-from hyflex_clrp.write.plot.routemap import MOST_CLIENT_LABELS, MOST_OPEN_LABELS, MOST_UNUSED_LABELS
+from hyflex_clrp.write.plot.route_map import (
+    MOST_CLIENT_LABELS,
+    MOST_OPEN_LABELS,
+    MOST_UNUSED_LABELS,
+)
 from hyflex_clrp.write.plot.scene import SCHEMATIC, Scene, depot_use
 from hyflex_clrp.write.style import amount, counted, short
 
@@ -81,7 +85,7 @@ def _facts(scene: Scene) -> Iterator[str]:
         yield f"<div><dt>{title}</dt><dd><b>{value}</b>{_text(note)}</dd></div>"
 
 
-def _marks(scene: Scene, tour: Tour) -> str:
+def _marks(scene: Scene, tour: RouteDetails) -> str:
     """What ties a route on the map to its row in the table."""
     colour = scene.colours[tour.depot]
     return f'data-route="{tour.number}" data-depot="{tour.depot}" style="--colour:{colour}"'
@@ -163,7 +167,7 @@ def _convergence(scene: Scene) -> str:
     buffer = io.StringIO()
     with styled():
         figure = Figure(figsize=(3.5, 2.3), layout="constrained")
-        panels.draw_convergence(figure.add_subplot(), scene.plan.result)
+        charts.draw_convergence(figure.add_subplot(), scene.plan.result)
         no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
         figure.savefig(buffer, format="svg", metadata=no_metadata)
     chart = buffer.getvalue()
@@ -180,7 +184,7 @@ def _route_columns(scene: Scene) -> Iterator[str]:
     yield "<th>Load along the route</th><th>Stops in order</th>"
 
 
-def _route_row(scene: Scene, tour: Tour) -> str:
+def _route_row(scene: Scene, tour: RouteDetails) -> str:
     plan = scene.plan
     goods = (tour.delivery, tour.pickup, tour.peak_load) if plan.has_pickups else (tour.delivery,)
     numbers = (*map(amount, (len(tour.clients), *goods)), scene.length(tour.distance))
@@ -195,9 +199,9 @@ def _route_row(scene: Scene, tour: Tour) -> str:
     )
 
 
-def _profile(scene: Scene, tour: Tour) -> str:
+def _profile(scene: Scene, tour: RouteDetails) -> str:
     def area(amounts: list[float]) -> str:
-        ends = itertools.islice(panels.progress_along(tour), 1, None)
+        ends = itertools.islice(charts.progress_along(tour), 1, None)
         steps = (
             f"V{PROFILE_HEIGHT * (1 - load / scene.full_load):.1f}H{PROFILE_WIDTH * end:.1f}"
             for load, end in zip(amounts, ends, strict=False)
@@ -218,7 +222,7 @@ def _timeline_note(scene: Scene) -> str:
     return f" Timelines run from {first} to {last}. Tall: serving. Low: driving. Thin: waiting."
 
 
-def _timeline_cells(scene: Scene, tour: Tour) -> str:
+def _timeline_cells(scene: Scene, tour: RouteDetails) -> str:
     first, last = scene.day
     scale, bars = TIMELINE_WIDTH / (last - first), []
     for kind, start, end in timeline.spans_of(tour):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hyflex_clrp.instance.model import EARTH_RADIUS_KM, Instance
-from hyflex_clrp.write.plan import Depot, Plan
+from hyflex_clrp.write.details import DepotDetails, PlanDetails
 from hyflex_clrp.write.style import amount, depot_colours, rough
 
 Floats = NDArray[np.float64]
@@ -33,7 +33,7 @@ class Scene:
         full_load: The top of a load chart: the largest capacity, unless that dwarfs every load.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: PlanDetails) -> None:
         self.plan, instance = plan, plan.instance
         self.schematic = instance.coordinates is None
         self.km_a_degree_east: float | None = None
@@ -84,13 +84,13 @@ class Scene:
 
     def moment(self, time: float) -> str:
         instance = self.plan.instance
-        return instance.show_time(round(time)) if instance.clock else rough(time)
+        return instance.format_time(round(time)) if instance.clock else rough(time)
 
     def length(self, distance: float) -> str:
         return f"{rough(distance)} {self.plan.instance.distance_unit}".rstrip()
 
 
-def depot_use(depot: Depot) -> str:
+def depot_use(depot: DepotDetails) -> str:
     """A depot's load against its capacity, in words."""
     if not 0 < depot.capacity < math.inf:
         return rough(depot.load) + (", no limit" if depot.capacity else "")

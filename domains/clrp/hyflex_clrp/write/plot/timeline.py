@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from hyflex_clrp.write.plan import Plan, Tour
+from hyflex_clrp.write.details import PlanDetails, RouteDetails
 from hyflex_clrp.write.plot.scene import Scene
 from hyflex_clrp.write.style import INK, MUTED, short
 
@@ -21,7 +21,7 @@ _CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 _LOOKS = {DRIVING: (0.22, 0.45), WAITING: (0.05, 1.0), SERVING: (0.5, 1.0)}
 
 
-def spans_of(tour: Tour) -> Iterator[tuple[str, float, float]]:
+def spans_of(tour: RouteDetails) -> Iterator[tuple[str, float, float]]:
     """What a route does, from when until when."""
     for visit in tour.visits:
         if visit.start > visit.arrival:
@@ -58,11 +58,13 @@ def draw_timeline(axes: Axes, scene: Scene) -> None:
     step = next((it for it in _CLOCK_STEPS if last - first <= 14 * it), None)
     on_clock = plan.instance.clock and step is not None
     axes.xaxis.set_major_locator(MultipleLocator(step or 1) if on_clock else MaxNLocator(12))
-    axes.xaxis.set_major_formatter(lambda time, _: plan.instance.show_time(time) * bool(time >= 0))
+    axes.xaxis.set_major_formatter(
+        lambda time, _: plan.instance.format_time(time) * bool(time >= 0)
+    )
     axes.grid(axis="x")
 
 
-def _mark_stops(axes: Axes, plan: Plan, tour: Tour, row: int) -> None:
+def _mark_stops(axes: Axes, plan: PlanDetails, tour: RouteDetails, row: int) -> None:
     for index, (site, visit) in enumerate(zip(tour.clients, tour.visits[1:], strict=False)):
         name = short(plan.ids[site], 9)
         axes.text(visit.start, row - 0.3, name, size=6.5, color=INK, clip_on=True)

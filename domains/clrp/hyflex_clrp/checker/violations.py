@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from hyflex_clrp.checker.plan import (
+from hyflex_clrp.checker.routes import (
     Route,
     arc_loads,
     depot_loads,
@@ -18,7 +18,7 @@ from hyflex_clrp.checker.plan import (
 from hyflex_clrp.checker.schedule import schedules
 from hyflex_clrp.instance.fleet import Load
 from hyflex_clrp.instance.model import ROUNDING_SLACK, Instance
-from hyflex_clrp.instance.tolerance import Clock, exceeds
+from hyflex_clrp.instance.tolerance import TimeTolerances, exceeds
 from hyflex_py import Verdict
 from hyflex_py.domain_tools import collector_paused
 
@@ -30,7 +30,7 @@ def check(instance: Instance, solution: object) -> Verdict:
     """Recompute the cost of `{"routes": [{"depot": ID, "clients": [ID, ...]}]}` and list faults."""
     routes, violations = parse_routes(instance, solution)
     violations += _visit_faults(instance, routes)
-    clock = Clock.of(instance) if instance.constraints() else None
+    clock = TimeTolerances.of(instance) if instance.constraints() else None
     for route in routes:
         violations += _load_faults(instance, route)
         if clock:
@@ -90,24 +90,24 @@ def _barred_arcs(instance: Instance, route: Route) -> list[str]:
     ]
 
 
-def _late_or_long(instance: Instance, clock: Clock, route: Route) -> list[str]:
+def _late_or_long(instance: Instance, clock: TimeTolerances, route: Route) -> list[str]:
     title, sites, vehicle = f"route {route.number}", route.sites(instance), route.vehicle
     # A route on which nothing opens late may set out long before the origin.
     origin = min(clock.origin, instance.window_array[sites, 0].max())
     (earliest, visits), faults = schedules(instance, sites, origin), []
     for site, visit in zip(sites, earliest, strict=True):
         closes = instance.window_array[site, 1]
-        if visit.start > closes - origin + clock.window_allowance[site]:
+        if visit.start > closes - origin + clock.window_tolerance[site]:
             faults.append(
                 f"{title} reaches {instance.site_name(site)} at "
-                f"{instance.show_time(origin + visit.start)}, "
-                f"after its window closes at {instance.show_time(closes)}"
+                f"{instance.format_time(origin + visit.start)}, "
+                f"after its window closes at {instance.format_time(closes)}"
             )
     duration = visits[-1].arrival - visits[0].start
-    if duration > vehicle.max_duration + clock.duration_allowance(vehicle.max_duration):
+    if duration > vehicle.max_duration + clock.duration_tolerance(vehicle.max_duration):
         faults.append(
-            f"{title} takes {instance.show_duration(duration)}, above the limit of "
-            f"{instance.show_duration(vehicle.max_duration)}"
+            f"{title} takes {instance.format_duration(duration)}, above the limit of "
+            f"{instance.format_duration(vehicle.max_duration)}"
         )
     length = math.fsum(instance.arc_length(*arc) for arc in pairwise(sites))
     if _exceeds(length, vehicle.max_distance):

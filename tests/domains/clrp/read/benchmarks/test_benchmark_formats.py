@@ -4,7 +4,7 @@ import re
 import pytest
 
 from hyflex_clrp import Clrp
-from hyflex_clrp.instance.identity import problem_hash
+from hyflex_clrp.instance.hashes import problem_hash
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
 from support.routing_samples import PRODHON, read, tiny, write

@@ -18,7 +18,7 @@ from attrs import evolve
 from hyflex_clrp.checker import check
 from hyflex_clrp.exact.cuts import Floats, violated_cuts
 from hyflex_clrp.exact.formulation import Formulation
-from hyflex_clrp.exact.program import Row, add_rows, require
+from hyflex_clrp.exact.mip import Row, add_rows, require
 from hyflex_clrp.instance.model import Instance
 
 MOST_CUT_ROUNDS = 60

@@ -4,7 +4,7 @@ from click.testing import CliRunner
 
 from hyflex_clrp.checker import check
 from hyflex_clrp.instance.generator import generate
-from hyflex_clrp.instance.identity import problem_hash
+from hyflex_clrp.instance.hashes import problem_hash
 from hyflex_py.cli.app import hyflex
 from hyflex_py.core.stages.subject import load_subject
 from support.routing_samples import plan, write

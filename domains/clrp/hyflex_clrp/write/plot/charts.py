@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.colors import PowerNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from hyflex_clrp.write.plan import Tour
+from hyflex_clrp.write.details import RouteDetails
 from hyflex_clrp.write.plot.scene import Scene, depot_use
 from hyflex_clrp.write.style import INK, MUTED, PANEL, RULE, amount, counted, short
 from hyflex_py import Result
@@ -92,14 +92,14 @@ def _compact_ticks(axis: Axis, most: int) -> None:
     axis.set_major_formatter(lambda value, _: f"{value / size:,.6g}{letter}" if value else "0")
 
 
-def progress_along(tour: Tour) -> list[float]:
+def progress_along(tour: RouteDetails) -> list[float]:
     """From 0 to 1 at each stop: by distance, or evenly if the route has no length."""
     if not tour.distance:
         return [index / (len(tour.stops) - 1) for index in range(len(tour.stops))]
     return [stop.distance / tour.distance for stop in tour.stops]
 
 
-def draw_load_profile(axes: Axes, scene: Scene, tour: Tour) -> None:
+def draw_load_profile(axes: Axes, scene: Scene, tour: RouteDetails) -> None:
     """Deliveries still on board, with pickups stacked on them."""
     places, colour = progress_along(tour), scene.colours[tour.depot]
     to_deliver, loads = zip(*((stop.to_deliver, stop.load) for stop in tour.stops), strict=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-RECORDS = sorted((Path(__file__).parents[2] / "benchmarks" / "records").glob("*.json"))
+RECORDS = sorted((Path(__file__).parents[3] / "benchmarks" / "records").glob("*.json"))
 
 
 def read_prodhon(path):

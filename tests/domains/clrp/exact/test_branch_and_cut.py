@@ -9,7 +9,7 @@ import pytest
 from attrs import evolve
 
 from hyflex_clrp.checker import check
-from hyflex_clrp.exact import cuts, proof
+from hyflex_clrp.exact import branch_and_cut, cuts
 from hyflex_clrp.exact.formulation import Formulation
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.instance.model import Instance
@@ -18,7 +18,7 @@ from support import brute_force
 
 def findings_of(instance, start=None):
     findings = []
-    proof.prove(instance, start, findings.append)
+    branch_and_cut.prove(instance, start, findings.append)
     return findings
 
 
@@ -91,7 +91,7 @@ def test_agrees_with_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(80, 110))
 def test_the_written_program_needs_no_cuts(seed, monkeypatch):
-    monkeypatch.setattr(proof, "violated_cuts", lambda *_: [])
+    monkeypatch.setattr(branch_and_cut, "violated_cuts", lambda *_: [])
     instance = awkward_instance(seed)
     assert proved_cost(instance) == enumerated_cost(instance)
 
@@ -111,7 +111,7 @@ def test_no_bound_passes_the_optimum_of_a_tight_instance(seed, enumerated, monke
 
 @pytest.mark.parametrize("amount", [0, 1e-8])
 def test_empty_clients_form_no_loop_of_their_own(amount, monkeypatch):
-    monkeypatch.setattr(proof, "violated_cuts", lambda *_: [])
+    monkeypatch.setattr(branch_and_cut, "violated_cuts", lambda *_: [])
     instance = sites([[0, 0]], [[1, 0], [50, 0], [51, 0], [52, 0]], delivery=[1, *[amount] * 3])
     assert proved_cost(instance) == 104  # Out to 52 and back.
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hyflex_clrp.instance.fleet import Load, VehicleType
+from hyflex_clrp.instance.ids import canonical_id
 from hyflex_clrp.instance.model import Instance, SiteId
-from hyflex_clrp.instance.numbering import as_known
 
 
 class Route(NamedTuple):
@@ -36,7 +36,7 @@ def parse_routes(instance: Instance, solution: object) -> tuple[list[Route], lis
     routes, faults = [], []
 
     def find(site_id: object, known: Mapping[SiteId, int], title: str) -> int | None:
-        site_id = as_known(site_id, known)
+        site_id = canonical_id(site_id, known)
         # The exact type is asked for, since True and 1.0 would pass for 1 in a dictionary.
         if isinstance(site_id, int | str) and not isinstance(site_id, bool) and site_id in known:
             return known[site_id]
@@ -72,7 +72,7 @@ def _vehicle_of(
     if len(fleet) == 1:
         return next(iter(fleet.values()))
     if "vehicle" in entry:
-        return fleet.get(as_known(str(entry["vehicle"]), fleet))
+        return fleet.get(canonical_id(str(entry["vehicle"]), fleet))
     usable = [it for it in fleet.values() if it.depot in (None, depot)]
     return usable[0] if len(usable) == 1 else None
 

@@ -13,7 +13,7 @@ from matplotlib.image import imread
 import hyflex_py
 from hyflex_clrp.domain import Clrp
 from hyflex_clrp.instance.generator import generate
-from hyflex_clrp.write.plan import Plan
+from hyflex_clrp.write.details import PlanDetails
 from hyflex_clrp.write.plot import FORMATS, draw, page, scene
 from hyflex_clrp.write.plot.scene import SCHEMATIC, Scene
 from hyflex_clrp.write.style import PALETTE
@@ -51,7 +51,7 @@ def words(svg):
 
 
 def scene_of(instance, routes=None):
-    return Scene(Plan(instance, result_of(instance, routes)))
+    return Scene(PlanDetails(instance, result_of(instance, routes)))
 
 
 def test_the_picture_has_every_panel(drawn):

@@ -12,7 +12,7 @@ from hyflex_clrp.instance.model import Instance, SiteId
 from hyflex_py import InputError
 
 
-def as_known(name: Any, known: Container[object]) -> Any:
+def canonical_id(name: Any, known: Container[object]) -> Any:
     """An id as the instance spells it. Some systems save an accent apart from its letter."""
     unknown = isinstance(name, str) and name not in known
     return unicodedata.normalize("NFC", name) if unknown else name

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 import hyflex_py
 from hyflex_clrp.exact import solve, solver, worker
-from hyflex_clrp.exact.proof import Finding
+from hyflex_clrp.exact.branch_and_cut import Finding
 from hyflex_clrp.instance.generator import generate
 from hyflex_py.cli.app import hyflex
 from support import brute_force
@@ -172,7 +172,7 @@ def test_perl83_is_proved_at_its_published_optimum(shared_data):
 
 @pytest.mark.parametrize("number", [0, 5, 11])
 def test_the_default_search_finds_the_proved_optimum(number):
-    path = Path(__file__).parents[3] / "benchmarks" / "exact.py"
+    path = Path(__file__).parents[4] / "benchmarks" / "exact.py"
     spec = importlib.util.spec_from_file_location("exact_benchmark", path)
     spec.loader.exec_module(benchmark := importlib.util.module_from_spec(spec))
     instance = benchmark.case(number)

@@ -8,7 +8,7 @@ from attrs import evolve
 
 from hyflex_clrp import Clrp
 from hyflex_clrp.checker import check
-from hyflex_clrp.instance.identity import file_hash
+from hyflex_clrp.instance.hashes import file_hash
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import Catalogue
 from hyflex_py.core.stages.subject import load_subject

@@ -7,7 +7,7 @@ import pytest
 
 from hyflex_clrpspd import Clrpspd
 
-TABLE = Path(__file__).parents[2] / "benchmarks" / "records" / "type-w.csv"
+TABLE = Path(__file__).parents[3] / "benchmarks" / "records" / "type-w.csv"
 ROWS = list(csv.DictReader(TABLE.read_text().splitlines()))
 
 

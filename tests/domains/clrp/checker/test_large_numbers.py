@@ -10,7 +10,7 @@ import hyflex_py
 from hyflex_clrp import Load
 from hyflex_clrp.checker import check
 from hyflex_clrp.exact.formulation import Formulation
-from hyflex_clrp.instance.solvability import require_solvable
+from hyflex_clrp.instance.feasibility import refuse_if_infeasible
 from hyflex_py import InputError
 from support.routing_cases import build
 
@@ -38,9 +38,9 @@ def test_a_window_is_kept_to_the_same_margin_on_any_clock(shift, late):
     assert check(instance, TOGETHER).ok == (not late)
     if late:
         with pytest.raises(InputError, match="client 2 cannot be served: its window closes"):
-            require_solvable(instance)
+            refuse_if_infeasible(instance)
     else:
-        require_solvable(instance)
+        refuse_if_infeasible(instance)
 
 
 @shifts
@@ -64,7 +64,7 @@ def test_a_duration_is_exact_on_a_route_that_has_only_deadlines(shift):
 def test_an_arrival_on_the_dot_passes_though_floats_round_the_readings(shift, opens):
     windows = np.array([(opens, 9), (0, 9), (0, opens + 0.7)]) + shift
     instance = on_a_line(0.3, 0.7, windows=windows)
-    require_solvable(instance)
+    refuse_if_infeasible(instance)
     assert check(instance, TOGETHER).ok and solve(instance).feasible
 
 
@@ -115,4 +115,4 @@ def test_the_last_digit_of_a_large_depot_counts():
         "60000000000, above its capacity of 59999999999" in check(instance, TOGETHER).violations[0]
     )
     with pytest.raises(InputError, match="the total demand is 60000000000"):
-        require_solvable(instance)
+        refuse_if_infeasible(instance)

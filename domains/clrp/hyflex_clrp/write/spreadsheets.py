@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from hyflex_clrp.write.plan import Plan, printable
+from hyflex_clrp.write.details import PlanDetails, printable
 from hyflex_clrp.write.records import (
     Record,
     Value,
@@ -40,7 +40,7 @@ _TWO_DECIMALS = (
 _WIDEST_COLUMN = 40
 
 
-def write_csv(plan: Plan, path: Path) -> None:
+def write_csv(plan: PlanDetails, path: Path) -> None:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(next(stop_records(plan)))
@@ -60,7 +60,7 @@ def escaped(text: object) -> str:
     return _LIKE_AN_ESCAPE.sub("_x005F_", printable(text))
 
 
-def write_xlsx(plan: Plan, path: Path) -> None:
+def write_xlsx(plan: PlanDetails, path: Path) -> None:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)

@@ -34,7 +34,7 @@ class Stop:
 
 
 @frozen
-class Tour:
+class RouteDetails:
     """A route, numbered from 1. Its first and last stops are at its depot.
 
     Attributes:
@@ -79,14 +79,14 @@ class Tour:
 
 
 @frozen
-class Depot:
+class DepotDetails:
     """A candidate depot and its part in the plan."""
 
     site: int
     capacity: float
     opening_cost: float
     is_open: bool
-    tours: list[Tour]
+    tours: list[RouteDetails]
 
     @property
     def delivery(self) -> float:
@@ -106,7 +106,7 @@ class Depot:
         return sum(len(tour.clients) for tour in self.tours)
 
 
-class Plan:
+class PlanDetails:
     """A checked result laid out by site number, depots first."""
 
     @collector_paused()
@@ -134,7 +134,7 @@ class Plan:
         )
         self.is_timed = instance.is_timed
         self.tours = list(map(self._tour, parse_routes(instance, result.solution)[0]))
-        by_depot: list[list[Tour]] = [[] for _ in instance.depot_ids]
+        by_depot: list[list[RouteDetails]] = [[] for _ in instance.depot_ids]
         for tour in self.tours:
             by_depot[tour.depot].append(tour)
         self.depots = list(itertools.starmap(self._depot, enumerate(by_depot)))
@@ -144,7 +144,7 @@ class Plan:
     def distance(self) -> float:
         return math.fsum(tour.distance for tour in self.tours)
 
-    def _tour(self, route: Route) -> Tour:
+    def _tour(self, route: Route) -> RouteDetails:
         instance, sites = self.instance, route.sites(self.instance)
         arcs, rate = list(itertools.pairwise(sites)), route.vehicle.cost_per_distance
         # Summed from the end, so that the last load is 0 and not a rounding error.
@@ -159,7 +159,7 @@ class Plan:
             it.name: [round(load, 9) + 0.0 for load in arc_loads(it, route)]
             for it in instance.loads
         }
-        return Tour(
+        return RouteDetails(
             route.number,
             route.depot,
             list(map(Stop, sites, *columns)),
@@ -168,9 +168,9 @@ class Plan:
             {name: [*loads, loads[-1]] for name, loads in further.items()},
         )
 
-    def _depot(self, site: int, tours: list[Tour]) -> Depot:
+    def _depot(self, site: int, tours: list[RouteDetails]) -> DepotDetails:
         instance = self.instance
-        return Depot(
+        return DepotDetails(
             site,
             float(instance.depot_capacity[site]),
             float(instance.opening_cost[site]),

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from hyflex_clrp.instance.bin_packing import cannot_pack
 from hyflex_clrp.instance.fleet import VehicleType
-from hyflex_clrp.instance.limits import MAX_MATRIX_SITES
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.packing import cannot_pack
-from hyflex_clrp.instance.tolerance import Clock, allowance, exceeds
+from hyflex_clrp.instance.size_limits import MAX_MATRIX_SITES
+from hyflex_clrp.instance.tolerance import TimeTolerances, exceeds, tolerance_of
 from hyflex_py import InputError
 
 
-def require_solvable(instance: Instance) -> None:
+def refuse_if_infeasible(instance: Instance) -> None:
     """Raise `InputError`, naming the client or the limit that rules out every plan."""
     room = instance.depot_capacity[~instance.forced_shut]
     if not room.size:
@@ -32,7 +32,7 @@ def require_solvable(instance: Instance) -> None:
             largest = f"the largest capacity among the {depots}"
             _require_each_fits(instance, noun, amounts, largest, room.max())
             _require_total_fits(noun, amounts, f"the {depots} hold", room.sum())
-            if cannot_pack(amounts, room + 2 * allowance(room)):
+            if cannot_pack(amounts, room + 2 * tolerance_of(room)):
                 raise InputError(
                     f"the {depots} hold the total {noun}, but a client is served by one depot, "
                     "and the clients cannot be packed into them whole"
@@ -44,11 +44,11 @@ def require_solvable(instance: Instance) -> None:
         _require_each_reachable(instance, fleet)
 
 
-def least_vehicles(instance: Instance) -> int:
+def min_vehicles(instance: Instance) -> int:
     """How many of the largest it takes to carry the load."""
     load = max(amounts.sum() for amounts in instance.amounts.values())
     capacity = instance.vehicle_capacity
-    return max(1, math.ceil(load / (capacity + allowance(capacity))))
+    return max(1, math.ceil(load / (capacity + tolerance_of(capacity))))
 
 
 def _dimensions(
@@ -100,7 +100,7 @@ def _require_each_reachable(instance: Instance, fleet: list[VehicleType]) -> Non
     suspects = np.arange(instance.num_depots, instance.num_depots + instance.num_clients)
     reasons: dict[int, tuple[int, float, str]] = {}
     straight = instance.matrix is None and instance.travel_time is None
-    clock = Clock.of(instance)
+    clock = TimeTolerances.of(instance)
     for detours in (False, True):
         if detours and straight and instance.rounding == "none":
             break
@@ -148,7 +148,7 @@ def _shortest(matrix: Any, sources: Any) -> Any:
 
 def _failing(
     instance: Instance,
-    clock: Clock,
+    clock: TimeTolerances,
     ways: _Ways,
     vehicle: VehicleType,
     depot: int,
@@ -167,7 +167,7 @@ def _failing(
         overload += exceeds(amounts[clients], capacity)
 
     def show(time: float) -> str:
-        return instance.show_time(clock.origin + time)
+        return instance.format_time(clock.origin + time)
 
     # Values, their limit, its tolerance, and the cause in words.
     tests: list[tuple[Any, Any, Any, Any]] = [
@@ -177,7 +177,7 @@ def _failing(
         (
             out + back,
             vehicle.max_distance,
-            allowance(vehicle.max_distance),
+            tolerance_of(vehicle.max_distance),
             lambda way, most: (
                 f"the way there and back is {way:.12g}, above the limit of {most:.12g}"
             ),
@@ -185,7 +185,7 @@ def _failing(
         (
             arrival,
             closes,
-            clock.window_allowance[sites],
+            clock.window_tolerance[sites],
             lambda it, most: (
                 f"its window closes at {show(most)}, and the earliest arrival is at {show(it)}"
             ),
@@ -193,7 +193,7 @@ def _failing(
         (
             np.maximum(arrival, opens) + rest,
             end,
-            clock.window_allowance[depot],
+            clock.window_tolerance[depot],
             lambda it, most: (
                 f"a vehicle would be back at {show(it)}, and its depot closes at {show(most)}"
             ),
@@ -201,10 +201,10 @@ def _failing(
         (
             service[depot] + time_out + rest,
             vehicle.max_duration,
-            allowance(vehicle.max_duration),
+            tolerance_of(vehicle.max_duration),
             lambda it, most: (
-                f"a route to it alone takes {instance.show_duration(it)}, above the "
-                f"limit of {instance.show_duration(most)}"
+                f"a route to it alone takes {instance.format_duration(it)}, above the "
+                f"limit of {instance.format_duration(most)}"
             ),
         ),
     ]

@@ -17,7 +17,7 @@ LOAD_TOLERANCE = 1e-9
 # floor(x + slack). "tenths" is that of 10 x, over 10.
 ROUNDING_SLACK = 1e-9
 # A lower speed is hardly for an hour.
-SLOWEST_AN_HOUR = 3
+MIN_SPEED_PER_HOUR = 3
 
 SiteId = int | str
 
@@ -48,7 +48,7 @@ def _ids(values: Any) -> tuple[SiteId, ...]:
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class InstanceData:
+class InstanceFields:
     """The fields of an `Instance`, unchecked. Sites are numbered depots first, then clients.
 
     Attributes:
@@ -126,7 +126,7 @@ class InstanceData:
     @property
     def time_unit(self) -> str:
         """Of durations: "min" on a clock, "h" for a speed that is for an hour, or else ""."""
-        hourly = self.distance_unit and self.speed >= SLOWEST_AN_HOUR
+        hourly = self.distance_unit and self.speed >= MIN_SPEED_PER_HOUR
         return "min" if self.clock else "h" if hourly else ""
 
     @property
@@ -201,12 +201,12 @@ class InstanceData:
             return f"depot {self.depot_ids[site]}"
         return f"client {self.client_ids[site - self.num_depots]}"
 
-    def show_time(self, time: float) -> str:
+    def format_time(self, time: float) -> str:
         """A moment, as on a clock if the instance's times are."""
         if not self.clock or not math.isfinite(time):
             return _figure(time)
         hours, seconds = divmod(round(60 * time), 3600)
         return f"{hours:02}:{seconds // 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
 
-    def show_duration(self, duration: float) -> str:
+    def format_duration(self, duration: float) -> str:
         return f"{_figure(duration)} {self.time_unit}".rstrip()

@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from hyflex_clrp.write.plan import Tour
-from hyflex_clrp.write.plot.panels import MOST_PROFILES
+from hyflex_clrp.write.details import RouteDetails
+from hyflex_clrp.write.plot.charts import MOST_PROFILES
 from hyflex_clrp.write.plot.scene import KM_A_DEGREE, SCHEMATIC, Floats, Scene, round_length
 from hyflex_clrp.write.style import INK, MUTED, PANEL, UNUSED, short
 
@@ -100,7 +100,7 @@ def _draw_routes(axes: Axes, scene: Scene) -> None:
         )
 
 
-def _longest_leg(scene: Scene, tour: Tour) -> tuple[Floats, Floats]:
+def _longest_leg(scene: Scene, tour: RouteDetails) -> tuple[Floats, Floats]:
     """Its middle and its direction."""
     path = scene.points[tour.sites]
     steps = np.diff(path, axis=0)

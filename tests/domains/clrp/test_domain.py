@@ -6,7 +6,7 @@ import pytest
 import hyflex_py
 from hyflex_clrp import Clrp
 from hyflex_clrp.instance.generator import generate
-from hyflex_clrp.write import instances
+from hyflex_clrp.write import instance_files
 from hyflex_py import InputError
 from support.routing_samples import plan, tiny
 
@@ -14,9 +14,9 @@ from support.routing_samples import plan, tiny
 def test_text_csv_and_workbook_give_one_cost(tmp_path):
     instance = generate(25, 4, seed=3)
     paths = [tmp_path / f"same{suffix}" for suffix in (".dat", ".csv", ".xlsx")]
-    instances.write_prodhon(instance, paths[0])
+    instance_files.write_prodhon(instance, paths[0])
     for path in paths[1:]:
-        instances.write_table(instances.site_rows(instance), path)
+        instance_files.write_table(instance_files.site_rows(instance), path)
     runs = [hyflex_py.run(it, pool="paper", seed=2, max_evals=300) for it in (instance, *paths)]
     assert all(run.feasible for run in runs)
     assert len({run.cost for run in runs}) == 1

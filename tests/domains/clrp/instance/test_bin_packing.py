@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hyflex_clrp import from_arrays
-from hyflex_clrp.instance.packing import cannot_pack
+from hyflex_clrp.instance.bin_packing import cannot_pack
 from hyflex_py import InputError
 
 

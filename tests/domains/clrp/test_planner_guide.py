@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 from hyflex_py.cli.app import hyflex
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[3] / "docs"
 
 
 @pytest.fixture(autouse=True)

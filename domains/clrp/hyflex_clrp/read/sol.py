@@ -12,8 +12,8 @@ from typing import Any
 
 from attrs import evolve
 
+from hyflex_clrp.instance.ids import client_numbers, home_of, vehicle_counts
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.numbering import client_numbers, home_of, vehicle_counts
 from hyflex_clrp.read.lines import split_lines
 from hyflex_py import InputError, Verdict
 from hyflex_py.domain_tools import Row, cost_claim, naming
