@@ -21,7 +21,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from hyflex_chesc.published import COMPETITION, STUDY, field_of, later_methods
+from hyflex_chesc.published import COMPETITION, STUDY, later_methods, published_medians
 from hyflex_py import HyflexError
 from hyflex_py.experiments import load_result, load_runs
 
@@ -85,7 +85,7 @@ def print_medians(store: Path, published: Path) -> None:
 
 def print_files(store: Path) -> None:
     """Each median beside the best of any method in HyFlex's three published tables."""
-    tables = (field_of(COMPETITION), field_of(STUDY), later_methods())
+    tables = (published_medians(COMPETITION), published_medians(STUDY), later_methods())
     rows, behind = [], []
     for (_, instance), runs in runs_by_instance(store, "classic-files").items():
         sign = -1 if runs[0]["maximise"] else 1

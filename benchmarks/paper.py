@@ -24,9 +24,15 @@ from matplotlib.ticker import NullFormatter
 
 from classic import print_table
 from hyflex_py.experiments.agenda import cells_of
-from hyflex_py.experiments.report.analysis import PAPER, Analysis, Comparison, Contest, split
-from hyflex_py.experiments.report.figures import COLOURS, style
-from hyflex_py.experiments.report.statistics import friedman, merge_ties
+from hyflex_py.experiments.report.analysis.comparison import (
+    PAPER,
+    Analysis,
+    Comparison,
+    InstanceResults,
+    group_by,
+)
+from hyflex_py.experiments.report.analysis.statistics import friedman, merge_ties
+from hyflex_py.experiments.report.figures.plots import COLOURS, style
 from hyflex_py.experiments.study import read_study
 from routing import Run, solved_runs
 
@@ -36,7 +42,9 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 EXACT_FITS = ("coord100-10-1", "coord100-10-1b")
 
 
-def mean_gap(contests: list[Contest], name: str, pick: Callable[[list[float]], float]) -> float:
+def mean_gap(
+    contests: list[InstanceResults], name: str, pick: Callable[[list[float]], float]
+) -> float:
     return fmean(it.gap(pick(it.costs(name))) or 0.0 for it in contests)
 
 
@@ -77,13 +85,13 @@ def by_best_run(comparison: Comparison) -> str:
     return f"{test.statistic:.1f}, p = {test.p:.2g}" if test else ""
 
 
-def gap_cell(contests: list[Contest], name: str) -> str:
+def gap_cell(contests: list[InstanceResults], name: str) -> str:
     """Of the best run, and in brackets the mean if there are several."""
     best, mean = (mean_gap(contests, name, pick) for pick in (min, fmean))
     return f"{best:.2f} ({mean:.2f})" if len(contests[0].runs[name]) > 1 else f"{best:.2f}"
 
 
-def mean_seconds(contests: list[Contest], name: str) -> float:
+def mean_seconds(contests: list[InstanceResults], name: str) -> float:
     return fmean(run["seconds"] for it in contests for run in it.runs[name])
 
 
@@ -91,7 +99,7 @@ def gaps(runs: list[Run]) -> None:
     """Where no value is known, gaps are from the best of all runs."""
     analysis = Analysis(runs)
     names, rows, durations = analysis.overall.names, [], []
-    for family, contests in split(analysis.contests, lambda it: it.family).items():
+    for family, contests in group_by(analysis.contests, lambda it: it.family).items():
         known = [it for it in contests if it.best_known] or contests
         test = by_best_run(Comparison(family, contests))
         rows.append((f"{family} ({len(known)})", *(gap_cell(known, it) for it in names), test))
@@ -109,7 +117,7 @@ def gaps(runs: list[Run]) -> None:
     print_table(("Furthest off", *names), furthest)
 
 
-def without_exact_fits(contests: list[Contest]) -> list[Contest]:
+def without_exact_fits(contests: list[InstanceResults]) -> list[InstanceResults]:
     return [it for it in contests if it.instance not in EXACT_FITS]
 
 

@@ -67,7 +67,7 @@ __all__ = [
 
 
 def _as_html(result: Result) -> str:
-    from hyflex_py.notebook import result_as_html
+    from hyflex_py.rendering.run_summary import result_as_html
 
     return result_as_html(result)
 

@@ -59,7 +59,7 @@ def strategy_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def names_in(lists: Iterable[str]) -> list[str]:
+def split_names(lists: Iterable[str]) -> list[str]:
     """The names in a repeatable flag that takes them with commas."""
     return [name.strip() for names in lists for name in names.split(",")]
 
@@ -78,7 +78,7 @@ class InstanceCommand(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         taken = {flag for param in self.params for flag in param.opts}
         owners: dict[str, list[tuple[str, Parameter]]] = {}
-        with plugins_kept_off_stdout():
+        with stdout_to_stderr():
             registry = registry_for(_plugin_files(args))
         for entry in registry.of("domain"):
             for option in parameters_of(entry.value).values():
@@ -98,7 +98,7 @@ class InstanceCommand(click.Command):
                     formatter.write_dl(rows)
 
 
-def plugins_kept_off_stdout() -> contextlib.AbstractContextManager[object]:
+def stdout_to_stderr() -> contextlib.AbstractContextManager[object]:
     """Send what plugins print to standard error, so that it cannot spoil the JSON output."""
     return contextlib.redirect_stdout(sys.stderr)
 
@@ -111,7 +111,7 @@ def load_instance(
     return subject.domain, subject.instance
 
 
-def tell_how_it_was_read(domain: ProblemDomain[Any], instance: Any) -> None:
+def print_reading_notes(domain: ProblemDomain[Any], instance: Any) -> None:
     with contextlib.suppress(OSError):  # A full disk or a closed pipe need not prevent the search.
         for sentence in domain.account_of(instance):
             click.echo(escaped(sentence), err=True)

@@ -144,7 +144,7 @@ def _rescue(result: Result) -> str:
 
 
 def _draw_learning(result: Result, path: Path) -> None:
-    from hyflex_py.experiments.report.learned import draw
+    from hyflex_py.experiments.report.figures.learning import draw
 
     if not result.option_uses:
         raise InputError(

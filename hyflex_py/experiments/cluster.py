@@ -22,9 +22,9 @@ from hyflex_py.experiments.local import Outcomes, Waiting
 from hyflex_py.experiments.orders import Order, pack
 from hyflex_py.experiments.store import Outcome
 from hyflex_py.experiments.template import template
-from hyflex_py.experiments.wording import counted, listed
 from hyflex_py.experiments.work import Work, Workload
 from hyflex_py.experiments.worker import TICK_SECONDS, Worker, started_by
+from hyflex_py.text import counted, listed
 
 CONNECT_SECONDS = 10
 SHORTEST_QUEUE = 4

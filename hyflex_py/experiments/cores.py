@@ -14,7 +14,7 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from hyflex_py.experiments.agenda import Cell
-from hyflex_py.experiments.wording import counted
+from hyflex_py.text import counted
 
 RETRY_SECONDS = 0.02
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL")

@@ -19,7 +19,7 @@ from hyflex_py.core.user_code import own_folders
 from hyflex_py.experiments.dependencies import Code
 from hyflex_py.experiments.own_code import is_own
 from hyflex_py.experiments.packages import PACKAGE, package_digest
-from hyflex_py.experiments.wording import counted
+from hyflex_py.text import counted
 
 SHORT_HASH = 6
 # The only dependency of a run from a store of format 1, whose code was not recorded in full.

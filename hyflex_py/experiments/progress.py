@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 from hyflex_py.experiments.local import Waiting
 from hyflex_py.experiments.runner import Experiment
-from hyflex_py.experiments.wording import brief, counted, duration, printable
+from hyflex_py.text import brief, counted, duration, one_line
 
 REDRAW_SECONDS = 0.25
 FIRST_LINE_SECONDS = 2.0
@@ -68,7 +68,7 @@ def follow(experiment: Experiment, scheduler: str | None) -> None:
                 pace.searched += (outcome.seconds or 0.0) if pace.has_begun else 0.0
                 pace.has_begun = True
                 if outcome.error is not None and (failures := failures + 1) <= FAILURES_SHOWN:
-                    console.print(f"Failed: {printable(str(run))}: {brief(outcome.error)}")
+                    console.print(f"Failed: {one_line(str(run))}: {brief(outcome.error)}")
             pause = min(max(FIRST_LINE_SECONDS, shown - started), LONGEST_SILENCE)
             if now - shown >= (REDRAW_SECONDS if bar.live.is_started else pause):
                 shown, line = now, _status(experiment, pace, waiting)

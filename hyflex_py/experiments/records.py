@@ -18,7 +18,7 @@ from hyflex_py.experiments.origin import Origin
 from hyflex_py.experiments.section import within
 from hyflex_py.experiments.series import Row, Series, series_of
 from hyflex_py.experiments.store import FAILED, Store, open_store, stored_cost
-from hyflex_py.experiments.wording import listed
+from hyflex_py.text import listed
 
 Record = dict[str, Any]
 

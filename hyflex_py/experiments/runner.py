@@ -28,9 +28,9 @@ from hyflex_py.experiments.schedule import Schedule
 from hyflex_py.experiments.sharing import Share
 from hyflex_py.experiments.store import FAILED, INFEASIBLE, StoredRun, open_store
 from hyflex_py.experiments.study import Study, read_study
-from hyflex_py.experiments.wording import listed
 from hyflex_py.experiments.worker import TICK_SECONDS
 from hyflex_py.files import require_writable
+from hyflex_py.text import listed
 
 STORE_SUFFIX = ".sqlite"
 PROBES = 12

@@ -17,7 +17,7 @@ from hyflex_py.experiments.origin import (
     this_environment,
 )
 from hyflex_py.experiments.store import FAILED, StoredRun
-from hyflex_py.experiments.wording import counted, listed
+from hyflex_py.text import counted, listed
 
 
 @define(eq=False)

@@ -9,7 +9,7 @@ import pytest
 import hyflex_py
 from hyflex_chesc.command import command as chesc_command
 from hyflex_java import SUBDOMAINS
-from hyflex_py.cli.run import command as run_command
+from hyflex_py.cli.commands.run import command as run_command
 from hyflex_py.experiments import load_runs
 from support.pages import DOCS, follow_page, shell
 from support.toy import solve

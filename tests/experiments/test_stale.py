@@ -197,7 +197,10 @@ def test_a_plugin_outside_the_studys_folder_moves_with_it_and_leaves_no_path(lab
 
 def test_a_module_of_ours_that_a_plugin_imports_is_no_file_of_the_plugins(lab):
     new(
-        plugin(lab, members="def start(self, state): import hyflex_py.scaffold, hyflex_py.notebook")
+        plugin(
+            lab,
+            members="def start(self, state): import hyflex_py.scaffold, hyflex_py.rendering.run_summary",
+        )
     )
     assert not any(".py" in plugins for plugins in lab.column("plugins"))
 

@@ -9,8 +9,8 @@ import click
 
 from hyflex_clrp.exact.command import command as exact_command
 from hyflex_py import InputError, hookimpl
-from hyflex_py.cli.common import names_in
-from hyflex_py.cli.fetch import command as fetch_command
+from hyflex_py.cli.commands.fetch import command as fetch_command
+from hyflex_py.cli.common import split_names
 from hyflex_py.files import require_writable
 
 __all__ = ["fetch_command", "generate_command", "hyflex_commands"]
@@ -60,7 +60,7 @@ def generate_command(out: Path | None, matrix_out: Path | None, **recipe: Any) -
     if out and matrix_out and out.resolve() == matrix_out.resolve():
         raise InputError("--out and --matrix-out must be different files")
     as_prodhon = out is not None and out.suffix.lower() == ".dat"
-    recipe["constraints"] = names_in(recipe["constraints"])
+    recipe["constraints"] = split_names(recipe["constraints"])
     if as_prodhon and (recipe["pickups"] or matrix_out or recipe["constraints"]):
         raise InputError(
             f"cannot write {out}: Prodhon's format has no pickups, matrix or constraints; use .csv"

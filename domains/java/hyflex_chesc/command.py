@@ -12,15 +12,15 @@ from click.core import ParameterSource
 from hyflex_chesc.published import COMPETITION, STUDY, domain_of, domains_of, instances_of
 from hyflex_chesc.scoring import covered
 from hyflex_py import InputError, did_you_mean, hookimpl
+from hyflex_py.cli.commands.experiment import PATH, carry_out, study_options
 from hyflex_py.cli.common import (
     EXIT_FAILED,
-    names_in,
     plugin_option,
-    plugins_kept_off_stdout,
+    split_names,
+    stdout_to_stderr,
     strategy_options,
 )
 from hyflex_py.cli.documents import Documents, format_option
-from hyflex_py.cli.experiment import PATH, carry_out, study_options
 from hyflex_py.core.registry import registry_for
 from hyflex_py.core.stages.resolve import plan, positive
 from hyflex_py.core.stages.subject import load_subject
@@ -69,7 +69,7 @@ def command(
     The file for --medians has the columns domain, hyflex_index and median.
     """
     from hyflex_chesc.entry import from_file, from_store
-    from hyflex_chesc.report import Report
+    from hyflex_chesc.leaderboard import Report
     from hyflex_py.experiments.section import within
 
     if later and int(year) != COMPETITION:
@@ -77,7 +77,7 @@ def command(
     store = options["store"]
     formats = {it: options.pop(it) for it in FORMATS}
     documents = Documents(formats, [medians, store, *map(Path, options["plugins"])])
-    instances = _instances(int(year), names_in(domains))
+    instances = _instances(int(year), split_names(domains))
     entry, failed = None, 0
     if published:
         _refuse_given("--published", [*options, "medians", "name"])
@@ -90,7 +90,7 @@ def command(
             given = {it: entry.medians[it] for it in instances if it in entry.medians}
             instances = covered(asked | given, int(year))
     else:
-        with plugins_kept_off_stdout():
+        with stdout_to_stderr():
             study = _study(instances, name, options)
         tally = carry_out(study, store, *(options[it] for it in WHERE_TO_RUN))
         if tally is None:
@@ -129,7 +129,7 @@ def _study(instances: list[str], name: str | None, options: dict[str, Any]) -> S
     registry = registry_for(options["plugins"])
     # This refuses what `hyflex run` would, in its words rather than those of a study file.
     plan(load_subject(instances[0], "java", registry=registry), registry, **strategy)
-    configuration = {**strategy, "without": names_in(options["without"])}
+    configuration = {**strategy, "without": split_names(options["without"])}
     values = {
         "plugins": list(options["plugins"]),
         "configurations": [configuration | ({"name": name} if name else {})],

@@ -16,9 +16,9 @@ from hyflex_java import SUBDOMAINS, Instance
 from hyflex_py import InputError, did_you_mean
 from hyflex_py.experiments.records import read_contents
 from hyflex_py.experiments.section import within
-from hyflex_py.experiments.sheet import Line, read_sheet
 from hyflex_py.experiments.store import open_store
-from hyflex_py.experiments.wording import brief, counted
+from hyflex_py.named_columns import Line, read_sheet
+from hyflex_py.text import brief, counted
 
 _HEADINGS = {
     "domain": (),

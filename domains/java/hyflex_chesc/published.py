@@ -22,7 +22,7 @@ _FILES = {COMPETITION: "chesc_2011.csv", STUDY: "study_2015.csv"}
 _RERUN_IN_2015 = ("FS-ILS", "NR-FS-ILS", "Adap-HH", "EPH")
 
 
-def field_of(year: int) -> dict[str, Medians]:
+def published_medians(year: int) -> dict[str, Medians]:
     """Each method's medians."""
     if year not in _FILES:
         raise InputError(f"there are results of {COMPETITION} and {STUDY}, not of {year}")
@@ -31,12 +31,12 @@ def field_of(year: int) -> dict[str, Medians]:
 
 def later_methods() -> dict[str, Medians]:
     """Five methods that were run on the competition's instances after it."""
-    study = field_of(STUDY)
+    study = published_medians(STUDY)
     return _read("ts_ils.csv") | {f"{name} (2015 rerun)": study[name] for name in _RERUN_IN_2015}
 
 
 def instances_of(year: int) -> list[str]:
-    return list(next(iter(field_of(year).values())))
+    return list(next(iter(published_medians(year).values())))
 
 
 def domain_of(instance: str) -> str:

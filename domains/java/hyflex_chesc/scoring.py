@@ -13,8 +13,8 @@ from hyflex_chesc.published import (
     Medians,
     domain_of,
     domains_of,
-    field_of,
     instances_of,
+    published_medians,
 )
 from hyflex_py import InputError
 
@@ -52,7 +52,7 @@ def score(medians: Medians, name: str = DEFAULT_NAME, year: int = COMPETITION) -
     Raises:
         InputError: A domain is incomplete, or the name is taken.
     """
-    field = field_of(year)
+    field = published_medians(year)
     if name in field:
         raise InputError(f"the table of {year} already has an entrant named '{name}'")
     return standings({**field, name: medians}, covered(medians, year))
@@ -75,7 +75,7 @@ def covered(medians: Medians, year: int) -> list[str]:
 
 def standings(field: Mapping[str, Medians], instances: Sequence[str]) -> list[Standing]:
     """The winner first."""
-    from hyflex_py.experiments.report.statistics import formula_one
+    from hyflex_py.experiments.report.analysis.statistics import formula_one
 
     on_instance = {}
     for instance in instances:

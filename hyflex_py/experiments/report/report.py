@@ -12,22 +12,22 @@ from attrs import evolve
 
 from hyflex_py.core.errors import InputError
 from hyflex_py.experiments.records import Contents, read_contents
-from hyflex_py.experiments.report.analysis import CHESC, Analysis
-from hyflex_py.experiments.report.guests import Guests
-from hyflex_py.experiments.report.latex import as_latex
-from hyflex_py.experiments.report.markup import fragment_of, page_of, sections_of
-from hyflex_py.experiments.report.origins import (
+from hyflex_py.experiments.report.analysis.comparison import CHESC, Analysis
+from hyflex_py.experiments.report.external_runs import Guests
+from hyflex_py.experiments.report.notes import (
     note_on_superseded,
     origins,
     superseded,
     warnings_on,
 )
-from hyflex_py.experiments.report.tables import Table, notes_on, tables_of
-from hyflex_py.experiments.report.targets import times_to_target
-from hyflex_py.experiments.report.text import as_csv, as_terminal
+from hyflex_py.experiments.report.tables.costs import Table, notes_on, tables_of
+from hyflex_py.experiments.report.tables.time_to_target import times_to_target
 from hyflex_py.experiments.section import within
 from hyflex_py.experiments.store import OK, Store, open_store
-from hyflex_py.experiments.wording import printable
+from hyflex_py.rendering.html import fragment_of, page_of, sections_of
+from hyflex_py.rendering.latex import as_latex
+from hyflex_py.rendering.terminal import as_csv, as_terminal
+from hyflex_py.text import one_line
 
 
 class Report:
@@ -70,7 +70,7 @@ class Report:
             result = self._store.result(run) if self._store else None
             if result and result.get("caveat"):
                 domains[result["caveat"]][contest.domain] = None
-        return [printable(f"On {', '.join(names)}: {it}") for it, names in domains.items()]
+        return [one_line(f"On {', '.join(names)}: {it}") for it, names in domains.items()]
 
     def terminal(self, full: bool = False) -> str:
         return as_terminal(self.notes, self.tables, full)
@@ -89,7 +89,9 @@ class Report:
         return fragment_of(sections_of(*self._content(), linked=False))
 
     def _content(self) -> tuple[str, list[str], list[tuple[str, str]]]:
-        from hyflex_py.experiments.report.page import parts_of  # Matplotlib is slow to import.
+        from hyflex_py.experiments.report.figures.sections import (
+            parts_of,  # Matplotlib is slow to import.
+        )
 
         title = ", ".join(dict.fromkeys(record["study"] for record in self._records))
         return title, self.notes, parts_of(self.tables, self.analysis, self._store)

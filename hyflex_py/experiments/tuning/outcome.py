@@ -13,10 +13,10 @@ from attrs import asdict, frozen
 from hyflex_py.core.result import plain_number
 from hyflex_py.experiments.records import Record
 from hyflex_py.experiments.tuning.space import written
-from hyflex_py.experiments.wording import counted
+from hyflex_py.text import counted
 
 if TYPE_CHECKING:
-    from hyflex_py.experiments.report.analysis import Contest
+    from hyflex_py.experiments.report.analysis.comparison import InstanceResults
 
 DEFAULT, TUNED = "default", "tuned"
 
@@ -60,7 +60,7 @@ class Tuning:
     @property
     def gained(self) -> bool:
         """Whether it won the test significantly, or else both the test and the training."""
-        from hyflex_py.experiments.report.statistics import ALPHA
+        from hyflex_py.experiments.report.analysis.statistics import ALPHA
 
         ahead = self.better_in_training and self.wins > self.losses
         return self.better and (ahead or self.p < ALPHA)
@@ -72,8 +72,8 @@ class Tuning:
 
     def terminal(self) -> str:
         """What `hyflex tune` prints."""
-        from hyflex_py.experiments.report.tables import Table
-        from hyflex_py.experiments.report.text import as_terminal
+        from hyflex_py.experiments.report.tables.costs import Table
+        from hyflex_py.rendering.terminal import as_terminal
 
         values = [(it, written(self.default[it]), written(self.tuned[it])) for it in self.tuned]
         medians = [
@@ -95,7 +95,7 @@ class Tuning:
         return f"{as_terminal(self._notes(), tables, True)}\n{advice}\nMore: {report}\n"
 
     def _notes(self) -> list[str]:
-        from hyflex_py.experiments.report.statistics import ALPHA
+        from hyflex_py.experiments.report.analysis.statistics import ALPHA
 
         pairs = self.wins + self.ties + self.losses
         verdict = "That does not show a difference"
@@ -117,7 +117,7 @@ class Tuning:
 
 def compare(records: list[Record]) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     """A row for each instance, and the test that `hyflex report` makes of the same runs."""
-    from hyflex_py.experiments.report.analysis import Analysis
+    from hyflex_py.experiments.report.analysis.comparison import Analysis
 
     comparison = Analysis(records).overall
     rows = []
@@ -133,7 +133,7 @@ def compare(records: list[Record]) -> tuple[list[dict[str, Any]], dict[str, Any]
     }
 
 
-def _natural(loss: float, contest: Contest) -> float | None:
+def _natural(loss: float, contest: InstanceResults) -> float | None:
     if not math.isfinite(loss):
         return None
     return plain_number(contest.loss(plain_number(loss) + contest.origin))

@@ -26,9 +26,9 @@ from hyflex_py.experiments.runner import Experiment
 from hyflex_py.experiments.study import Study, study_of
 from hyflex_py.experiments.template import keeping_warm
 from hyflex_py.experiments.tuning.outcome import DEFAULT, TUNED, Tuning, compare
-from hyflex_py.experiments.tuning.proposals import Proposals
+from hyflex_py.experiments.tuning.sampler import Proposals
 from hyflex_py.experiments.tuning.space import Setting, Space
-from hyflex_py.experiments.wording import brief, counted
+from hyflex_py.text import brief, counted
 
 # Fixed, so that the same settings are proposed on any number of jobs.
 BATCH = 4

@@ -13,7 +13,7 @@ from hyflex_py.cli.common import (
     EXIT_FAILED,
     EXIT_INTERRUPTED,
     InstanceCommand,
-    tell_how_it_was_read,
+    print_reading_notes,
 )
 from hyflex_py.cli.output import Output
 from hyflex_py.files import atomic_path, require_writable
@@ -59,7 +59,7 @@ def command(
 ) -> None:
     """Prove a small routing instance's optimum, or bound it."""
     configured, loaded = load(instance, domain, options)
-    tell_how_it_was_read(configured, loaded)
+    print_reading_notes(configured, loaded)
     output = Output(configured, loaded, out, plot, as_json, [initial])
     if write_model is not None:
         _write_model(loaded, Path(write_model), initial)
