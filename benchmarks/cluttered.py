@@ -15,7 +15,7 @@ from typing import Any
 
 import hyflex_py
 from hyflex_py import LLH, Context, FunctionLLH, Kind
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.load import resolve_instance
 
 INSTANCES = (
     *("tsplib/pcb1173", "tsplib/u2152", "taillard/ta051", "taillard/ta082"),
@@ -71,7 +71,7 @@ def clutter(count: int) -> list[LLH[Any]]:
 
 
 def gap(path: str, loop: str, seconds: float, cluttered: bool, seed: int) -> float:
-    subject, added = load_subject(path), []
+    subject, added = resolve_instance(path), []
     if cluttered:
         problem = subject.domain.prepare(subject.instance, "full", Random(0))
         added = clutter(len(problem.heuristics()))

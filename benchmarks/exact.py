@@ -10,7 +10,7 @@ import hyflex_py
 from hyflex_clrp.exact import solve
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.instance.model import Instance
-from hyflex_py.core.libraries import data_folder
+from hyflex_py.core.data.libraries import data_folder
 
 CASES = range(30)
 AKCA = [f"r{clients}x5a-{number}" for clients in (30, 40) for number in (1, 2, 3)]

@@ -18,7 +18,7 @@ import numpy as np
 import hyflex_py
 from hyflex_clrp import Clrp
 from hyflex_clrpspd import Clrpspd
-from hyflex_py.core.libraries import data_folder
+from hyflex_py.core.data.libraries import data_folder
 from pyvrp_model import solve_with_pyvrp
 
 UNROUNDED = Clrp(rounding="none")

@@ -1,9 +1,6 @@
 """A domain-agnostic hyperheuristic kernel."""
 
-from hyflex_py.core.blame import PluginError
-from hyflex_py.core.catalogue import Catalogue
-from hyflex_py.core.costs import same_cost
-from hyflex_py.core.domain import (
+from hyflex_py.core.contracts.domain import (
     LLH,
     Context,
     FunctionLLH,
@@ -13,17 +10,28 @@ from hyflex_py.core.domain import (
     Table,
     Verdict,
 )
+from hyflex_py.core.contracts.parameters import parameter
+from hyflex_py.core.contracts.plugin_errors import PluginError
+from hyflex_py.core.contracts.strategy import (
+    Acceptor,
+    CallRecord,
+    Heuristic,
+    Observer,
+    Selector,
+    State,
+    Step,
+)
+from hyflex_py.core.costs import same_cost
+from hyflex_py.core.data.catalogue import Catalogue
+from hyflex_py.core.data.libraries import Library
+from hyflex_py.core.data.result import HeuristicUse, OptionUse, Result, TracePoint
+from hyflex_py.core.data.step_log import StepLog
 from hyflex_py.core.errors import HyflexError, InputError, did_you_mean
-from hyflex_py.core.hookspecs import hookimpl
-from hyflex_py.core.libraries import Library
-from hyflex_py.core.loop import Loop
-from hyflex_py.core.options import Option
-from hyflex_py.core.parameters import parameter
-from hyflex_py.core.result import HeuristicUse, OptionUse, Result, TracePoint
+from hyflex_py.core.loading.hookspecs import hookimpl
 from hyflex_py.core.runner import check, run
-from hyflex_py.core.search import Search, Slot
-from hyflex_py.core.steplog import StepLog
-from hyflex_py.core.strategy import Acceptor, CallRecord, Heuristic, Observer, Selector, State, Step
+from hyflex_py.core.search.loop import Loop
+from hyflex_py.core.search.options import Option
+from hyflex_py.core.search.search import Search, Slot
 from hyflex_py.version import __version__
 
 __all__ = [

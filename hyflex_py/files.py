@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.overwrite_guard import refuse_if_input
+from hyflex_py.core.system.overwrite_guard import refuse_if_input
 
 __all__ = [
     "atomic_path",

@@ -11,20 +11,20 @@ import numpy as np
 from attrs import evolve
 from numpy.typing import NDArray
 
-from hyflex_py.core.domain import FULL_POOL, ProblemDomain
+from hyflex_py.core.contracts.domain import FULL_POOL, ProblemDomain
+from hyflex_py.core.contracts.strategy import Acceptor, Heuristic, Step
+from hyflex_py.core.data.result import Result
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.loop import Loop
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.result import Result
-from hyflex_py.core.search import Search
-from hyflex_py.core.stages.check import check
-from hyflex_py.core.stages.prepare import prepare
-from hyflex_py.core.stages.report import report
-from hyflex_py.core.stages.resolve import plan, positive
-from hyflex_py.core.stages.search import begin, start_strategies
-from hyflex_py.core.stages.subject import load_subject
-from hyflex_py.core.strategy import Acceptor, Heuristic, Step
-from hyflex_py.core.underway import Run
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.active_run import ActiveRun
+from hyflex_py.core.run.stages.check import check
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.prepare import prepare
+from hyflex_py.core.run.stages.report import report
+from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
+from hyflex_py.core.run.stages.search import start_run, start_strategies
+from hyflex_py.core.search.loop import Loop
+from hyflex_py.core.search.search import Search
 
 try:
     import gymnasium
@@ -85,13 +85,13 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         **options: Any,
     ) -> None:
         registry = registry_for(plugins)
-        subject = load_subject(instance, domain, options, registry)
-        self._load = partial(load_subject, domain=subject.domain, registry=registry)
-        self._steps = int(positive("max_evals", max_evals, int))
-        self._job = plan(
+        subject = resolve_instance(instance, domain, options, registry)
+        self._load = partial(resolve_instance, domain=subject.domain, registry=registry)
+        self._steps = int(require_positive("max_evals", max_evals, int))
+        self._job = resolve_job(
             subject, registry, loop=_Agent, acceptor=acceptor, pool=pool, max_evals=self._steps
         )
-        self._run: Run | None = None
+        self._run: ActiveRun | None = None
         self.heuristics = prepare(self._job).search.state.heuristics
         self.action_space = gymnasium.spaces.Discrete(len(self.heuristics))
         self.observation_space = gymnasium.spaces.Box(
@@ -117,7 +117,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         if _names(run.search.state.heuristics) != _names(self.heuristics):
             raise InputError(f"{job.subject.name} has other heuristics, so other actions")
         self._run = run
-        begin(run)
+        start_run(run)
         self._search = search = run.search
         self._incumbent = search.construct()
         self._candidate = search.copy(self._incumbent)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from attrs import frozen
 
-from hyflex_py.core.costs import LARGEST_WHOLE
+from hyflex_py.core.costs import MAX_EXACT_INTEGER
 from hyflex_py.core.errors import InputError
 from hyflex_py.files import decode_file, is_huge, read_head
 
@@ -55,7 +55,7 @@ class Line:
             )
         if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
             raise self.error(f"the {column} must be a plain number such as 1234.5, not {cell!r}")
-        exact = plain.lstrip("+-").isdecimal() and abs(float(plain)) >= LARGEST_WHOLE
+        exact = plain.lstrip("+-").isdecimal() and abs(float(plain)) >= MAX_EXACT_INTEGER
         return int(plain) if exact else float(plain)
 
     def whole(self, column: str) -> int:

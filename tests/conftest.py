@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from hyflex_py.core import processes
+from hyflex_py import processes
 
 settings.register_profile(
     "seeded",

@@ -8,9 +8,9 @@ import re
 import pytest
 
 from hyflex_py import InputError
-from hyflex_py.core.runner import read_pair
-from hyflex_py.core.stages.check import judge
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.check import check_result
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.runner import load_saved_result
 from support.routing_samples import write
 from support.samples import COMMANDS, FILES, write_all
 from support.terminal import hyflex
@@ -85,10 +85,10 @@ def reading_of(name):
     domain = options.pop("domain", None)
     try:
         if command == "run":
-            subject, solution = load_subject(*paths, domain, options), None
+            subject, solution = resolve_instance(*paths, domain, options), None
         else:
-            subject, result = read_pair(*paths, (), domain, options)
-            if not judge(subject, result).ok:
+            subject, result = load_saved_result(*paths, (), domain, options)
+            if not check_result(subject, result).ok:
                 return None
             solution = result.solution
     except InputError:

@@ -3,7 +3,7 @@
 import pytest
 
 from hyflex_py import InputError
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.load import resolve_instance
 from support.samples import FILES
 
 UNKNOWN = {
@@ -27,7 +27,7 @@ UNKNOWN = {
 def test_a_file_of_no_known_format_is_called_that(tmp_path, kind):
     (path := tmp_path / "given.txt").write_text(UNKNOWN[kind])
     with pytest.raises(InputError, match=r"given\.txt.*(cannot tell|is recognised).*--domain"):
-        load_subject(path)
+        resolve_instance(path)
 
 
 @pytest.mark.parametrize(
@@ -40,10 +40,10 @@ def test_a_file_of_no_known_format_is_called_that(tmp_path, kind):
 )
 def test_bare_numbers_are_known_by_their_shape(tmp_path, name, domain):
     (path := tmp_path / "given").write_text(FILES[name])
-    assert load_subject(path).domain.name == domain
+    assert resolve_instance(path).domain.name == domain
 
 
 def test_the_extension_picks_the_reader_of_a_file_too_damaged_to_know(tmp_path):
     (path := tmp_path / "cut.kp").write_text(FILES["bare.kp"].replace("3 10", "5 10"))
     with pytest.raises(InputError, match="it announces 5 items"):
-        load_subject(path)
+        resolve_instance(path)

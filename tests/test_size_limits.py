@@ -7,7 +7,7 @@ import pytest
 from hyflex_clrp.instance import size_limits
 from hyflex_clrp.read.benchmarks import schneider, solomon
 from hyflex_py import InputError, files
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py_sat import reader
 from support.samples import FILES
 
@@ -37,11 +37,11 @@ def test_it_is_refused_unread(tmp_path, monkeypatch, head, line, message):
     monkeypatch.setattr(files, "_HEAD_BYTES", 12_000)
     (path := tmp_path / "large.txt").write_text(head + line * (SIZE // len(line)))
     with pytest.raises(InputError, match=message):
-        load_subject(path)  # It also loads what the traced call needs.
+        resolve_instance(path)  # It also loads what the traced call needs.
     tracemalloc.start()
     try:
         with pytest.raises(InputError):
-            load_subject(path)
+            resolve_instance(path)
         assert tracemalloc.get_traced_memory()[1] < 2 * SIZE
     finally:
         tracemalloc.stop()
@@ -62,4 +62,4 @@ def test_sites_that_no_header_counts_are_counted_before_they_are_parsed(
         monkeypatch.setattr(holder, "MAX_CLIENTS", 3)
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
-        load_subject(tmp_path / name)
+        resolve_instance(tmp_path / name)

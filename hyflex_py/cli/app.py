@@ -12,10 +12,10 @@ import click
 
 from hyflex_py import HyflexError, InputError, __version__, did_you_mean
 from hyflex_py.cli.common import EXIT_BAD_INPUT, EXIT_BY_SIGNAL, EXIT_FAULT, EXIT_INTERRUPTED
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.overwrite_guard import guarding_inputs
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.signals import Interruption, all_like_ctrl_c
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.system.overwrite_guard import track_inputs
+from hyflex_py.core.system.signals import InterruptHandler, signals_as_ctrl_c
 
 # Each is the `command` of a module in this package, imported only when needed.
 BUILT_IN = {
@@ -54,7 +54,7 @@ class Application(click.Group):
         return super().parse_args(ctx, [arg for arg in args if arg != "--debug"])
 
     def invoke(self, ctx: click.Context) -> Any:
-        with all_like_ctrl_c() as interruption, guarding_inputs():
+        with signals_as_ctrl_c() as interruption, track_inputs():
             try:
                 return self._invoke(ctx, interruption)
             except SystemExit as ending:
@@ -62,7 +62,7 @@ class Application(click.Group):
                     ending.code = EXIT_BY_SIGNAL + interruption.received
                 raise
 
-    def _invoke(self, ctx: click.Context, interruption: Interruption) -> Any:
+    def _invoke(self, ctx: click.Context, interruption: InterruptHandler) -> Any:
         try:
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
@@ -77,7 +77,7 @@ class Application(click.Group):
             message = str(error)
             if not isinstance(error, HyflexError):
                 message = f"{type(error).__name__}: {error} (--debug shows where)"
-            click.echo(f"Error: {escaped(message)}", err=True)
+            click.echo(f"Error: {escape_controls(message)}", err=True)
             ctx.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAULT)
 
 

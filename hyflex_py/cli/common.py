@@ -13,12 +13,12 @@ from typing import Any
 import click
 
 from hyflex_py import InputError, ProblemDomain
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.job import settings_of as settings_of
-from hyflex_py.core.parameters import Parameter, parameters_of
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.runner import unless_interrupted as unless_interrupted
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.contracts.parameters import Parameter, parameters_of
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.job import instance_settings as settings_of
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.runner import raise_if_interrupted as unless_interrupted
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -107,14 +107,14 @@ def load_instance(
     source: str | None, domain: str | None, options: dict[str, Any]
 ) -> tuple[ProblemDomain[Any], Any]:
     """The domain and the instance that `hyflex run` would use for these arguments."""
-    subject = load_subject(source, domain, options)
+    subject = resolve_instance(source, domain, options)
     return subject.domain, subject.instance
 
 
 def print_reading_notes(domain: ProblemDomain[Any], instance: Any) -> None:
     with contextlib.suppress(OSError):  # A full disk or a closed pipe need not prevent the search.
         for sentence in domain.account_of(instance):
-            click.echo(escaped(sentence), err=True)
+            click.echo(escape_controls(sentence), err=True)
 
 
 def instance_and_result(paths: tuple[str, ...]) -> tuple[str | None, str]:

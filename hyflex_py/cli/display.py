@@ -15,11 +15,11 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table as Grid
 from rich.text import Text
 
-from hyflex_py.core.domain import ProblemDomain, Table
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.job import EXAMPLE_NAME
-from hyflex_py.core.result import HeuristicUse, OptionUse, Result, as_json
-from hyflex_py.core.strategy import Observer, State
+from hyflex_py.core.contracts.domain import ProblemDomain, Table
+from hyflex_py.core.contracts.strategy import Observer, State
+from hyflex_py.core.data.result import HeuristicUse, OptionUse, Result, as_json
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.run.job import EXAMPLE_NAME
 
 MOST_ROWS = 30
 MOST_OPTIONS = 8
@@ -40,7 +40,7 @@ def number(value: object) -> str:
     if hasattr(value, "dtype") and not getattr(value, "shape", ()):  # A number from NumPy.
         value = as_json(value)
     if not isinstance(value, float) and type(value) is not int:
-        return escaped(str(value))
+        return escape_controls(str(value))
     if float(value).is_integer():
         return f"{int(value):,}" if type(value) is int or abs(value) < 1e21 else f"{value:.6g}"
     return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
@@ -55,7 +55,7 @@ class LiveProgress(Observer):
     """A progress bar on standard error, or now and then a line if that is no terminal."""
 
     def __init__(self, title: str) -> None:
-        self._title = escaped(title)
+        self._title = escape_controls(title)
         self._console = Console(stderr=True)
         self._live: Live | None = None
         self._best: float | None = None
@@ -107,9 +107,9 @@ def print_summary(result: Result, domain: ProblemDomain[Any], instance: Any) -> 
         console.width = 100
     origin = "" if domain.named_instances() else "generated; "
     example = f" ({origin}no instance was given)" if result.instance == EXAMPLE_NAME else ""
-    console.print(escaped(f"{result.domain}: {result.instance}{example}"), style="bold")
+    console.print(escape_controls(f"{result.domain}: {result.instance}{example}"), style="bold")
     for line in filter(None, (strategy_line(result), ending(result))):
-        console.print(escaped(line))
+        console.print(escape_controls(line))
     if result.solution is None:
         return
 
@@ -117,13 +117,15 @@ def print_summary(result: Result, domain: ProblemDomain[Any], instance: Any) -> 
     checked = "" if result.caveat else ", checked and feasible"
     console.print(f"\n{word} {number(result.cost)}{checked}", style="bold green")
     if result.caveat:
-        console.print(f"  {escaped(result.caveat)}")
+        console.print(f"  {escape_controls(result.caveat)}")
     if "target_cost" in result.configuration and result.stopped != "target":
         console.print(
             f"  The target, {number(result.configuration['target_cost'])}, was not reached"
         )
     if len(result.cost_parts) > 1:
-        parts = (f"{escaped(name)} {number(value)}" for name, value in result.cost_parts.items())
+        parts = (
+            f"{escape_controls(name)} {number(value)}" for name, value in result.cost_parts.items()
+        )
         console.print("  = " + " + ".join(parts))
     if result.best_known == 0:
         console.print("  The best known is 0" + ("" if result.cost else ", and was reached"))
@@ -210,11 +212,11 @@ def _print_table(console: Console, table: Table) -> None:
     for title, *cells in zip(table.columns, *table.rows[:MOST_ROWS], strict=True):
         numeric = all(NUMERIC.fullmatch(number(cell)) for cell in cells)
         grid.add_column(
-            Text(escaped(title)), justify="right" if numeric else "left", overflow="fold"
+            Text(escape_controls(title)), justify="right" if numeric else "left", overflow="fold"
         )
     for row in table.rows[:MOST_ROWS]:
         grid.add_row(*(Text(number(cell)) for cell in row))
-    console.print(f"\n{escaped(table.title)}", style="bold")
+    console.print(f"\n{escape_controls(table.title)}", style="bold")
     console.print(grid)
     if len(table.rows) > MOST_ROWS:
         console.print(f"and {len(table.rows) - MOST_ROWS:,} more; --out saves them all")

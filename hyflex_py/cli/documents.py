@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import click
 
 from hyflex_py import InputError
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.overwrite_guard import opening_of, refuse_if_input
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.system.overwrite_guard import peek_bytes, refuse_if_input
 from hyflex_py.files import atomic_path, require_writable
 
 T = TypeVar("T", str, Path)
@@ -88,14 +88,14 @@ def report_writes(notes: Iterable[str], errors: list[Exception]) -> None:
     """Print the notes and the errors, but raise the gravest."""
     errors = sorted(errors, key=lambda error: not isinstance(error, InputError))
     for line in (*notes, *(f"Error: {error}" for error in errors[:-1])):
-        click.echo(escaped(line), err=True)
+        click.echo(escape_controls(line), err=True)
     if errors:
         raise errors[-1]
 
 
 def _require_earlier_document(path: Path, name: str) -> None:
     """In `report STORE --csv rival.csv` the flag takes the file that was meant as an input."""
-    opening = opening_of(path, _OPENING_BYTES)
+    opening = peek_bytes(path, _OPENING_BYTES)
     if opening and not re.match(_OPENINGS[name], opening, re.DOTALL):
         what = "a store" if is_database(path) else f"not a file that --{name} wrote"
         raise InputError(
@@ -105,4 +105,4 @@ def _require_earlier_document(path: Path, name: str) -> None:
 
 
 def is_database(path: Path) -> bool:
-    return opening_of(path, len(_SQLITE_HEADER)) == _SQLITE_HEADER
+    return peek_bytes(path, len(_SQLITE_HEADER)) == _SQLITE_HEADER

@@ -13,9 +13,9 @@ import click
 
 from hyflex_py import HyflexError, InputError, PluginError, ProblemDomain, Result
 from hyflex_py.cli.documents import report_writes, write_each
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.overwrite_guard import refuse_repeats
-from hyflex_py.core.steplog import require_log_path
+from hyflex_py.core.data.step_log import require_log_path
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.system.overwrite_guard import refuse_duplicate_outputs
 from hyflex_py.files import atomic_path, require_writable
 
 LEARNING_FORMATS = (".png", ".svg", ".pdf")
@@ -63,7 +63,7 @@ class Output:
         for path in logs:
             require_log_path(path)
         outputs = [*dict.fromkeys(self._out + self._plots), *logs, *self._learning_plots]
-        refuse_repeats(outputs)
+        refuse_duplicate_outputs(outputs)
         for path in outputs:
             require_writable(path, [file for file in inputs if isinstance(file, str | Path)])
         for path in self._out + self._plots:
@@ -122,7 +122,7 @@ class Output:
         try:
             self.deliver(failure.result)
         except Exception as error:
-            click.echo(f"Error: {escaped(str(error))}", err=True)
+            click.echo(f"Error: {escape_controls(str(error))}", err=True)
 
 
 def _is_json(path: Path) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from hyflex_py.compiled.structs import Struct, numba_type_of
-from hyflex_py.core.processes import start_method, start_worker
+from hyflex_py.processes import start_method, start_worker
 
 Name = tuple[str, str]  # Of a module, and of a function in it.
 

@@ -8,7 +8,7 @@ import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
 
-from hyflex_py.core.collector import collector_paused
+from hyflex_py.core.system.garbage_collection import collector_paused
 
 
 class _QuickFlags(Flags):  # type: ignore[misc]

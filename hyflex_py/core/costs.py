@@ -11,7 +11,7 @@ from typing import Any
 # A change in cost below this share of it is rounding noise, and counts as none.
 NOISE = 1e-12
 # Up to here a float holds every whole number.
-LARGEST_WHOLE = 2**53
+MAX_EXACT_INTEGER = 2**53
 # Strategies divide and average costs, so even a whole one must fit a float.
 LARGEST_COST = sys.float_info.max
 # Beyond this, two sums of fractions may be whole by chance, and differ by rounding alone.
@@ -32,7 +32,7 @@ def plain_cost(value: Any) -> Any:
         return int(value)
     number = float(value)
     exact = isinstance(value, numbers.Rational | Decimal)
-    return round(value) if exact and LARGEST_WHOLE <= abs(number) < math.inf else number
+    return round(value) if exact and MAX_EXACT_INTEGER <= abs(number) < math.inf else number
 
 
 def same_cost(first: float, second: float) -> bool:
@@ -41,7 +41,9 @@ def same_cost(first: float, second: float) -> bool:
         return True
     if type(first) is type(second) is int:
         return False
-    return abs(first - second) <= NOISE * abs(second) and not _whole(first, second, LARGEST_WHOLE)
+    return abs(first - second) <= NOISE * abs(second) and not _whole(
+        first, second, MAX_EXACT_INTEGER
+    )
 
 
 def costs_agree(checked: Any, claimed: Any, scale: float = 0.0) -> bool:

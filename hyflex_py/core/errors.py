@@ -11,18 +11,18 @@ from collections.abc import Iterable
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
-def escaped(text: str) -> str:
+def escape_controls(text: str) -> str:
     """Text that may have come from a file, made safe to print."""
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def without_colours(text: str) -> str:
+def strip_colours(text: str) -> str:
     """Numba colours its messages."""
     return re.sub(r"\x1b\[[\d;]*m", "", text)
 
 
 def _escape_note(record: logging.LogRecord) -> bool:
-    record.msg, record.args = escaped(record.getMessage()), ()
+    record.msg, record.args = escape_controls(record.getMessage()), ()
     return True
 
 
@@ -33,7 +33,7 @@ class HyflexError(Exception):
     """Base of all errors whose message is enough, without a traceback."""
 
     def __str__(self) -> str:
-        return escaped(super().__str__())
+        return escape_controls(super().__str__())
 
 
 class InputError(HyflexError, ValueError):

@@ -25,7 +25,7 @@ from weakref import WeakKeyDictionary
 from attrs import define, field, frozen
 
 from hyflex_py.core.digests import ABSENT, file_digest, listing_digest
-from hyflex_py.core.user_code import is_library, own_folders
+from hyflex_py.core.loading.import_graph import is_library, own_folders
 
 # For a file that was edited between its opening and its hashing.
 UNKNOWN = "unknown"
@@ -40,7 +40,7 @@ _NO_FILES = ("/proc/", "/sys/", ":memory:")
 # What these open is their own, whichever plugin called them.
 _MACHINERY = ("hyflex_py.core.", "hyflex_py.experiments.", "hyflex_py.compiled.", "numba.")
 # These only pass a call on. The guard wraps `open` for the command line.
-_GO_BETWEENS = sys.stdlib_module_names | {"hyflex_py.core.overwrite_guard"}
+_GO_BETWEENS = sys.stdlib_module_names | {"hyflex_py.core.system.overwrite_guard"}
 _FILE_MODULES = ("glob", "os", "pathlib", "pathlib._abc", "pathlib._local", "subprocess")
 # These raise no audit event.
 _EXISTENCE_TESTS = ((os.path, "exists"), (os.path, "isfile"), (Path, "exists"), (Path, "is_file"))
@@ -353,7 +353,7 @@ def _callers(frame: FrameType | None, file: str = "") -> tuple[set[Definition], 
     method = None
     while frame:
         module = str(frame.f_globals.get("__name__"))
-        if _is_import(frame) or module == "hyflex_py.core.plugin_files":
+        if _is_import(frame) or module == "hyflex_py.core.loading.plugin_files":
             return callers, True
         if module == "linecache":  # It reads source for a traceback or a warning.
             return set(), False

@@ -8,22 +8,22 @@ from typing import Any, TypeVar
 
 from attrs import evolve
 
-from hyflex_py.core.blame import label
-from hyflex_py.core.domain import FULL_POOL, LLH, ProblemDomain, Verdict
+from hyflex_py.core.contracts.domain import FULL_POOL, LLH, ProblemDomain, Verdict
+from hyflex_py.core.contracts.plugin_errors import plugin_name
+from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
+from hyflex_py.core.data.result import Result, is_result_file, plain_number
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.job import DEFAULT_SEED, PARTS, Job, Subject
-from hyflex_py.core.loop import Loop
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.rereading import subject_of
-from hyflex_py.core.result import Result, is_result_file, plain_number
-from hyflex_py.core.signals import result_guarded
-from hyflex_py.core.stages.check import judge
-from hyflex_py.core.stages.complete import complete
-from hyflex_py.core.stages.prepare import prepare
-from hyflex_py.core.stages.report import merge
-from hyflex_py.core.stages.resolve import choose_cooperation, plan, positive
-from hyflex_py.core.stages.subject import load_subject
-from hyflex_py.core.strategy import Acceptor, Observer, Selector
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.job import DEFAULT_SEED, PARTS, Job, LoadedInstance
+from hyflex_py.core.run.rereading import subject_of
+from hyflex_py.core.run.stages.check import check_result
+from hyflex_py.core.run.stages.complete import complete
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.prepare import prepare
+from hyflex_py.core.run.stages.report import merge
+from hyflex_py.core.run.stages.resolve import choose_cooperation, require_positive, resolve_job
+from hyflex_py.core.search.loop import Loop
+from hyflex_py.core.system.signals import protect_result
 
 R = TypeVar("R", bound=Result)
 
@@ -95,9 +95,9 @@ def run(
         "step_log": step_log,
         "cooperation": cooperation,
     }
-    subject = load_subject(instance, domain, options, registry, request)
+    subject = resolve_instance(instance, domain, options, registry, request)
     cooperation = request.pop("cooperation", None)
-    job = plan(
+    job = resolve_job(
         subject,
         registry,
         selector=selector,
@@ -113,12 +113,12 @@ def run(
         initial=initial,
         **request,
     )
-    with result_guarded():
+    with protect_result():
         result = execute(job, jobs, cooperation)
-    return unless_interrupted(result)
+    return raise_if_interrupted(result)
 
 
-def unless_interrupted(result: R) -> R:
+def raise_if_interrupted(result: R) -> R:
     """Pass Ctrl-C on, so that the caller's own loop ends and counts no run that was cut short."""
     if result.stopped != "interrupted":
         return result
@@ -129,13 +129,13 @@ def unless_interrupted(result: R) -> R:
 
 def execute(job: Job, jobs: int = 1, cooperation: str | None = None) -> Result:
     """Take a resolved job through the other stages, on this many cores."""
-    jobs, cooperation = positive("--jobs", jobs, int), choose_cooperation(job, cooperation)
+    jobs, cooperation = require_positive("--jobs", jobs, int), choose_cooperation(job, cooperation)
     if jobs == 1:
         return complete(prepare(job))
     job = evolve(job, jobs=jobs, cooperation=cooperation)
     if cooperation == PARTS:
         return complete(prepare(job))
-    from hyflex_py.core.parallel import outcomes_of
+    from hyflex_py.core.parallel.coordinator import outcomes_of
 
     return merge(outcomes_of(job), job)
 
@@ -153,17 +153,17 @@ def check(
     `result` may also be a solution file in the domain's own format. Only such a file needs
     `domain`. A result records its domain's options, and those that are given here replace them.
     """
-    return judge(*read_pair(instance, result, plugins, domain, options))
+    return check_result(*load_saved_result(instance, result, plugins, domain, options))
 
 
-def read_pair(
+def load_saved_result(
     instance: Any,
     result: Any,
     plugins: Iterable[str | Path],
     domain: str | None,
     options: dict[str, Any],
     recost: bool = False,
-) -> tuple[Subject, Result]:
+) -> tuple[LoadedInstance, Result]:
     """A solution file becomes a result. It keeps the cost that it states, unless `recost`."""
     if isinstance(result, Result) or is_result_file(result):
         loaded = result if isinstance(result, Result) else Result.load(result)
@@ -173,7 +173,7 @@ def read_pair(
         return subject_of(loaded, instance, plugins, file, options), loaded
     if instance is None:
         raise InputError(f"{result} is no result file; give its instance before it")
-    subject = load_subject(instance, domain, options, registry_for(plugins))
+    subject = resolve_instance(instance, domain, options, registry_for(plugins))
     solution = dict(subject.domain.read_solution(subject.instance, Path(result)))
     cost = solution.pop("stated_cost", None)
     if cost is None or recost:
@@ -184,5 +184,9 @@ def read_pair(
         "best_known": subject.domain.best_known(subject.instance),
     }
     return subject, Result(
-        domain=label(subject.domain), instance=subject.name, cost=cost, solution=solution, **facts
+        domain=plugin_name(subject.domain),
+        instance=subject.name,
+        cost=cost,
+        solution=solution,
+        **facts,
     )

@@ -1,8 +1,7 @@
 """Plain-Python helpers for writing a domain. Importing this imports neither NumPy nor Numba."""
 
-from hyflex_py.core.collector import collector_paused
-from hyflex_py.core.libraries import data_folder
-from hyflex_py.core.processes import forbid_fork
+from hyflex_py.core.data.libraries import data_folder
+from hyflex_py.core.system.garbage_collection import collector_paused
 from hyflex_py.domain_tools.arrays import ArrayProblem, ArraySolution, PermutationProblem, scaled
 from hyflex_py.domain_tools.claims import cost_claim
 from hyflex_py.domain_tools.decimals import amounts, in_whole_units
@@ -15,6 +14,7 @@ from hyflex_py.domain_tools.models import (
     whole_rows,
 )
 from hyflex_py.domain_tools.rows import Row, iter_rows, naming, peek_rows, read_rows
+from hyflex_py.processes import forbid_fork
 
 __all__ = [
     "ArrayProblem",

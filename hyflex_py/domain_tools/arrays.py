@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from attrs import define
 
-from hyflex_py.core.domain import LLH, Context, FunctionLLH, Kind, Problem
+from hyflex_py.core.contracts.domain import LLH, Context, FunctionLLH, Kind, Problem
 
 
 def scaled(intensity: float, least: float, most: float) -> int:

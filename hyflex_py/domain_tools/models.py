@@ -12,8 +12,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from attrs import asdict, evolve
 
-from hyflex_py.core.catalogue import Catalogue
-from hyflex_py.core.domain import InstanceT, Problem, ProblemDomain
+from hyflex_py.core.contracts.domain import InstanceT, Problem, ProblemDomain
+from hyflex_py.core.data.catalogue import Catalogue
 from hyflex_py.core.errors import InputError
 from hyflex_py.domain_tools.rows import Row, peek_rows
 

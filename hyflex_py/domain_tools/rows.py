@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from hyflex_py.core.collector import collector_paused
 from hyflex_py.core.errors import InputError
+from hyflex_py.core.system.garbage_collection import collector_paused
 from hyflex_py.files import is_huge, read_head, read_lines, read_text
 
 

@@ -9,14 +9,14 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from hyflex_py.core.blame import blaming, label
-from hyflex_py.core.domain import ProblemDomain
+from hyflex_py.core.contracts.domain import ProblemDomain
+from hyflex_py.core.contracts.plugin_errors import attributed_to, plugin_name
 from hyflex_py.core.errors import InputError, did_you_mean
-from hyflex_py.core.job import PAPER_BUDGET, Job, Subject
-from hyflex_py.core.limits import Limits
-from hyflex_py.core.plugin_files import PLUGIN_MODULE_PREFIX
-from hyflex_py.core.stages.resolve import plan
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.loading.plugin_files import PLUGIN_MODULE_PREFIX
+from hyflex_py.core.run.job import PAPER_BUDGET, Job, LoadedInstance
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.resolve import resolve_job
+from hyflex_py.core.search.limits import Limits
 from hyflex_py.experiments.dependencies import Code, Inspector
 from hyflex_py.experiments.grid import ROLES, Configuration
 from hyflex_py.experiments.identity import key_of, values_in_key
@@ -33,7 +33,7 @@ class Task:
     key: str
     settings: dict[str, Any]
     code: Code
-    subject: Subject
+    subject: LoadedInstance
     block: Block
     limits: Limits
     best_known: float | None
@@ -93,10 +93,10 @@ def cells_of(study: Study) -> list[Cell]:
     return cells
 
 
-def _subject(source: Source | None, block: Block, study: Study) -> Subject:
+def _subject(source: Source | None, block: Block, study: Study) -> LoadedInstance:
     if not isinstance(source, Given):
-        return load_subject(source, block.domain, block.options, study.registry)
-    subject = load_subject(source.instance, block.domain, block.options, study.registry)
+        return resolve_instance(source, block.domain, block.options, study.registry)
+    subject = resolve_instance(source.instance, block.domain, block.options, study.registry)
     has_own_name = subject.name == getattr(subject.instance, "name", None)
     return subject if has_own_name and not source.named else evolve(subject, name=source.name)
 
@@ -115,14 +115,14 @@ def _refuse_unused_targets(tasks: Iterable[Task]) -> None:
             )
 
 
-def _job(study: Study, subject: Subject, configuration: Configuration) -> Job:
+def _job(study: Study, subject: LoadedInstance, configuration: Configuration) -> Job:
     with within(f"configuration '{configuration.name}'"):
-        return plan(subject, study.registry, **configuration.request(study.registry))
+        return resolve_job(subject, study.registry, **configuration.request(study.registry))
 
 
-def _task(subject: Subject, block: Block, inspector: Inspector) -> Task:
+def _task(subject: LoadedInstance, block: Block, inspector: Inspector) -> Task:
     domain, instance = subject.domain, subject.instance
-    with blaming("domain", domain):
+    with attributed_to("domain", domain):
         paper = block.max_evals == PAPER_BUDGET
         max_evals: Any = int(domain.paper_budget(instance)) if paper else block.max_evals
         fingerprint, best_known = _fingerprint(subject), domain.best_known(instance)
@@ -137,7 +137,7 @@ def _task(subject: Subject, block: Block, inspector: Inspector) -> Task:
     )
     optional = {"subdomain": subdomain, "step_log": block.step_log}
     settings = {
-        "domain": label(domain),
+        "domain": plugin_name(domain),
         "fingerprint": fingerprint,
         # Defaults are left out, so that a release with a new option keeps old runs valid.
         "options": _values(domain, inspector, defaults=False),
@@ -155,7 +155,7 @@ def _task(subject: Subject, block: Block, inspector: Inspector) -> Task:
     )
 
 
-def _fingerprint(subject: Subject) -> str:
+def _fingerprint(subject: LoadedInstance) -> str:
     """The default hashes a pickle, which names a plugin file's classes by all of its text."""
     default = type(subject.domain).fingerprint is ProblemDomain.fingerprint
     if default and type(subject.domain).__module__.startswith(PLUGIN_MODULE_PREFIX):
@@ -165,7 +165,7 @@ def _fingerprint(subject: Subject) -> str:
     return subject.domain.fingerprint(subject.instance)
 
 
-def _target_of(subject: Subject, block: Block) -> float | None:
+def _target_of(subject: LoadedInstance, block: Block) -> float | None:
     if not isinstance(block.target_cost, dict):
         return block.target_cost
     if subject.name not in block.target_cost:
@@ -179,7 +179,7 @@ def _strategy(job: Job, configuration: Configuration, inspector: Inspector) -> S
         **{
             role: None
             if part is None
-            else {"name": label(part), "parameters": _values(part, inspector, defaults=True)}
+            else {"name": plugin_name(part), "parameters": _values(part, inspector, defaults=True)}
             for role, part in parts.items()
         },
         "pool": job.pool,

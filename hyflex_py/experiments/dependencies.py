@@ -11,16 +11,16 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from hyflex_py.core.blame import label
-from hyflex_py.core.conversion import as_data
+from hyflex_py.core.contracts.conversion import as_data
+from hyflex_py.core.contracts.parameters import parameters_of
+from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.digests import ABSENT, file_digest
 from hyflex_py.core.files_read import Readers, Reads, read_on_import
-from hyflex_py.core.parameters import parameters_of
-from hyflex_py.core.plugin_files import imported_elsewhere
-from hyflex_py.core.registry import CONTRACTS, FROM_PYTHON, Registry
-from hyflex_py.core.user_code import (
+from hyflex_py.core.loading.import_graph import (
     is_library,
 )
+from hyflex_py.core.loading.plugin_files import imported_elsewhere
+from hyflex_py.core.loading.registry import CONTRACTS, FROM_PYTHON, Registry
 from hyflex_py.experiments.identity import key_of
 from hyflex_py.experiments.object_digest import Digester
 from hyflex_py.experiments.own_code import (
@@ -213,7 +213,7 @@ class Inspector:
             self._alternatives[cls][name].update(values)
         typed = (value for values in parameters.values() for value in values)
         role = next(role for role, contract in CONTRACTS.items() if isinstance(component, contract))
-        title = f"{role} {label(component)}"
+        title = f"{role} {plugin_name(component)}"
         plugin = Plugin(
             name=title,
             code={name or title: digest for name, digest in source.hashes.items()},

@@ -11,13 +11,13 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from hyflex_py.core.blame import label
-from hyflex_py.core.conversion import as_data, as_text, is_collection
-from hyflex_py.core.domain import FULL_POOL
+from hyflex_py.core.contracts.conversion import as_data, as_text, is_collection
+from hyflex_py.core.contracts.domain import FULL_POOL
+from hyflex_py.core.contracts.parameters import build, parameters_of, parse_spec
+from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.parameters import build, parameters_of, parse_spec
-from hyflex_py.core.registry import CONTRACTS, Registry
-from hyflex_py.core.stages.resolve import make_plugin
+from hyflex_py.core.loading.registry import CONTRACTS, Registry
+from hyflex_py.core.run.stages.resolve import make_plugin
 from hyflex_py.experiments.object_digest import digest_of
 from hyflex_py.experiments.portable import relative_path
 from hyflex_py.experiments.section import Section, as_list, within
@@ -192,7 +192,7 @@ def _lists(value: Any) -> list[Any]:
 
 def _choice_of(strategy: object, registry: Registry) -> Choice:
     """One of our own classes goes by its name, so that it shares runs with study files."""
-    name, values = label(strategy), {}
+    name, values = plugin_name(strategy), {}
     for key, parameter in parameters_of(type(strategy)).items():
         if as_data(value := getattr(strategy, key)) != as_data(parameter.default):
             values[key] = value

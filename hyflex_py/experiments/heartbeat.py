@@ -13,7 +13,7 @@ from typing import Any
 
 from attrs import frozen
 
-from hyflex_py.core.strategy import Observer, State
+from hyflex_py.core.contracts.strategy import Observer, State
 
 WANTS_INSTANCE, WARMING_UP, STARTED, PROGRESSED = "instance", "warming up", "started", "progressed"
 BEAT_SECONDS = 0.1

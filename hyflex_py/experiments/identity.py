@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from hyflex_py.core.conversion import as_data, as_text
+from hyflex_py.core.contracts.conversion import as_data, as_text
+from hyflex_py.core.contracts.parameters import is_dataclass, parameters_of
 from hyflex_py.core.digests import digest, file_digest
-from hyflex_py.core.parameters import is_dataclass, parameters_of
-from hyflex_py.core.plugin_files import watch_plugins
-from hyflex_py.core.registry import Plugin, Registry, registry_for
+from hyflex_py.core.loading.plugin_files import watch_plugins
+from hyflex_py.core.loading.registry import Plugin, Registry, registry_for
 from hyflex_py.experiments.portable import relative_path
 
 Settings = dict[str, Any]

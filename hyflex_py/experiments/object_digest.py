@@ -15,7 +15,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from hyflex_py.core.files_read import Definition
-from hyflex_py.core.user_code import is_library
+from hyflex_py.core.loading.import_graph import is_library
 from hyflex_py.experiments.portable import relative_path
 
 _ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes)

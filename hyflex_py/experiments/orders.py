@@ -10,12 +10,13 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from hyflex_py.core import files_read, processes
+from hyflex_py import processes
+from hyflex_py.core import files_read
+from hyflex_py.core.data.result import Result
 from hyflex_py.core.files_read import Readers, Reads
-from hyflex_py.core.limits import Limits
-from hyflex_py.core.plugin_files import PluginFile, loaded_modules
-from hyflex_py.core.registry import Registry
-from hyflex_py.core.result import Result
+from hyflex_py.core.loading.plugin_files import PluginFile, loaded_modules
+from hyflex_py.core.loading.registry import Registry
+from hyflex_py.core.search.limits import Limits
 from hyflex_py.experiments.agenda import Run, Task
 from hyflex_py.experiments.dependencies import installed_state
 from hyflex_py.experiments.origin import Observed, this_environment

@@ -15,7 +15,7 @@ from pathlib import Path
 from attrs import asdict, field, frozen
 
 from hyflex_py.core.digests import ABSENT, digest, file_digest
-from hyflex_py.core.user_code import own_folders
+from hyflex_py.core.loading.import_graph import own_folders
 from hyflex_py.experiments.dependencies import Code
 from hyflex_py.experiments.own_code import is_own
 from hyflex_py.experiments.packages import PACKAGE, package_digest

@@ -12,10 +12,15 @@ from pathlib import Path
 from attrs import frozen
 
 from hyflex_py.core.digests import digest, parse, tree_digest
-from hyflex_py.core.user_code import import_statements, own_folders, own_packages, package_of
+from hyflex_py.core.loading.import_graph import (
+    import_statements,
+    own_folders,
+    own_packages,
+    package_of,
+)
 from hyflex_py.experiments.pruning import without_output
 
-KERNEL = ("hyflex_py.core.stages.prepare", "hyflex_py.core.stages.complete")
+KERNEL = ("hyflex_py.core.run.stages.prepare", "hyflex_py.core.run.stages.complete")
 # Their versions count, as they compute what a search finds.
 NUMERICAL = frozenset({"numba", "numpy", "scipy"})
 

@@ -14,9 +14,8 @@ from attrs import evolve, frozen
 
 from hyflex_py.core.digests import file_digest, parse, tree_digest
 from hyflex_py.core.files_read import Readers
-from hyflex_py.core.plugin_files import PluginFile
-from hyflex_py.core.user_code import (
-    Module,
+from hyflex_py.core.loading.import_graph import (
+    SourceModule,
     find_module,
     import_statements,
     imports_of,
@@ -24,6 +23,7 @@ from hyflex_py.core.user_code import (
     names_used,
     package_of,
 )
+from hyflex_py.core.loading.plugin_files import PluginFile
 from hyflex_py.experiments.object_digest import Digester
 from hyflex_py.experiments.own_code import (
     Import,
@@ -47,7 +47,7 @@ def installed_file(cls: type) -> PluginFile | None:
     """As this process first saw it, since Python does not import it again."""
     try:
         path = Path(inspect.getfile(cls))
-        module = Module.of(cls.__module__, path, path.read_bytes())
+        module = SourceModule.of(cls.__module__, path, path.read_bytes())
     except (OSError, TypeError):  # A class with no file of its own.
         return None
     return PluginFile(module, imports_of(module))
@@ -67,7 +67,7 @@ def source_of(file: PluginFile, cls: str, plugins: tuple[str, ...]) -> Source:
 def source_behind(digest: str, digester: Digester) -> Source:
     """For an object from Python, whose own code the digester has hashed."""
     tree = ast.Module([ast.Import([ast.alias(name)]) for name in sorted(digester.modules)], [])
-    root = Module("__main__", Path(), b"", names_used(tree, ""))
+    root = SourceModule("__main__", Path(), b"", names_used(tree, ""))
     source = _source_from(tree, root, imports_of(root))
     return evolve(
         source,
@@ -76,7 +76,7 @@ def source_behind(digest: str, digester: Digester) -> Source:
     )
 
 
-def _source_from(tree: ast.Module, root: Module, offered: Iterable[Module]) -> Source:
+def _source_from(tree: ast.Module, root: SourceModule, offered: Iterable[SourceModule]) -> Source:
     """Follow a tree's imports among these modules."""
     modules = {module.name: module for module in offered}
     trees, used = {"": (tree, root)}, set[str]()

@@ -6,7 +6,7 @@ import ast
 import sys
 from collections.abc import Collection
 
-from hyflex_py.core.user_code import own_packages
+from hyflex_py.core.loading.import_graph import own_packages
 
 _OUTPUT_METHODS = {
     *("account_of", "best_known", "check_output", "describe", "draw", "export", "read_solution")

@@ -10,8 +10,8 @@ from typing import Any
 
 from attrs import asdict, evolve, field, frozen
 
+from hyflex_py.core.data.result import Result
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.result import Result
 from hyflex_py.experiments.grid import ROLES
 from hyflex_py.experiments.labels import Label, labels_of, told_apart
 from hyflex_py.experiments.origin import Origin

@@ -15,8 +15,8 @@ from random import Random
 from attrs import evolve, frozen
 
 from hyflex_py.core.errors import HyflexError, InputError
-from hyflex_py.core.plugin_files import PluginFile
-from hyflex_py.core.stages.resolve import positive
+from hyflex_py.core.loading.plugin_files import PluginFile
+from hyflex_py.core.run.stages.resolve import require_positive
 from hyflex_py.experiments.agenda import Cell, Run, Task, cells_of
 from hyflex_py.experiments.cluster import connect, run_on_cluster
 from hyflex_py.experiments.cores import jobs_for, usable_cores
@@ -70,7 +70,7 @@ class Experiment:
         retry_failed: bool = False,
         reuse_stale: bool = False,
     ) -> None:
-        jobs = positive("--jobs", jobs, int)
+        jobs = require_positive("--jobs", jobs, int)
         self.study = study if isinstance(study, Study) else read_study(study)
         path = self.study.path
         self.store = store or path.with_suffix(STORE_SUFFIX)

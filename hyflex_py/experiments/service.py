@@ -20,18 +20,18 @@ from typing import Any
 from attrs import frozen
 
 from hyflex_py.core.errors import HyflexError
-from hyflex_py.core.job import Subject
-from hyflex_py.core.plugin_files import PluginFile, provide
-from hyflex_py.core.processes import start_method, start_worker
-from hyflex_py.core.registry import Registry, registry_for
+from hyflex_py.core.loading.plugin_files import PluginFile, pin_modules
+from hyflex_py.core.loading.registry import Registry, registry_for
+from hyflex_py.core.run.job import LoadedInstance
+from hyflex_py.core.run.stages.prepare import prepare, warm_up
+from hyflex_py.core.run.stages.resolve import resolve_job
 from hyflex_py.core.runner import execute
-from hyflex_py.core.stages.prepare import prepare, warm_up
-from hyflex_py.core.stages.resolve import plan
 from hyflex_py.experiments.cores import acquired, machine_lock, use_one_thread
 from hyflex_py.experiments.heartbeat import STARTED, WANTS_INSTANCE, WARMING_UP, Heartbeat
 from hyflex_py.experiments.orders import Plugins
 from hyflex_py.experiments.store import Outcome
 from hyflex_py.experiments.work import Action, Work
+from hyflex_py.processes import start_method, start_worker
 
 CACHED_INSTANCES = 16
 LONGEST_WAIT = 300.0
@@ -96,7 +96,7 @@ def end_process(process: BaseProcess, grace: float) -> int | None:
 
 
 def _reply_to(
-    work: Work, subject_for: Callable[[tuple[str, str]], Subject], heartbeat: Heartbeat
+    work: Work, subject_for: Callable[[tuple[str, str]], LoadedInstance], heartbeat: Heartbeat
 ) -> Outcome | Answer:
     try:
         work.order.begin()
@@ -112,7 +112,7 @@ def _reply_to(
 
 
 def _carry_out(
-    work: Work, subject: Subject, registry: Registry, heartbeat: Heartbeat
+    work: Work, subject: LoadedInstance, registry: Registry, heartbeat: Heartbeat
 ) -> Outcome | Answer:
     order = work.order
     configuration = pickle.loads(order.configuration)
@@ -123,7 +123,7 @@ def _carry_out(
         return Answer()
     warm_up(subject, configuration.pool)  # A worker on a cluster may since have got other code.
     heartbeat.send(STARTED)
-    job = plan(
+    job = resolve_job(
         subject,
         registry,
         observers=[heartbeat],
@@ -181,7 +181,7 @@ def _die_with_parent() -> None:
 def _registry(plugins: Plugins) -> Registry:
     """Load the plugins as the study read them, whatever their files now hold."""
     files = [plugin for plugin in plugins if isinstance(plugin, PluginFile)]
-    provide(module for file in files for module in file.imports)
+    pin_modules(module for file in files for module in file.imports)
     return registry_for(
         pickle.loads(plugin) if isinstance(plugin, bytes) else plugin for plugin in plugins
     )

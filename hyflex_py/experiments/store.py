@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 from attrs import field, frozen
 
-from hyflex_py.core.costs import LARGEST_WHOLE
-from hyflex_py.core.errors import without_colours
-from hyflex_py.core.result import Result, plain_number
-from hyflex_py.core.steplog import StepLog, pack_log, unpack_log
+from hyflex_py.core.costs import MAX_EXACT_INTEGER
+from hyflex_py.core.data.result import Result, plain_number
+from hyflex_py.core.data.step_log import StepLog, pack_log, unpack_log
+from hyflex_py.core.errors import strip_colours
 from hyflex_py.experiments.agenda import Cell, Run
 from hyflex_py.experiments.database import execute, open_database, transaction
 from hyflex_py.experiments.origin import Observed, Origin
@@ -55,7 +55,7 @@ class Outcome:
 
     @classmethod
     def failure(cls, reason: str) -> Outcome:
-        plain = without_colours(reason)
+        plain = strip_colours(reason)
         return cls(status=FAILED, error=plain.encode(errors="replace").decode())
 
 
@@ -194,7 +194,7 @@ class Store:
 
 
 def cost_to_store(cost: float | None) -> float | str | None:
-    if isinstance(cost, int) and abs(cost) > LARGEST_WHOLE:
+    if isinstance(cost, int) and abs(cost) > MAX_EXACT_INTEGER:
         return str(cost)
     return None if cost is None else float(cost)
 

@@ -10,12 +10,12 @@ from typing import Any
 
 from attrs import frozen
 
-from hyflex_py.core.costs import LARGEST_WHOLE
-from hyflex_py.core.domain import ProblemDomain
+from hyflex_py.core.contracts.domain import ProblemDomain
+from hyflex_py.core.contracts.parameters import parameters_of
+from hyflex_py.core.costs import MAX_EXACT_INTEGER
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.job import DEFAULT_SECONDS, PAPER_BUDGET
-from hyflex_py.core.parameters import parameters_of
-from hyflex_py.core.registry import Registry
+from hyflex_py.core.loading.registry import Registry
+from hyflex_py.core.run.job import DEFAULT_SECONDS, PAPER_BUDGET
 from hyflex_py.experiments.grid import GRID_KEYS, Configuration, configurations_of, with_paths_from
 from hyflex_py.experiments.identity import registry_of_study
 from hyflex_py.experiments.section import Section, as_list, is_number, is_whole, within
@@ -218,7 +218,7 @@ def _max_evals(section: Section) -> int | str | None:
 def _target_cost(value: Any) -> float | dict[str, float] | None:
     def number(cost: Any) -> float:
         if is_number(cost):
-            return cost if is_whole(cost) and abs(cost) > LARGEST_WHOLE else float(cost)
+            return cost if is_whole(cost) and abs(cost) > MAX_EXACT_INTEGER else float(cost)
         raise InputError(
             f"'target_cost' must be a number, or a table of numbers by instance, not {cost!r}"
         )

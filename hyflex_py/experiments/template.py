@@ -11,13 +11,13 @@ from multiprocessing import reduction
 from multiprocessing.connection import Connection
 from typing import Any
 
-from hyflex_py.core.processes import start_method
 from hyflex_py.experiments.agenda import Run
 from hyflex_py.experiments.orders import pack
 from hyflex_py.experiments.service import Answer, EndFork, Fork
 from hyflex_py.experiments.store import Outcome
 from hyflex_py.experiments.work import Action, Workload
 from hyflex_py.experiments.worker import End, Worker, started_by
+from hyflex_py.processes import start_method
 
 _kept: ContextVar[Template | None] = ContextVar("template", default=None)
 

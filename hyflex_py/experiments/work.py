@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from attrs import frozen
 
-from hyflex_py.core.blame import label
+from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.experiments.agenda import Cell, Run, Task
 from hyflex_py.experiments.cores import any_timed
 from hyflex_py.experiments.orders import STALL_SECONDS, Order
@@ -67,5 +67,5 @@ class Workload:
             with contextlib.suppress(Exception):  # The worker meets the same fault, and reports it.
                 sample = domain.sample_for(task.subject.instance, pool)
                 variant = "" if sample is None else domain.fingerprint(sample)
-            self._warm_ups[task, pool] = f"{type(domain)} {label(domain)} {pool} {variant}"
+            self._warm_ups[task, pool] = f"{type(domain)} {plugin_name(domain)} {pool} {variant}"
         return self._warm_ups[task, pool]

@@ -14,7 +14,6 @@ from typing import Any
 
 from attrs import define, field
 
-from hyflex_py.core.processes import start_worker
 from hyflex_py.experiments.heartbeat import (
     PROGRESSED,
     STARTED,
@@ -26,6 +25,7 @@ from hyflex_py.experiments.orders import STALL_SECONDS
 from hyflex_py.experiments.service import Answer, end_process, serve
 from hyflex_py.experiments.store import Outcome
 from hyflex_py.experiments.work import Work
+from hyflex_py.processes import start_worker
 
 TICK_SECONDS = 0.25
 # A worker may be killed from outside, so a run is blamed only for the second death.

@@ -10,7 +10,7 @@ from pathlib import Path
 from string import Template
 
 from hyflex_py.core.errors import InputError, did_you_mean
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.loading.registry import registry_for
 
 __all__: list[str] = []
 

@@ -13,16 +13,16 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from hyflex_py.core.blame import PluginError, label
+from hyflex_py.core.contracts.domain import FULL_POOL, LLH, Context, Kind, ProblemDomain
+from hyflex_py.core.contracts.plugin_errors import PluginError, plugin_name
+from hyflex_py.core.contracts.return_checks import check_return
 from hyflex_py.core.costs import costs_agree, plain_cost
-from hyflex_py.core.domain import FULL_POOL, LLH, Context, Kind, ProblemDomain
-from hyflex_py.core.job import Subject
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.result import as_json
-from hyflex_py.core.returns import check_return
-from hyflex_py.core.search import WORSENING_TOLERANCE
-from hyflex_py.core.stages.resolve import make_plugin
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.data.result import as_json
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.job import LoadedInstance
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.resolve import make_plugin
+from hyflex_py.core.search.search import WORSENING_TOLERANCE
 from hyflex_py.testing._reproducibility import ConformanceError, require_replay
 
 DomainSpec = str | ProblemDomain[Any] | type[ProblemDomain[Any]]
@@ -45,8 +45,8 @@ def check_domain(
         steps: Calls of each heuristic in each of four walks.
         **options: The domain's options.
     """
-    subject = load_subject(instance, domain, options)
-    title = f"domain '{label(subject.domain)}'"
+    subject = resolve_instance(instance, domain, options)
+    title = f"domain '{plugin_name(subject.domain)}'"
     with _failing(f"pickling an instance of {title}"):
         pickle.loads(pickle.dumps(subject.instance))
     with _failing(f"the checker of {title}, given an empty solution,"):
@@ -74,15 +74,15 @@ def check_heuristic(
         **options: The domain's options.
     """
     pristine = make_plugin("heuristic", heuristic, registry_for())
-    title = f"heuristic '{label(pristine)}'"
+    title = f"heuristic '{plugin_name(pristine)}'"
     hosts = pristine.domains if domain is None else (domain,)
     if not hosts:
         raise ConformanceError(f"{title} names no `domains`, and none was given")
     for host in hosts:
-        _check_guest(title, load_subject(instance, host, options), pristine, steps)
+        _check_guest(title, resolve_instance(instance, host, options), pristine, steps)
 
 
-def _check_pool(title: str, subject: Subject, pool: str, steps: int) -> None:
+def _check_pool(title: str, subject: LoadedInstance, pool: str, steps: int) -> None:
     def record(domain: ProblemDomain[Any], seed: int) -> object:
         walk = _Walk(evolve(subject, domain=domain), pool, seed)
         return walk.run(walk.own, steps)
@@ -93,7 +93,7 @@ def _check_pool(title: str, subject: Subject, pool: str, steps: int) -> None:
         raise ConformanceError(f"{title} leaks state between runs: it changes its instance")
 
 
-def _check_guest(title: str, subject: Subject, pristine: LLH[Any], steps: int) -> None:
+def _check_guest(title: str, subject: LoadedInstance, pristine: LLH[Any], steps: int) -> None:
     def record(guest: LLH[Any], seed: int) -> object:
         walk = _Walk(subject, FULL_POOL, seed)
         mutations = [llh for llh in walk.own if llh.kind == Kind.MUTATION]
@@ -120,9 +120,9 @@ class _Snapshot(NamedTuple):
 
 
 class _Walk:
-    def __init__(self, subject: Subject, pool: str, seed: int) -> None:
+    def __init__(self, subject: LoadedInstance, pool: str, seed: int) -> None:
         self._subject = subject
-        self._title = f"domain '{label(subject.domain)}'"
+        self._title = f"domain '{plugin_name(subject.domain)}'"
         self._rng = Random(seed)
         self._log: list[_Snapshot] = []
         self._feasible_seen = False

@@ -6,14 +6,14 @@ import copy
 from random import Random
 from typing import Any
 
-from hyflex_py.core.blame import PluginError, label
+from hyflex_py.core.contracts.plugin_errors import PluginError, plugin_name
+from hyflex_py.core.contracts.strategy import Acceptor, Selector
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.loop import Loop
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.stages.resolve import make_plugin
 from hyflex_py.core.runner import run
-from hyflex_py.core.search import Search
-from hyflex_py.core.stages.resolve import make_plugin
-from hyflex_py.core.strategy import Acceptor, Selector
+from hyflex_py.core.search.loop import Loop
+from hyflex_py.core.search.search import Search
 from hyflex_py.testing._reproducibility import ConformanceError, require_replay
 from hyflex_py.testing._synthetic_domain import COSTS, POOLS, Terrain, TerrainDomain
 
@@ -41,7 +41,7 @@ def check_loop(loop: str | Loop | type[Loop], *, steps: int = 300) -> None:
 
 def _check(role: str, spec: Any, steps: int, **others: Any) -> None:
     pristine = make_plugin(role, spec, registry_for())
-    title = f"{role} '{label(pristine)}'"
+    title = f"{role} '{plugin_name(pristine)}'"
 
     def record(plugin: object, seed: int, terrain: Terrain = COSTS[0]) -> object:
         domain = TerrainDomain()

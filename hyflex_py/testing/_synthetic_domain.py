@@ -9,7 +9,7 @@ from typing import Any
 
 from attrs import define, field, frozen
 
-from hyflex_py.core.domain import LLH, Context, Kind, Problem, ProblemDomain, Verdict
+from hyflex_py.core.contracts.domain import LLH, Context, Kind, Problem, ProblemDomain, Verdict
 from hyflex_py.core.errors import InputError
 
 START = 40

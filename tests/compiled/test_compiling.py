@@ -19,7 +19,7 @@ from hyflex_clrp.search.pools import compilation
 from hyflex_clrp.search.size import LARGE
 from hyflex_py.compiled import Compiler, FloatGrid, Floats, Struct, field_arrays, versions
 from hyflex_py.compiled.ahead import _compile
-from hyflex_py.core.domain import rehearse
+from hyflex_py.core.contracts.domain import dry_run
 
 jit = Compiler(__file__)
 
@@ -109,7 +109,7 @@ def test_functions_are_compiled_ahead_for_the_types_that_a_pool_passes(monkeypat
     monkeypatch.setattr(engine, "ahead", lambda functions, _: listed.extend(functions))
     compilation.compile_pool.cache_clear()
     instance = warm_up_instance(clients, False)
-    rehearse(Clrp(), instance, pool)
+    dry_run(Clrp(), instance, pool)
     compilation.compile_pool.cache_clear()
     with event.install_recorder("numba:compile") as compiled:
         _compile([(it.__module__, it.__name__) for it in listed], Network)

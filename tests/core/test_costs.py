@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import hyflex_py
 from hyflex_py import PluginError, Result, same_cost
 from hyflex_py.cli.app import hyflex
-from hyflex_py.core.steplog import pack_log, unpack_log
+from hyflex_py.core.data.step_log import pack_log, unpack_log
 from hyflex_py.testing import ConformanceError, check_domain
 from support import lamps
 from support.lamps import Lamps, LampsProblem

@@ -7,10 +7,11 @@ import pytest
 from attrs import evolve
 
 from hyflex_py import FunctionLLH, InputError, Kind, Loop, Observer, Verdict, check, run
-from hyflex_py.core import ledger, search
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.stages.resolve import plan
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.resolve import resolve_job
+from hyflex_py.core.search import budget as ledger
+from hyflex_py.core.search import search
 from support import toy
 from support.toy import Dice, NoWorse, Toy, ToyProblem, optimum, solve, variant
 
@@ -234,9 +235,9 @@ def test_the_domains_default_strategy_yields_to_any_named_one():
         def default_strategy(self, pool):
             return {"loop": "flat", "selector": "dice", "acceptor": "no-worse"}
 
-    subject, registry = load_subject(None, Opinionated), registry_for([toy.FILE])
-    assert plan(subject, registry).loop.name == "flat"
-    assert plan(subject, registry, selector="dice", acceptor="no-worse").loop.name == "ils"
+    subject, registry = resolve_instance(None, Opinionated), registry_for([toy.FILE])
+    assert resolve_job(subject, registry).loop.name == "flat"
+    assert resolve_job(subject, registry, selector="dice", acceptor="no-worse").loop.name == "ils"
 
 
 def test_check_uses_the_recorded_options_and_finds_a_wrong_cost():

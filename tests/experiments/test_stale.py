@@ -16,7 +16,7 @@ import pytest
 import hyflex_plugins
 from hyflex_py import HyflexError, Selector
 from hyflex_py.core.digests import parse, tree_digest
-from hyflex_py.core.user_code import own_packages
+from hyflex_py.core.loading.import_graph import own_packages
 from hyflex_py.experiments import Study, load_result, load_runs, run_study
 from hyflex_py.experiments.agenda import cells_of
 from hyflex_py.experiments.runner import Experiment
@@ -505,7 +505,11 @@ def modules_of(lab, domain, strategy):
 def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
     modules = modules_of(lab, "tsp", 'loop = "flat"\nselector = "ts"')
     assert modules >= {
-        *("hyflex_py.core.search", "hyflex_py.core.stages.check", "hyflex_py.compiled.rng"),
+        *(
+            "hyflex_py.core.search.search",
+            "hyflex_py.core.run.stages.check",
+            "hyflex_py.compiled.rng",
+        ),
         *("hyflex_tsp.problem", "hyflex_tsp.engine.tour", "hyflex_tsp.checker", "numba"),
         *(
             "hyflex_plugins.selectors.random_permutation",

@@ -55,7 +55,7 @@ def test_a_bad_warm_up_fails_its_own_runs_at_one_go(lab, study, fault, reason, a
 
 
 def test_so_it_does_where_workers_are_spawned(lab, study, monkeypatch):
-    monkeypatch.setattr("hyflex_py.core.processes._may_fork", False)
+    monkeypatch.setattr("hyflex_py.processes._may_fork", False)
     assert (run_study(study("hang"), jobs=1).failed, warm_ups(lab)) == (6, 1)
 
 

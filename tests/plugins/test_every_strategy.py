@@ -7,7 +7,7 @@ import pytest
 
 import hyflex_py
 from hyflex_py import Heuristic, Kind, Step, testing
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.loading.registry import registry_for
 from support import toy
 from support.strategy_rig import ACCEPTORS, LOOPS, SELECTORS, begin
 

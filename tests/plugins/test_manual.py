@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from hyflex_py.core.parameters import build, parameters_of
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.contracts.parameters import build, parameters_of
+from hyflex_py.core.loading.registry import registry_for
 from support.strategy_rig import ACCEPTORS, LOOPS, SELECTORS
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -21,9 +21,9 @@ from hyflex_py.cli.common import (
     strategy_options,
 )
 from hyflex_py.cli.documents import Documents, format_option
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.stages.resolve import plan, positive
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
 
 if TYPE_CHECKING:
     from hyflex_py.experiments.study import Study
@@ -123,12 +123,12 @@ def _refuse_given(mode: str, names: list[str]) -> None:
 def _study(instances: list[str], name: str | None, options: dict[str, Any]) -> Study:
     from hyflex_py.experiments.study import study_of
 
-    seconds = positive("--seconds", options["seconds"], float)
-    seeds = positive("--seeds", options["seeds"], int)
+    seconds = require_positive("--seconds", options["seconds"], float)
+    seeds = require_positive("--seeds", options["seeds"], int)
     strategy = {role: options[role] for role in ROLES if options[role] is not None}
     registry = registry_for(options["plugins"])
     # This refuses what `hyflex run` would, in its words rather than those of a study file.
-    plan(load_subject(instances[0], "java", registry=registry), registry, **strategy)
+    resolve_job(resolve_instance(instances[0], "java", registry=registry), registry, **strategy)
     configuration = {**strategy, "without": split_names(options["without"])}
     values = {
         "plugins": list(options["plugins"]),

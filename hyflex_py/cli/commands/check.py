@@ -13,10 +13,10 @@ from hyflex_py.cli.common import (
     plugin_option,
     print_reading_notes,
 )
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.result import is_result_file, plain_number
-from hyflex_py.core.runner import read_pair
-from hyflex_py.core.stages.check import judge
+from hyflex_py.core.data.result import is_result_file, plain_number
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.run.stages.check import check_result
+from hyflex_py.core.runner import load_saved_result
 
 
 @click.command("check", cls=InstanceCommand)
@@ -32,19 +32,19 @@ def command(
     In place of RESULT.json, a solution file in the domain's own format will do.
     """
     instance, result_file = instance_and_result(paths)
-    subject, result = read_pair(instance, result_file, plugins, domain, options)
+    subject, result = load_saved_result(instance, result_file, plugins, domain, options)
     if foreign := not is_result_file(result_file):
         print_reading_notes(subject.domain, subject.instance)
-    verdict = judge(subject, result)
+    verdict = check_result(subject, result)
     if verdict.ok:
         words = "at a cost of" if foreign else "and the cost is right:"
         click.echo(f"Feasible, {words} {plain_number(verdict.cost)}")
         if verdict.caveat:
-            click.echo(escaped(verdict.caveat))
+            click.echo(escape_controls(verdict.caveat))
         return
     for violation in verdict.violations:
-        click.echo(escaped(f"Violation: {violation}"))
+        click.echo(escape_controls(f"Violation: {violation}"))
     if result.fingerprint not in ("", subject.domain.fingerprint(subject.instance)):
-        name = escaped(result.instance)
+        name = escape_controls(result.instance)
         click.echo(f"The result was made for '{name}', with other content.", err=True)
     raise SystemExit(EXIT_FAILED)

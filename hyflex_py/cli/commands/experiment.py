@@ -11,7 +11,7 @@ import click
 
 from hyflex_py import InputError, Kind
 from hyflex_py.cli.common import EXIT_FAILED, EXIT_INTERRUPTED
-from hyflex_py.core.errors import escaped
+from hyflex_py.core.errors import escape_controls
 
 if TYPE_CHECKING:
     from hyflex_py.experiments.runner import Experiment, Tally
@@ -93,9 +93,9 @@ def carry_out(
     if scheduler is not None and jobs is not None and not dry_run:
         raise InputError("--jobs has no effect with --scheduler: the cluster's workers decide")
     experiment = Experiment(study, store, jobs, retry_failed, reuse_stale)
-    click.echo(escaped(_overview(experiment)), err=not dry_run)
+    click.echo(escape_controls(_overview(experiment)), err=not dry_run)
     for note in (*experiment.notes(), *_narrow_selectors(experiment)):
-        click.echo(escaped(note), err=True)
+        click.echo(escape_controls(note), err=True)
     if dry_run:
         click.echo(_expected_time(experiment))
         return None

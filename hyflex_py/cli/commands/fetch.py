@@ -11,8 +11,8 @@ from attrs import evolve
 
 from hyflex_py import InputError, Library, did_you_mean
 from hyflex_py.cli.common import plugin_option
-from hyflex_py.core.download import Downloader
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.data.download import Downloader
+from hyflex_py.core.loading.registry import registry_for
 
 ALL = "all"
 

@@ -12,10 +12,10 @@ from typing import Any
 import click
 
 from hyflex_py.cli.common import plugin_option, stdout_to_stderr
-from hyflex_py.core.conversion import as_data, as_text
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.parameters import parameters_of
-from hyflex_py.core.registry import Entry, Registry, registry_for
+from hyflex_py.core.contracts.conversion import as_data, as_text
+from hyflex_py.core.contracts.parameters import parameters_of
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.loading.registry import Entry, Registry, registry_for
 
 SECTIONS = ("domain", "selector", "acceptor", "loop", "heuristic")
 NAME_WIDTH = 24
@@ -37,7 +37,7 @@ def command(as_json: bool, plugins: tuple[str, ...]) -> None:
     if listing["broken"]:
         click.secho("Broken plugins", bold=True, fg="red")
         for item in listing["broken"]:
-            click.echo(escaped(f"  {item['name']} ({item['package']}): {item['error']}"))
+            click.echo(escape_controls(f"  {item['name']} ({item['package']}): {item['error']}"))
 
 
 def catalogue(registry: Registry) -> dict[str, list[dict[str, Any]]]:
@@ -104,7 +104,7 @@ def _headline(item: dict[str, Any]) -> str:
 
 def _print_row(name: str, text: str, **style: Any) -> None:
     """Two columns, the second wrapped on a terminal. In a pipe each row stays one line."""
-    name, text = escaped(name), escaped(text)
+    name, text = escape_controls(name), escape_controls(text)
     lines = [text]
     if sys.stdout.isatty():
         lines = textwrap.wrap(text, max(30, shutil.get_terminal_size().columns - NAME_WIDTH - 2))

@@ -14,8 +14,8 @@ from hyflex_py.cli.common import (
     plugin_option,
 )
 from hyflex_py.cli.output import Output
-from hyflex_py.core.runner import read_pair
-from hyflex_py.core.stages.check import judge
+from hyflex_py.core.run.stages.check import check_result
+from hyflex_py.core.runner import load_saved_result
 
 
 @click.command("plot", cls=InstanceCommand)
@@ -36,8 +36,10 @@ def command(
     if not out and not learning_plots:
         raise InputError("give --out FILE or --learning-plot FILE")
     instance, result_file = instance_and_result(paths)
-    subject, result = read_pair(instance, result_file, plugins, domain, options, recost=True)
-    verdict = judge(subject, result)
+    subject, result = load_saved_result(
+        instance, result_file, plugins, domain, options, recost=True
+    )
+    verdict = check_result(subject, result)
     if not verdict.ok:
         raise InputError(f"{result_file} does not fit {subject.name}: {verdict.violations[0]}")
     Output(subject.domain, subject.instance, plots=out, learning_plots=learning_plots).save(result)

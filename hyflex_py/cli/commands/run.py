@@ -19,14 +19,14 @@ from hyflex_py.cli.common import (
     strategy_options,
 )
 from hyflex_py.cli.output import Output
-from hyflex_py.core.domain import FULL_POOL
-from hyflex_py.core.errors import escaped
-from hyflex_py.core.job import DEFAULT_SEED
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.contracts.domain import FULL_POOL
+from hyflex_py.core.errors import escape_controls
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.job import DEFAULT_SEED
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.resolve import resolve_job, selector_scope_note
 from hyflex_py.core.runner import execute
-from hyflex_py.core.signals import result_guarded
-from hyflex_py.core.stages.resolve import plan, selector_scope
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.system.signals import protect_result
 
 MOST_VIOLATIONS = 10
 
@@ -70,15 +70,15 @@ def command(
 
     with stdout_to_stderr():
         registry = registry_for(plugins)
-        subject = load_subject(instance, domain, options, registry, request)
+        subject = resolve_instance(instance, domain, options, registry, request)
     print_reading_notes(subject.domain, subject.instance)
     log, cooperation = request.pop("step_log", None), request.pop("cooperation", None)
     request |= {"without": split_names(without), "step_log": log is not None}
     progress = LiveProgress(subject.name)
     with stdout_to_stderr():
-        job = plan(subject, registry, observers=[progress], **request)
+        job = resolve_job(subject, registry, observers=[progress], **request)
     output = Output(subject.domain, subject.instance, out, plot, as_json, (), log, learning_plots)
-    with result_guarded():
+    with protect_result():
         try:
             with stdout_to_stderr(), progress:
                 result = execute(job, jobs, cooperation)
@@ -87,7 +87,7 @@ def command(
                 output.deliver_despite(error)
             raise
         output.deliver(result)
-    if request["selector"] and (note := selector_scope(job.loop, result.heuristics)):
+    if request["selector"] and (note := selector_scope_note(job.loop, result.heuristics)):
         click.echo(f"Note: {note} Under --loop flat or --loop auto it chooses among all.", err=True)
     if not result.feasible:
         click.echo(_no_solution(result.violations), err=True)
@@ -98,7 +98,7 @@ def command(
 
 def _no_solution(violations: list[str]) -> str:
     lines = ["No feasible solution was found." + (" In the closest one:" if violations else "")]
-    lines += (f"  {escaped(violation)}" for violation in violations[:MOST_VIOLATIONS])
+    lines += (f"  {escape_controls(violation)}" for violation in violations[:MOST_VIOLATIONS])
     if hidden := violations[MOST_VIOLATIONS:]:
         lines.append(f"  and {len(hidden):,} more, which --json lists")
     return "\n".join(lines)

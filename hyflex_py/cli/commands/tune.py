@@ -27,7 +27,7 @@ from hyflex_py.cli.common import (
     strategy_options,
 )
 from hyflex_py.cli.documents import Documents, format_option
-from hyflex_py.core.domain import FULL_POOL
+from hyflex_py.core.contracts.domain import FULL_POOL
 
 
 def _instances(flag: str, purpose: str) -> Callable[[FC], FC]:

@@ -9,11 +9,11 @@ from typing import Any
 
 from attrs import frozen
 
-from hyflex_py.core.blame import label
-from hyflex_py.core.conversion import as_data, as_text, convert, split_outside_brackets
+from hyflex_py.core.contracts.conversion import as_data, as_text, convert, split_outside_brackets
+from hyflex_py.core.contracts.parameters import Parameter, build, parameters_of, values_of
+from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.errors import InputError, did_you_mean
-from hyflex_py.core.job import Job
-from hyflex_py.core.parameters import Parameter, build, parameters_of, values_of
+from hyflex_py.core.run.job import Job
 from hyflex_py.experiments.grid import ROLES
 
 # A number whose bounds are wide or missing varies by this factor around its default.
@@ -122,27 +122,27 @@ class Space:
 
     @property
     def title(self) -> str:
-        return " with ".join(f"{role} '{label(part)}'" for role, part in self._parts.items())
+        return " with ".join(f"{role} '{plugin_name(part)}'" for role, part in self._parts.items())
 
     def specs(self, setting: Mapping[str, Any]) -> dict[str, str]:
         """Each role as "name:key=value", with the values that are not its class's defaults."""
         specs = {}
         for role, part in self._parts.items():
             values = ",".join(f"{k}={written(v)}" for k, v in self._own(role, setting).items())
-            specs[role] = f"{label(part)}:{values}" if values else label(part)
+            specs[role] = f"{plugin_name(part)}:{values}" if values else plugin_name(part)
         return specs
 
     def tables(self, setting: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         """The same as a study's tables."""
         return {
-            role: {"name": label(part), **self._own(role, setting)}
+            role: {"name": plugin_name(part), **self._own(role, setting)}
             for role, part in self._parts.items()
         }
 
     def check(self, setting: Mapping[str, Any]) -> None:
         """Raise `InputError` if a strategy refuses these values."""
         for role, part in self._parts.items():
-            build(type(part), self._own(role, setting), f"{role} '{label(part)}'")
+            build(type(part), self._own(role, setting), f"{role} '{plugin_name(part)}'")
 
     def _own(self, role: str, setting: Mapping[str, Any]) -> Setting:
         return {

@@ -14,10 +14,10 @@ from typing import Any
 
 from attrs import evolve
 
-from hyflex_py.core.domain import FULL_POOL
+from hyflex_py.core.contracts.domain import FULL_POOL
+from hyflex_py.core.contracts.parameters import parse_spec
 from hyflex_py.core.errors import HyflexError, InputError
-from hyflex_py.core.parameters import parse_spec
-from hyflex_py.core.stages.resolve import plan, positive
+from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
 from hyflex_py.experiments.agenda import Task, cells_of
 from hyflex_py.experiments.grid import ROLES
 from hyflex_py.experiments.in_python import instance_tables
@@ -82,12 +82,17 @@ def tune(
     """
     optuna = _import_optuna()
     budget = {
-        "time_limit": positive("--time-limit", time_limit, float),
-        "max_evals": max_evals if max_evals == "paper" else positive("--max-evals", max_evals, int),
-        "max_effort": positive("--max-effort", max_effort, int),
+        "time_limit": require_positive("--time-limit", time_limit, float),
+        "max_evals": max_evals
+        if max_evals == "paper"
+        else require_positive("--max-evals", max_evals, int),
+        "max_effort": require_positive("--max-effort", max_effort, int),
     }
-    trials, seeds = positive("--trials", trials, int), positive("--seeds", seeds, int)
-    test_seeds = positive("--test-seeds", test_seeds, int)
+    trials, seeds = (
+        require_positive("--trials", trials, int),
+        require_positive("--seeds", seeds, int),
+    )
+    test_seeds = require_positive("--test-seeds", test_seeds, int)
     for flag, count in (("--seeds", seeds), ("--test-seeds", test_seeds)):
         if count > MOST_SEEDS:
             raise InputError(f"{flag} must be at most {MOST_SEEDS:,}, not {count:,}")
@@ -96,7 +101,7 @@ def tune(
         | {"plugins": [str(file) for file in plugins], "pool": pool, "without": list(without)},
         {"options": dict(options or {})} | ({"domain": domain} if domain else {}),
         Path(store),
-        positive("--jobs", jobs, int),
+        require_positive("--jobs", jobs, int),
         scheduler,
         {"retry_failed": retry_failed, "reuse_stale": reuse_stale},
     )
@@ -201,7 +206,9 @@ class _Tuner:
         )
         _refuse_overlap(training, testing)
         request: dict[str, Any] = {**strategy, "pool": self._bench.pool}
-        jobs = [plan(task.subject, study.registry, **request) for task in (*training, *testing)]
+        jobs = [
+            resolve_job(task.subject, study.registry, **request) for task in (*training, *testing)
+        ]
         if len({repr([job.configuration()[role] for role in ROLES]) for job in jobs}) > 1:
             raise InputError(
                 "these instances' domains differ in their default strategy: "

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.loading.registry import registry_for
 from support.terminal import hyflex
 
 KINDS = ("selector", "acceptor", "heuristic", "loop", "domain")

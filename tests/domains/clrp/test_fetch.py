@@ -15,8 +15,8 @@ from click.testing import CliRunner
 from hyflex_clrp import Clrp
 from hyflex_py import Catalogue, InputError
 from hyflex_py.cli.app import hyflex
-from hyflex_py.core import download
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.data import download
+from hyflex_py.core.run.stages.load import resolve_instance
 from support.classic_cases import CASES
 from support.mirror import mirror
 from support.routing_samples import PRODHON
@@ -42,13 +42,13 @@ def command(name="prins"):
 
 def test_a_set_is_downloaded_once_and_then_known_by_name(server):
     with pytest.raises(InputError, match="run `hyflex fetch prins`"):
-        load_subject("prins/tiny-1")
+        resolve_instance("prins/tiny-1")
     assert "(1 downloaded)" in command().stdout
     assert "(0 downloaded)" in command().stdout
     assert server.requests == ["/prins/instances/tiny-1.dat"]
-    assert load_subject("prins/tiny-1").instance.num_clients == 3
+    assert resolve_instance("prins/tiny-1").instance.num_clients == 3
     with pytest.raises(InputError, match="Did you mean 'prins/tiny-1'"):
-        load_subject("prins/tiny1")
+        resolve_instance("prins/tiny1")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX modes")
@@ -187,7 +187,7 @@ def test_all_is_the_benchmarks_and_no_program(server, monkeypatch):
 def test_a_copy_with_another_extension_is_used(server, tmp_path):
     (tmp_path / "cache" / "prins").mkdir(parents=True)
     (tmp_path / "cache" / "prins" / "tiny-1.txt").write_bytes(CONTENT)
-    assert load_subject("prins/tiny-1").instance.num_clients == 3
+    assert resolve_instance("prins/tiny-1").instance.num_clients == 3
     assert "(0 downloaded)" in command().stdout
 
 

@@ -4,7 +4,7 @@ from attrs import evolve
 from hyflex_clrp import Clrp
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.load import resolve_instance
 from support.routing_samples import tiny
 
 
@@ -32,7 +32,7 @@ def test_a_pickup_too_big_names_the_client_and_the_way_out():
 
 def test_pickups_choose_the_domain_and_are_never_dropped_or_replaced():
     instance = tiny(pickup=[1, 2, 3])
-    assert [load_subject(it).domain.name for it in (instance, tiny())] == ["clrpspd", "clrp"]
+    assert [resolve_instance(it).domain.name for it in (instance, tiny())] == ["clrpspd", "clrp"]
     with pytest.raises(InputError, match="use --domain clrpspd"):
         Clrp().adopt(instance)
     with pytest.raises(InputError, match="--split would replace"):

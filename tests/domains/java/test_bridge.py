@@ -13,7 +13,7 @@ from hyflex_java.catalogue import instances
 from hyflex_java.domain import Java
 from hyflex_java.memory import FIRST_SLOTS
 from hyflex_py import Context, Kind, Loop, PluginError
-from hyflex_py.core.registry import registry_for
+from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.testing import check_domain
 from support.java_samples import QUICK, REPLAYING
 

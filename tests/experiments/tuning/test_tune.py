@@ -10,9 +10,9 @@ import pytest
 
 import hyflex_py
 from hyflex_py import InputError
-from hyflex_py.core.registry import registry_for
-from hyflex_py.core.stages.resolve import plan
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.stages.resolve import resolve_job
 from hyflex_py.experiments import load_result, load_runs, tune
 from hyflex_py.experiments.tuning.sampler import Proposals
 from hyflex_py.experiments.tuning.space import Space
@@ -121,7 +121,7 @@ def test_without_optuna_it_says_what_to_install(monkeypatch):
 
 def space(given=(), vary=(), **strategy):
     registry = registry_for()
-    return Space(plan(load_subject(None, toy.Toy()), registry, **strategy), given, vary)
+    return Space(resolve_job(resolve_instance(None, toy.Toy()), registry, **strategy), given, vary)
 
 
 def test_the_space_follows_from_the_fields():

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from hyflex_py.core.costs import LARGEST_WHOLE
-from hyflex_py.core.limits import reaches
+from hyflex_py.core.costs import MAX_EXACT_INTEGER
+from hyflex_py.core.search.limits import reaches_target
 from hyflex_py.experiments.records import Record, percent_worse
 from hyflex_py.experiments.report.analysis.statistics import (
     POINTS,
@@ -76,7 +76,7 @@ class InstanceResults:
     def reaches_target(self, cost: float | None) -> bool:
         if cost is None or self.target is None:
             return False
-        return reaches(self.loss(cost), self.loss(self.target))
+        return reaches_target(self.loss(cost), self.loss(self.target))
 
     @cached_property
     def reference(self) -> float | None:
@@ -110,7 +110,9 @@ class InstanceResults:
         """0, or the least loss where they are integers that a float cannot tell apart."""
         losses = [loss for name in self.runs for loss in self.losses(name) if loss != math.inf]
         integers = [loss for loss in losses if isinstance(loss, int)]
-        huge = len(integers) == len(losses) and any(abs(2 * n) > LARGEST_WHOLE for n in integers)
+        huge = len(integers) == len(losses) and any(
+            abs(2 * n) > MAX_EXACT_INTEGER for n in integers
+        )
         return min(integers) if huge else 0
 
     def points(self, names: Sequence[str], scoring: str) -> list[float]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hyflex_py.core.result import OptionUse, Result
+from hyflex_py.core.data.result import OptionUse, Result
 from hyflex_py.experiments.records import Record
 from hyflex_py.experiments.report.analysis.comparison import InstanceResults
 from hyflex_py.experiments.report.analysis.statistics import Values

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
-from hyflex_py.core.result import PERIODS, OptionUse, Result
+from hyflex_py.core.data.result import PERIODS, OptionUse, Result
 from hyflex_py.experiments.report.analysis.statistics import Values
 from hyflex_py.experiments.report.figures import plots
 

@@ -9,7 +9,7 @@ from statistics import fmean, median
 
 from attrs import frozen
 
-from hyflex_py.core.costs import LARGEST_WHOLE
+from hyflex_py.core.costs import MAX_EXACT_INTEGER
 from hyflex_py.experiments.records import Contents, Record
 from hyflex_py.experiments.report.analysis.comparison import (
     CHESC,
@@ -260,7 +260,7 @@ def failures(records: list[Record]) -> Table:
 def _decimals(costs: list[float]) -> int | None:
     """Two, or enough for five significant digits of a small cost. None for powers of ten."""
     size = max(abs(costs[0]), abs(costs[-1]))
-    if size and not 1e-6 <= size <= LARGEST_WHOLE:
+    if size and not 1e-6 <= size <= MAX_EXACT_INTEGER:
         return None
     return max(2, 4 - math.floor(math.log10(size))) if 0 < size < 1 else 2
 

@@ -11,7 +11,7 @@ from hyflex_clrp.checker import check
 from hyflex_clrp.instance.hashes import file_hash
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import Catalogue
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.load import resolve_instance
 from support.routing_samples import PRODHON, plan, read
 
 
@@ -52,7 +52,7 @@ def test_each_benchmark_is_recognised_and_has_its_best_known_value(shared_data):
     for name in ("prins", "tuzun", "barreto", "schneider", "akca", "vrpspd", "cvrp"):
         for path in (shared_data / name).iterdir():
             if path.suffix != ".sol" and path.stem != "CMT6X":
-                subject = load_subject(path)
+                subject = resolve_instance(path)
                 assert subject.domain.name == ("clrpspd" if name == "vrpspd" else "clrp")
                 value = subject.domain.best_known(subject.instance)
                 assert value == values.get((name, path.stem)), path.name

@@ -6,7 +6,7 @@ from hyflex_clrp.checker import check
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.instance.hashes import problem_hash
 from hyflex_py.cli.app import hyflex
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.load import resolve_instance
 from support.routing_samples import plan, write
 
 
@@ -38,7 +38,7 @@ def test_files_read_back_as_the_same_problem(tmp_path, suffix):
     sites, matrix = tmp_path / f"sites{suffix}", tmp_path / f"km{suffix}"
     result = command("--clients", 9, "--pickups", "--out", sites, "--matrix-out", matrix)
     assert result.exit_code == 0
-    instance = load_subject(sites, options={"matrix": matrix}).instance
+    instance = resolve_instance(sites, options={"matrix": matrix}).instance
     assert problem_hash(instance) == problem_hash(generate(9, 10, pickups=True, asymmetric=True))
     assert (instance.matrix != instance.matrix.T).any()
 
@@ -46,7 +46,7 @@ def test_files_read_back_as_the_same_problem(tmp_path, suffix):
 def test_without_a_file_the_table_is_printed(tmp_path):
     path = write(tmp_path / "printed", command("--layout", "clustered").stdout)
     expected = generate(100, 10, layout="clustered")
-    assert problem_hash(load_subject(path).instance) == problem_hash(expected)
+    assert problem_hash(resolve_instance(path).instance) == problem_hash(expected)
 
 
 @pytest.mark.parametrize(

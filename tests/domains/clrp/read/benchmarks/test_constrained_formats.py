@@ -11,7 +11,7 @@ from hyflex_clrp import Clrp
 from hyflex_clrp.write import export
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
-from hyflex_py.core.stages.subject import load_subject
+from hyflex_py.core.run.stages.load import resolve_instance
 from support.routing_samples import read, tiny, write
 from support.samples import VRP
 
@@ -70,7 +70,7 @@ EOF
 
 
 def test_solomon(tmp_path):
-    instance = load_subject(write(tmp_path / "a.txt", SOLOMON)).instance
+    instance = resolve_instance(write(tmp_path / "a.txt", SOLOMON)).instance
     assert (instance.max_vehicles, instance.vehicle_capacity, instance.client_ids) == (
         2,
         50,
@@ -81,7 +81,7 @@ def test_solomon(tmp_path):
 
 
 def test_cordeau_gives_each_depot_its_vehicles(tmp_path):
-    instance = load_subject(write(tmp_path / "a.txt", CORDEAU)).instance
+    instance = resolve_instance(write(tmp_path / "a.txt", CORDEAU)).instance
     fleet = [(it.depot, it.count, it.capacity, it.max_duration) for it in instance.fleet]
     assert fleet == [(3, 1, 50, math.inf), (4, 1, 40, 60)]
 
@@ -152,7 +152,7 @@ def test_published_solutions_cost_their_values(shared_data, name, rounding):
 @pytest.mark.parametrize("name", ["solomon", "cordeau"])
 def test_published_files_are_recognised_with_their_values(shared_data, name):
     for path in (shared_data / name).iterdir():
-        subject = load_subject(path)
+        subject = resolve_instance(path)
         assert subject.domain.best_known(subject.instance), path.name
 
 

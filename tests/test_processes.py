@@ -1,0 +1,39 @@
+import subprocess
+import sys
+
+import pytest
+
+# The child is signalled while it is forked or imports this script, and again while it works.
+SCRIPT = """
+import os, signal, sys
+from multiprocessing.util import register_after_fork
+from hyflex_py.processes import start_worker
+
+def ctrl_c(*_):
+    os.kill(os.getpid(), signal.SIGINT)
+
+def work():
+    ctrl_c()
+    sys.exit(7)
+
+if __name__ != "__main__":
+    ctrl_c()
+else:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    register_after_fork(work, ctrl_c)
+    worker = start_worker(sys.argv[1], work)
+    worker.join()
+    try:
+        signal.raise_signal(signal.SIGINT)
+    except KeyboardInterrupt:
+        print(worker.exitcode)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_ctrl_c_reaches_the_parent_but_not_a_worker_that_is_starting(tmp_path, method):
+    script = tmp_path / "script.py"
+    script.write_text(SCRIPT)
+    done = subprocess.run([sys.executable, script, method], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("7\n", "")
