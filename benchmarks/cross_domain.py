@@ -25,14 +25,14 @@ from scipy.stats import binomtest
 from classic import print_table
 from hyflex_py import HyflexError
 from hyflex_py.experiments import load_runs
-from hyflex_py.experiments.labels import labels_of
 from hyflex_py.experiments.report.analysis.statistics import (
     friedman,
     mean_ranks,
     merge_ties,
     signed_rank,
 )
-from hyflex_py.experiments.store import open_store
+from hyflex_py.experiments.storage.labels import labels_of
+from hyflex_py.experiments.storage.store import open_store
 
 STUDIES = Path(__file__).with_name("studies")
 # By (domain, group, instance), configuration and seed. Lower is better.

@@ -23,7 +23,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from classic import print_table
-from hyflex_py.experiments.agenda import cells_of
 from hyflex_py.experiments.report.analysis.comparison import (
     PAPER,
     Analysis,
@@ -33,7 +32,8 @@ from hyflex_py.experiments.report.analysis.comparison import (
 )
 from hyflex_py.experiments.report.analysis.statistics import friedman, merge_ties
 from hyflex_py.experiments.report.figures.plots import COLOURS, style
-from hyflex_py.experiments.study import read_study
+from hyflex_py.experiments.spec.cells import cells_of
+from hyflex_py.experiments.spec.study_file import read_study
 from routing import Run, solved_runs
 
 STUDIES = Path(__file__).parent / "studies"

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hyflex_py.core.errors import InputError, did_you_mean
-from hyflex_py.experiments.records import COLUMNS, load_runs
-from hyflex_py.experiments.runner import STORE_SUFFIX, Experiment, Tally
-from hyflex_py.experiments.sources import Given
-from hyflex_py.experiments.study import MOST_SEEDS, study_of
+from hyflex_py.experiments.experiment import STORE_SUFFIX, Experiment, Tally
+from hyflex_py.experiments.spec.instances import Given
+from hyflex_py.experiments.spec.study_file import MOST_SEEDS, study_of
+from hyflex_py.experiments.storage.records import COLUMNS, load_runs
 from hyflex_py.files import atomic_path, require_writable
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from attrs import define
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from hyflex_py.experiments.local import Waiting
-from hyflex_py.experiments.runner import Experiment
+from hyflex_py.experiments.execution.local import Waiting
+from hyflex_py.experiments.experiment import Experiment
 from hyflex_py.text import brief, counted, duration, one_line
 
 REDRAW_SECONDS = 0.25

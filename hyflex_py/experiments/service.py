@@ -26,11 +26,11 @@ from hyflex_py.core.run.job import LoadedInstance
 from hyflex_py.core.run.stages.prepare import prepare, warm_up
 from hyflex_py.core.run.stages.resolve import resolve_job
 from hyflex_py.core.runner import execute
-from hyflex_py.experiments.cores import acquired, machine_lock, use_one_thread
-from hyflex_py.experiments.heartbeat import STARTED, WANTS_INSTANCE, WARMING_UP, Heartbeat
-from hyflex_py.experiments.orders import Plugins
-from hyflex_py.experiments.store import Outcome
-from hyflex_py.experiments.work import Action, Work
+from hyflex_py.experiments.execution.cores import acquired, machine_lock, use_one_thread
+from hyflex_py.experiments.execution.heartbeat import STARTED, WANTS_INSTANCE, WARMING_UP, Heartbeat
+from hyflex_py.experiments.execution.request import Plugins
+from hyflex_py.experiments.execution.workload import Action, Work
+from hyflex_py.experiments.storage.store import Outcome
 from hyflex_py.processes import start_method, start_worker
 
 CACHED_INSTANCES = 16

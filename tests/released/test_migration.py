@@ -20,9 +20,9 @@ from click.testing import CliRunner
 
 from hyflex_py.cli.app import hyflex
 from hyflex_py.experiments import load_result, load_runs, run_study
-from hyflex_py.experiments.agenda import cells_of
-from hyflex_py.experiments.store import open_store
-from hyflex_py.experiments.study import read_study
+from hyflex_py.experiments.spec.cells import cells_of
+from hyflex_py.experiments.spec.study_file import read_study
+from hyflex_py.experiments.storage.store import open_store
 
 HERE = Path(__file__).parent
 LATER = ["digits", "logged", "paper", "tune"]
@@ -145,7 +145,7 @@ def test_the_first_releases_study_files_open():
 KILLER = """
 import os, signal, sqlite3, sys
 from pathlib import Path
-from hyflex_py.experiments.store import open_store
+from hyflex_py.experiments.storage.store import open_store
 
 def connect(*arguments, connect=sqlite3.connect, **options):
     database = connect(*arguments, **options)

@@ -26,7 +26,7 @@ from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
 
 if TYPE_CHECKING:
-    from hyflex_py.experiments.study import Study
+    from hyflex_py.experiments.spec.study_file import Study
 
 FORMATS = ("json", "html", "latex")
 ROLES = ("loop", "selector", "acceptor")
@@ -70,7 +70,7 @@ def command(
     """
     from hyflex_chesc.entry import from_file, from_store
     from hyflex_chesc.leaderboard import Report
-    from hyflex_py.experiments.section import within
+    from hyflex_py.experiments.spec.section import within
 
     if later and int(year) != COMPETITION:
         raise InputError(f"--later enters methods in the competition, so not with --year {year}")
@@ -121,7 +121,7 @@ def _refuse_given(mode: str, names: list[str]) -> None:
 
 
 def _study(instances: list[str], name: str | None, options: dict[str, Any]) -> Study:
-    from hyflex_py.experiments.study import study_of
+    from hyflex_py.experiments.spec.study_file import study_of
 
     seconds = require_positive("--seconds", options["seconds"], float)
     seeds = require_positive("--seeds", options["seeds"], int)

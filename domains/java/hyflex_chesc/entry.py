@@ -14,9 +14,9 @@ from attrs import frozen
 from hyflex_chesc.published import COMPETITION, PUBLISHED_RUNS, Medians, domain_of
 from hyflex_java import SUBDOMAINS, Instance
 from hyflex_py import InputError, did_you_mean
-from hyflex_py.experiments.records import read_contents
-from hyflex_py.experiments.section import within
-from hyflex_py.experiments.store import open_store
+from hyflex_py.experiments.spec.section import within
+from hyflex_py.experiments.storage.records import read_contents
+from hyflex_py.experiments.storage.store import open_store
 from hyflex_py.named_columns import Line, read_sheet
 from hyflex_py.text import brief, counted
 

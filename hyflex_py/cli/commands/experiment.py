@@ -14,8 +14,8 @@ from hyflex_py.cli.common import EXIT_FAILED, EXIT_INTERRUPTED
 from hyflex_py.core.errors import escape_controls
 
 if TYPE_CHECKING:
-    from hyflex_py.experiments.runner import Experiment, Tally
-    from hyflex_py.experiments.study import Study
+    from hyflex_py.experiments.experiment import Experiment, Tally
+    from hyflex_py.experiments.spec.study_file import Study
 
 PATH = click.Path(path_type=Path)
 
@@ -86,8 +86,8 @@ def carry_out(
     reuse_stale: bool,
 ) -> Tally | None:
     """Do a study's missing runs and show their progress. A dry run gives None."""
+    from hyflex_py.experiments.experiment import Experiment
     from hyflex_py.experiments.progress import follow
-    from hyflex_py.experiments.runner import Experiment
     from hyflex_py.text import counted
 
     if scheduler is not None and jobs is not None and not dry_run:

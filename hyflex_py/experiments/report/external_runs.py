@@ -11,8 +11,8 @@ from pathlib import Path, PureWindowsPath
 
 from hyflex_py.core.data.result import plain_number
 from hyflex_py.core.errors import did_you_mean
-from hyflex_py.experiments.records import COLUMNS, Record, percent_worse
-from hyflex_py.experiments.store import FAILED, INFEASIBLE, OK
+from hyflex_py.experiments.storage.records import COLUMNS, Record, percent_worse
+from hyflex_py.experiments.storage.store import FAILED, INFEASIBLE, OK
 from hyflex_py.named_columns import Line, read_sheet
 from hyflex_py.text import counted, one_line
 

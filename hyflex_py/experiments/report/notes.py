@@ -8,12 +8,12 @@ from operator import itemgetter
 
 from attrs import evolve
 
-from hyflex_py.experiments.origin import EARLIER_RELEASE, Origin, own_modules_in
-from hyflex_py.experiments.own_code import own_digest
-from hyflex_py.experiments.records import Contents, Record
+from hyflex_py.experiments.provenance.origin import EARLIER_RELEASE, Origin, own_modules_in
+from hyflex_py.experiments.provenance.shipped_code import own_digest
 from hyflex_py.experiments.report.analysis.comparison import Analysis, plain_name
 from hyflex_py.experiments.report.tables.costs import Table, instances
-from hyflex_py.experiments.store import FAILED
+from hyflex_py.experiments.storage.records import Contents, Record
+from hyflex_py.experiments.storage.store import FAILED
 from hyflex_py.text import counted, listed, one_line
 
 UNKNOWN = "not recorded"

@@ -11,7 +11,6 @@ from pathlib import Path
 from attrs import evolve
 
 from hyflex_py.core.errors import InputError
-from hyflex_py.experiments.records import Contents, read_contents
 from hyflex_py.experiments.report.analysis.comparison import CHESC, Analysis
 from hyflex_py.experiments.report.external_runs import Guests
 from hyflex_py.experiments.report.notes import (
@@ -22,8 +21,9 @@ from hyflex_py.experiments.report.notes import (
 )
 from hyflex_py.experiments.report.tables.costs import Table, notes_on, tables_of
 from hyflex_py.experiments.report.tables.time_to_target import times_to_target
-from hyflex_py.experiments.section import within
-from hyflex_py.experiments.store import OK, Store, open_store
+from hyflex_py.experiments.spec.section import within
+from hyflex_py.experiments.storage.records import Contents, read_contents
+from hyflex_py.experiments.storage.store import OK, Store, open_store
 from hyflex_py.rendering.html import fragment_of, page_of, sections_of
 from hyflex_py.rendering.latex import as_latex
 from hyflex_py.rendering.terminal import as_csv, as_terminal

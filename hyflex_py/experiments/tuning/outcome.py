@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import asdict, frozen
 
 from hyflex_py.core.data.result import plain_number
-from hyflex_py.experiments.records import Record
+from hyflex_py.experiments.storage.records import Record
 from hyflex_py.experiments.tuning.space import written
 from hyflex_py.text import counted
 

@@ -14,7 +14,7 @@ from hyflex_py.core.contracts.parameters import Parameter, build, parameters_of,
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.core.run.job import Job
-from hyflex_py.experiments.grid import ROLES
+from hyflex_py.experiments.spec.configurations import ROLES
 
 # A number whose bounds are wide or missing varies by this factor around its default.
 SPREAD = 10

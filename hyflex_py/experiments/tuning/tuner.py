@@ -18,13 +18,13 @@ from hyflex_py.core.contracts.domain import FULL_POOL
 from hyflex_py.core.contracts.parameters import parse_spec
 from hyflex_py.core.errors import HyflexError, InputError
 from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
-from hyflex_py.experiments.agenda import Task, cells_of
-from hyflex_py.experiments.grid import ROLES
+from hyflex_py.experiments.execution.fork_server import keeping_warm
+from hyflex_py.experiments.experiment import Experiment
 from hyflex_py.experiments.in_python import instance_tables
-from hyflex_py.experiments.records import Record, load_runs
-from hyflex_py.experiments.runner import Experiment
-from hyflex_py.experiments.study import Study, study_of
-from hyflex_py.experiments.template import keeping_warm
+from hyflex_py.experiments.spec.cells import Task, cells_of
+from hyflex_py.experiments.spec.configurations import ROLES
+from hyflex_py.experiments.spec.study_file import Study, study_of
+from hyflex_py.experiments.storage.records import Record, load_runs
 from hyflex_py.experiments.tuning.outcome import DEFAULT, TUNED, Tuning, compare
 from hyflex_py.experiments.tuning.sampler import Proposals
 from hyflex_py.experiments.tuning.space import Setting, Space

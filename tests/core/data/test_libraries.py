@@ -9,8 +9,8 @@ import pytest
 import hyflex_py
 from hyflex_clrp import Clrp
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.experiments.agenda import cells_of
-from hyflex_py.experiments.study import read_study
+from hyflex_py.experiments.spec.cells import cells_of
+from hyflex_py.experiments.spec.study_file import read_study
 from support.mirror import mirror
 from support.terminal import hyflex
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from hyflex_py.experiments import load_result, load_runs
-from hyflex_py.experiments.records import COLUMNS
 from hyflex_py.experiments.report.analysis.comparison import Analysis
 from hyflex_py.experiments.report.analysis.convergence import MOMENTS, Traces
 from hyflex_py.experiments.report.tables import costs as tables
-from hyflex_py.experiments.store import open_store
+from hyflex_py.experiments.storage.records import COLUMNS
+from hyflex_py.experiments.storage.store import open_store
 
 
 def runs(instance, costs, **columns):

@@ -14,7 +14,6 @@ from attrs import frozen
 
 from hyflex_py.core.costs import MAX_EXACT_INTEGER
 from hyflex_py.core.search.limits import reaches_target
-from hyflex_py.experiments.records import Record, percent_worse
 from hyflex_py.experiments.report.analysis.statistics import (
     POINTS,
     SignedRank,
@@ -25,6 +24,7 @@ from hyflex_py.experiments.report.analysis.statistics import (
     merge_ties,
     signed_rank,
 )
+from hyflex_py.experiments.storage.records import Record, percent_worse
 
 CHESC, PAPER = "chesc", "paper"
 UNNAMED = "-"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from hyflex_py.core.data.result import OptionUse, Result
-from hyflex_py.experiments.records import Record
 from hyflex_py.experiments.report.analysis.comparison import InstanceResults
 from hyflex_py.experiments.report.analysis.statistics import Values
-from hyflex_py.experiments.store import Store
+from hyflex_py.experiments.storage.records import Record
+from hyflex_py.experiments.storage.store import Store
 
 # The shares of the budget at which a curve is read.
 MOMENTS = np.geomspace(0.001, 1, 61)

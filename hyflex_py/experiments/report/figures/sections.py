@@ -13,7 +13,7 @@ from hyflex_py.experiments.report.figures import plots
 from hyflex_py.experiments.report.figures.learning import Learned
 from hyflex_py.experiments.report.tables.costs import Table
 from hyflex_py.experiments.report.tables.time_to_target import seconds_to_target
-from hyflex_py.experiments.store import Store
+from hyflex_py.experiments.storage.store import Store
 from hyflex_py.rendering.html import as_note, as_table, escaped, folded
 from hyflex_py.text import counted
 

@@ -10,7 +10,6 @@ from statistics import fmean, median
 from attrs import frozen
 
 from hyflex_py.core.costs import MAX_EXACT_INTEGER
-from hyflex_py.experiments.records import Contents, Record
 from hyflex_py.experiments.report.analysis.comparison import (
     CHESC,
     MOST_FOR_ALL_PAIRS,
@@ -21,7 +20,8 @@ from hyflex_py.experiments.report.analysis.comparison import (
     group_by,
 )
 from hyflex_py.experiments.report.analysis.statistics import ALPHA, MOST_EXACT, friedman
-from hyflex_py.experiments.store import FAILED, INFEASIBLE
+from hyflex_py.experiments.storage.records import Contents, Record
+from hyflex_py.experiments.storage.store import FAILED, INFEASIBLE
 from hyflex_py.text import brief, counted, one_line
 
 NOTHING = "-"

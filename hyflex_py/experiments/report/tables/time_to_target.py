@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from hyflex_py.experiments.records import Record
 from hyflex_py.experiments.report.analysis.comparison import Analysis, InstanceResults
 from hyflex_py.experiments.report.tables.costs import NOTHING, Table
-from hyflex_py.experiments.store import Store
+from hyflex_py.experiments.storage.records import Record
+from hyflex_py.experiments.storage.store import Store
 
 
 def times_to_target(analysis: Analysis, store: Store | None) -> Table:

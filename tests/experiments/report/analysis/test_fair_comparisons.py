@@ -12,9 +12,9 @@ from scipy import stats
 
 from hyflex_py import InputError
 from hyflex_py.experiments import Study, load_result, load_runs
-from hyflex_py.experiments.records import COLUMNS
 from hyflex_py.experiments.report.analysis.comparison import Analysis
 from hyflex_py.experiments.report.analysis.statistics import signed_rank
+from hyflex_py.experiments.storage.records import COLUMNS
 from support import toy
 from support.lamps import Lamps
 
