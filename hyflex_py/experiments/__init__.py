@@ -1,8 +1,8 @@
 """Studies: run one from its file or from Python, load what it found, or tune a strategy."""
 
 from hyflex_py.experiments.experiment import Tally, run_study
-from hyflex_py.experiments.in_python import Study, StudyReport, load_frame
 from hyflex_py.experiments.storage.records import load_result, load_runs
+from hyflex_py.experiments.study import Study, StudyReport, load_frame
 from hyflex_py.experiments.tuning.outcome import Tuning
 from hyflex_py.experiments.tuning.tuner import tune
 

@@ -26,8 +26,8 @@ from hyflex_py.experiments.execution.supervisor import TICK_SECONDS
 from hyflex_py.experiments.provenance.origin import this_environment
 from hyflex_py.experiments.scheduling.dispatcher import Share
 from hyflex_py.experiments.scheduling.schedule import Schedule
-from hyflex_py.experiments.spec.cells import Cell, Run, Task, cells_of
-from hyflex_py.experiments.spec.study_file import Study, read_study
+from hyflex_py.experiments.spec.cells import Cell, PlannedRun, Task, cells_of
+from hyflex_py.experiments.spec.study_file import StudySpec, read_study
 from hyflex_py.experiments.storage.store import FAILED, INFEASIBLE, StoredRun, open_store
 from hyflex_py.files import require_writable
 from hyflex_py.text import listed
@@ -64,14 +64,14 @@ class Experiment:
 
     def __init__(
         self,
-        study: Path | Study,
+        study: Path | StudySpec,
         store: Path | None,
         jobs: int | None,
         retry_failed: bool = False,
         reuse_stale: bool = False,
     ) -> None:
         jobs = require_positive("--jobs", jobs, int)
-        self.study = study if isinstance(study, Study) else read_study(study)
+        self.study = study if isinstance(study, StudySpec) else read_study(study)
         path = self.study.path
         self.store = store or path.with_suffix(STORE_SUFFIX)
         if self.store.resolve() == path.resolve():
@@ -171,7 +171,9 @@ class Experiment:
         rng = Random(0)
         rng.shuffle(tasks)
         drawn = itertools.islice(itertools.cycle(tasks), PROBES)
-        runs = [Run(cell, 1) for cell in dict.fromkeys(rng.choice(cells[task]) for task in drawn)]
+        runs = [
+            PlannedRun(cell, 1) for cell in dict.fromkeys(rng.choice(cells[task]) for task in drawn)
+        ]
         jobs = min(self.jobs, usable_cores())
         probes = run_locally(runs, self._probe_order, jobs, [run.cell for run in runs])
         for run, outcome in (event for event in probes if isinstance(event, tuple)):
@@ -184,11 +186,11 @@ class Experiment:
                 seconds = min(outcome.seconds / share, limits.time_limit or math.inf)
                 self.forecast.learn(run.cell.task, seconds)
 
-    def _order(self, run: Run) -> Order:
+    def _order(self, run: PlannedRun) -> Order:
         folder = self.study.path.absolute().parent
         return order_for(run, self._plugins, self._without.get(run.cell, ()), folder, self._watched)
 
-    def _probe_order(self, run: Run) -> Order:
+    def _probe_order(self, run: PlannedRun) -> Order:
         order = self._order(run)
         limits = evolve(order.limits, time_limit=PROBE_SECONDS)
         return evolve(order, limits=limits, timeout=PROBE_TIMEOUT)

@@ -29,7 +29,7 @@ class _Pace:
     searched: float = 0.0
 
 
-def follow(experiment: Experiment, scheduler: str | None) -> None:
+def run_with_progress(experiment: Experiment, scheduler: str | None) -> None:
     """Run the study: under a bar on a terminal, and with a line now and then in a log."""
     # A lost scheduler is reported in one message, without the traceback that Dask would log.
     logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)

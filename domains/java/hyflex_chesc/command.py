@@ -26,7 +26,7 @@ from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
 
 if TYPE_CHECKING:
-    from hyflex_py.experiments.spec.study_file import Study
+    from hyflex_py.experiments.spec.study_file import StudySpec
 
 FORMATS = ("json", "html", "latex")
 ROLES = ("loop", "selector", "acceptor")
@@ -70,7 +70,7 @@ def command(
     """
     from hyflex_chesc.entry import from_file, from_store
     from hyflex_chesc.leaderboard import Report
-    from hyflex_py.experiments.spec.section import within
+    from hyflex_py.experiments.spec.section import error_prefix
 
     if later and int(year) != COMPETITION:
         raise InputError(f"--later enters methods in the competition, so not with --year {year}")
@@ -84,7 +84,7 @@ def command(
     elif medians is not None:
         _refuse_given("--medians", list(options))
         entry = from_file(medians, name)
-        with within(medians):
+        with error_prefix(medians):
             # A domain that was asked for must be in the file.
             asked = dict.fromkeys(instances if domains else (), float("nan"))
             given = {it: entry.medians[it] for it in instances if it in entry.medians}
@@ -120,8 +120,8 @@ def _refuse_given(mode: str, names: list[str]) -> None:
             raise InputError(f"{flag.opts[0]} has no effect with {mode}, which runs nothing")
 
 
-def _study(instances: list[str], name: str | None, options: dict[str, Any]) -> Study:
-    from hyflex_py.experiments.spec.study_file import study_of
+def _study(instances: list[str], name: str | None, options: dict[str, Any]) -> StudySpec:
+    from hyflex_py.experiments.spec.study_file import parse_study
 
     seconds = require_positive("--seconds", options["seconds"], float)
     seeds = require_positive("--seeds", options["seeds"], int)
@@ -137,7 +137,7 @@ def _study(instances: list[str], name: str | None, options: dict[str, Any]) -> S
         "time_limit": seconds,
         "instances": [{"domain": "java", "files": instances}],
     }
-    study = study_of(values, Path("chesc"))
+    study = parse_study(values, Path("chesc"))
     return evolve(study, name=f"chesc, {study.configurations[0].name}, {seconds:g} s")
 
 

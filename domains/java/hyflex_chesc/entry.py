@@ -14,7 +14,7 @@ from attrs import frozen
 from hyflex_chesc.published import COMPETITION, PUBLISHED_RUNS, Medians, domain_of
 from hyflex_java import SUBDOMAINS, Instance
 from hyflex_py import InputError, did_you_mean
-from hyflex_py.experiments.spec.section import within
+from hyflex_py.experiments.spec.section import error_prefix
 from hyflex_py.experiments.storage.records import read_contents
 from hyflex_py.experiments.storage.store import open_store
 from hyflex_py.named_columns import Line, read_sheet
@@ -77,7 +77,7 @@ def _instance_of(line: Line) -> Instance:
     written = line.text("domain")
     domain = _DOMAIN_NAMES.get(re.sub(r"[\W_]", "", written.lower()), written)
     index = line.whole("hyflex_index")
-    with within(line.place):
+    with error_prefix(line.place):
         return Instance(domain, index)
 
 

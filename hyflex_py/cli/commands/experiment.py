@@ -15,7 +15,7 @@ from hyflex_py.core.errors import escape_controls
 
 if TYPE_CHECKING:
     from hyflex_py.experiments.experiment import Experiment, Tally
-    from hyflex_py.experiments.spec.study_file import Study
+    from hyflex_py.experiments.spec.study_file import StudySpec
 
 PATH = click.Path(path_type=Path)
 
@@ -77,7 +77,7 @@ def command(study: Path, store: Path | None, **options: Any) -> None:
 
 
 def carry_out(
-    study: Path | Study,
+    study: Path | StudySpec,
     store: Path | None,
     jobs: int | None,
     scheduler: str | None,
@@ -87,7 +87,7 @@ def carry_out(
 ) -> Tally | None:
     """Do a study's missing runs and show their progress. A dry run gives None."""
     from hyflex_py.experiments.experiment import Experiment
-    from hyflex_py.experiments.progress import follow
+    from hyflex_py.experiments.progress import run_with_progress
     from hyflex_py.text import counted
 
     if scheduler is not None and jobs is not None and not dry_run:
@@ -100,7 +100,7 @@ def carry_out(
         click.echo(_expected_time(experiment))
         return None
     try:
-        follow(experiment, scheduler)
+        run_with_progress(experiment, scheduler)
     except KeyboardInterrupt:
         tally = experiment.tally()
         click.echo(

@@ -22,7 +22,7 @@ from hyflex_py.experiments.execution.local import Outcomes, Waiting
 from hyflex_py.experiments.execution.request import Order, pack
 from hyflex_py.experiments.execution.supervisor import TICK_SECONDS, Worker, started_by
 from hyflex_py.experiments.execution.workload import Work, Workload
-from hyflex_py.experiments.spec.cells import Cell, Run, Task
+from hyflex_py.experiments.spec.cells import Cell, PlannedRun, Task
 from hyflex_py.experiments.storage.store import Outcome
 from hyflex_py.text import counted, listed
 
@@ -61,7 +61,10 @@ def connect(address: str) -> Any:
 
 
 def run_on_cluster(
-    runs: Iterable[Run], order_for: Callable[[Run], Order], client: Any, cells: Collection[Cell]
+    runs: Iterable[PlannedRun],
+    order_for: Callable[[PlannedRun], Order],
+    client: Any,
+    cells: Collection[Cell],
 ) -> Outcomes:
     """Submit the runs in their order. Dask moves those of a lost worker to another."""
     submissions = _Submissions(client, runs, Workload(cells, order_for))
@@ -136,15 +139,15 @@ class _Submissions:
         given_up: Runs that kept being lost with their workers. They have no outcome.
     """
 
-    def __init__(self, client: Any, runs: Iterable[Run], workload: Workload) -> None:
+    def __init__(self, client: Any, runs: Iterable[PlannedRun], workload: Workload) -> None:
         self._client, self._waiting, self._workload = client, enumerate(runs), workload
         self._topic = f"hyflex-{uuid.uuid4().hex}"
         with template() as shared:
             self._command = shared.name
         self._instances: dict[Task, Any] = {}
-        self._runs: dict[Any, tuple[int, Run]] = {}
+        self._runs: dict[Any, tuple[int, PlannedRun]] = {}
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.given_up: list[Run] = []
+        self.given_up: list[PlannedRun] = []
 
     def fill_to(self, length: int) -> int:
         """Submit a few, so that results are stored while the queue fills. Give its length."""
@@ -153,7 +156,7 @@ class _Submissions:
             self._submit(position, run)
         return len(self._runs)
 
-    def next_ended(self) -> tuple[Run, Outcome] | None:
+    def next_ended(self) -> tuple[PlannedRun, Outcome] | None:
         """Wait a tick for one."""
         try:
             future = self._ended.get(timeout=TICK_SECONDS)
@@ -169,7 +172,7 @@ class _Submissions:
         self._ended.put(future)
         return None
 
-    def _collect(self, future: Any) -> tuple[Run, Outcome] | None:
+    def _collect(self, future: Any) -> tuple[PlannedRun, Outcome] | None:
         from distributed import KilledWorker
 
         client, (position, run) = self._client, self._runs[future]
@@ -186,7 +189,7 @@ class _Submissions:
         del self._runs[future]
         return ended
 
-    def _submit(self, position: int, run: Run) -> None:
+    def _submit(self, position: int, run: PlannedRun) -> None:
         task, instances = run.cell.task, self._instances
         # Unlike scattered data, this outlives the worker that has it.
         if task not in instances or instances[task].status == "error":

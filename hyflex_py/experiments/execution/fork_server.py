@@ -13,9 +13,9 @@ from typing import Any
 
 from hyflex_py.experiments.execution.request import pack
 from hyflex_py.experiments.execution.supervisor import End, Worker, started_by
+from hyflex_py.experiments.execution.worker import Answer, EndFork, Fork
 from hyflex_py.experiments.execution.workload import Action, Workload
-from hyflex_py.experiments.service import Answer, EndFork, Fork
-from hyflex_py.experiments.spec.cells import Run
+from hyflex_py.experiments.spec.cells import PlannedRun
 from hyflex_py.experiments.storage.store import Outcome
 from hyflex_py.processes import start_method
 
@@ -44,7 +44,7 @@ class Template:
         for key, cell in 2 * list(workload.cell_by_warm_up.items()):
             if (key in self._warm and self._worker.is_started) or key in self.failed_warm_ups:
                 continue
-            work = workload.work_for(Run(cell, 1), Action.WARM_UP)
+            work = workload.work_for(PlannedRun(cell, 1), Action.WARM_UP)
             self._worker.begin(work, functools.partial(pack, cell.task), self.failed_warm_ups)
             while self._worker.poll() is None:
                 yield
@@ -93,7 +93,7 @@ def template() -> Iterator[Template]:
 
 
 @contextlib.contextmanager
-def keeping_warm() -> Iterator[None]:
+def shared_fork_server() -> Iterator[None]:
     """Around several studies of the same code: they share their warm-ups."""
     with template() as kept:
         token = _kept.set(kept)

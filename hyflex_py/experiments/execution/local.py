@@ -15,9 +15,9 @@ from hyflex_py.experiments.execution.cores import RETRY_SECONDS, Cores
 from hyflex_py.experiments.execution.fork_server import Template, template
 from hyflex_py.experiments.execution.request import Order, pack
 from hyflex_py.experiments.execution.supervisor import TICK_SECONDS, Worker
+from hyflex_py.experiments.execution.worker import Answer
 from hyflex_py.experiments.execution.workload import Action, Workload
-from hyflex_py.experiments.service import Answer
-from hyflex_py.experiments.spec.cells import Cell, Run
+from hyflex_py.experiments.spec.cells import Cell, PlannedRun
 from hyflex_py.experiments.storage.store import Outcome
 
 QUIET_WAIT_SECONDS = 2.0
@@ -31,11 +31,14 @@ class Waiting:
 
 
 # Each finished run with its outcome, and None or `Waiting` now and then while nothing finishes.
-Outcomes = Generator[tuple[Run, Outcome] | Waiting | None, None, None]
+Outcomes = Generator[tuple[PlannedRun, Outcome] | Waiting | None, None, None]
 
 
 def run_locally(
-    runs: Iterable[Run], order_for: Callable[[Run], Order], jobs: int, cells: Collection[Cell]
+    runs: Iterable[PlannedRun],
+    order_for: Callable[[PlannedRun], Order],
+    jobs: int,
+    cells: Collection[Cell],
 ) -> Outcomes:
     """Start runs of these cells in their order, `jobs` at a time. Each is drawn when it is due."""
     workload = Workload(cells, order_for)
@@ -47,7 +50,7 @@ def run_locally(
             yield from pool.outcomes()
 
 
-def heuristics_in(run: Run, order: Order) -> set[str] | None:
+def heuristics_in(run: PlannedRun, order: Order) -> set[str] | None:
     """The names in the run's pool, which only a problem knows. None if the domain fails."""
     workload = Workload([run.cell], lambda _: order)
     work = workload.work_for(run, Action.LIST_HEURISTICS)
@@ -64,12 +67,14 @@ def heuristics_in(run: Run, order: Order) -> set[str] | None:
 class _Pool:
     """Up to `jobs` workers. In a timed study, each holds a core while it is busy."""
 
-    def __init__(self, runs: Iterable[Run], jobs: int, workload: Workload, warm: Template) -> None:
+    def __init__(
+        self, runs: Iterable[PlannedRun], jobs: int, workload: Workload, warm: Template
+    ) -> None:
         self._runs, self._jobs, self._workload, self._warm = iter(runs), jobs, workload, warm
         self._cores = Cores(jobs) if workload.timed else None
         self._workers: list[Worker] = []
-        self._busy: dict[Worker, tuple[Run, Any]] = {}
-        self._lacking_core: Run | None = None
+        self._busy: dict[Worker, tuple[PlannedRun, Any]] = {}
+        self._lacking_core: PlannedRun | None = None
 
     def outcomes(self) -> Outcomes:
         last_busy, has_said = time.monotonic(), False
@@ -97,7 +102,7 @@ class _Pool:
         if self._cores:
             self._cores.close()
 
-    def _collect(self) -> list[tuple[Run, Outcome]]:
+    def _collect(self) -> list[tuple[PlannedRun, Outcome]]:
         ended = []
         for worker in list(self._busy):
             if outcome := worker.poll():
@@ -107,7 +112,7 @@ class _Pool:
                     core.release()
         return ended
 
-    def _employ(self) -> list[tuple[Run, Outcome]]:
+    def _employ(self) -> list[tuple[PlannedRun, Outcome]]:
         """Start runs while there is room. Give those whose warm-up is known to fail."""
         failed = []
         while len(self._busy) < self._jobs:
@@ -121,7 +126,7 @@ class _Pool:
                 break
         return failed
 
-    def _start(self, run: Run) -> bool:
+    def _start(self, run: PlannedRun) -> bool:
         core = None
         if self._cores and (core := self._cores.take()) is None:
             return False

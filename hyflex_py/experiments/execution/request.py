@@ -26,7 +26,7 @@ from hyflex_py.experiments.provenance.paths import (
     relative_path,
     with_texts,
 )
-from hyflex_py.experiments.spec.cells import Run, Task
+from hyflex_py.experiments.spec.cells import PlannedRun, Task
 from hyflex_py.experiments.storage.store import Outcome
 
 STALL_SECONDS = 60.0
@@ -139,7 +139,7 @@ def plugins_of(registry: Registry) -> Plugins:
 
 
 def order_for(
-    run: Run, plugins: Plugins, without: tuple[str, ...], folder: Path, watched: bool
+    run: PlannedRun, plugins: Plugins, without: tuple[str, ...], folder: Path, watched: bool
 ) -> Order:
     task, configuration = run.cell.task, evolve(run.cell.strategy.configuration, without=without)
     limit, timeout, stall = task.block.time_limit, task.block.timeout, task.block.stall_timeout

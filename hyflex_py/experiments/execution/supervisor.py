@@ -22,8 +22,8 @@ from hyflex_py.experiments.execution.heartbeat import (
     Compiled,
 )
 from hyflex_py.experiments.execution.request import STALL_SECONDS
+from hyflex_py.experiments.execution.worker import Answer, end_process, serve
 from hyflex_py.experiments.execution.workload import Work
-from hyflex_py.experiments.service import Answer, end_process, serve
 from hyflex_py.experiments.storage.store import Outcome
 from hyflex_py.processes import start_worker
 

@@ -11,7 +11,7 @@ from attrs import frozen
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.experiments.execution.cores import any_timed
 from hyflex_py.experiments.execution.request import STALL_SECONDS, Order
-from hyflex_py.experiments.spec.cells import Cell, Run, Task
+from hyflex_py.experiments.spec.cells import Cell, PlannedRun, Task
 
 SHORTEST_WARM_UP_TIMEOUT = 2.0
 
@@ -42,13 +42,13 @@ class Work:
 class Workload:
     """Makes the work items for the runs of these cells."""
 
-    def __init__(self, cells: Collection[Cell], order_for: Callable[[Run], Order]) -> None:
+    def __init__(self, cells: Collection[Cell], order_for: Callable[[PlannedRun], Order]) -> None:
         self._order_for = order_for
         self._warm_ups: dict[tuple[Task, str], str] = {}
         self.timed = any_timed(cells)
         self.cell_by_warm_up = {self.warm_up_of(cell): cell for cell in cells}
 
-    def work_for(self, run: Run, action: Action = Action.RUN) -> Work:
+    def work_for(self, run: PlannedRun, action: Action = Action.RUN) -> Work:
         order, block = self._order_for(run), run.cell.task.block
         default = max(STALL_SECONDS, order.timeout or order.stall_timeout or 0.0)
         timeout = block.timeout or block.stall_timeout or default

@@ -30,8 +30,8 @@ from hyflex_py.experiments.provenance.shipped_code import (
     NUMERICAL,
     Import,
     is_own,
-    own_digest,
     own_modules,
+    shipped_digest,
     whole,
 )
 from hyflex_py.experiments.spec.settings import key_of
@@ -146,7 +146,7 @@ class Code:
 @functools.cache
 def installed_state(name: str) -> str | None:
     """What an entry of `Code.installed` is in this process."""
-    return own_digest(name) if is_own(name) else version_of(name) if " " not in name else None
+    return shipped_digest(name) if is_own(name) else version_of(name) if " " not in name else None
 
 
 class Inspector:

@@ -152,7 +152,7 @@ def short_name(dependency: str) -> str:
     return re.sub(r"^(<\w+>|\.)/", "", dependency.partition(": ")[2] or dependency)
 
 
-def own_modules_in(origins: Iterable[Origin]) -> dict[str, set[str]]:
+def shipped_modules_in(origins: Iterable[Origin]) -> dict[str, set[str]]:
     """The states in which these had each module of hyflex-py."""
     states: dict[str, set[str]] = {}
     for origin in origins:

@@ -77,7 +77,7 @@ def whole(modules: Iterable[str]) -> frozenset[Import]:
     return frozenset((name, None) for name in modules)
 
 
-def own_digest(module: str) -> str | None:
+def shipped_digest(module: str) -> str | None:
     """The hash of a module as this process first saw it, and of the tables that it names."""
     source = _source(module)
     return source.digest if source else None

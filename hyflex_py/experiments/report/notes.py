@@ -8,11 +8,11 @@ from operator import itemgetter
 
 from attrs import evolve
 
-from hyflex_py.experiments.provenance.origin import EARLIER_RELEASE, Origin, own_modules_in
-from hyflex_py.experiments.provenance.shipped_code import own_digest
+from hyflex_py.experiments.provenance.origin import EARLIER_RELEASE, Origin, shipped_modules_in
+from hyflex_py.experiments.provenance.shipped_code import shipped_digest
 from hyflex_py.experiments.report.analysis.comparison import Analysis, plain_name
 from hyflex_py.experiments.report.tables.costs import Table, instances
-from hyflex_py.experiments.storage.records import Contents, Record
+from hyflex_py.experiments.storage.records import Record, StoreContents
 from hyflex_py.experiments.storage.store import FAILED
 from hyflex_py.text import counted, listed, one_line
 
@@ -52,7 +52,7 @@ def note_on_superseded(records: list[Record]) -> list[str]:
     return [f"Kept apart, and not ranked: {runs} of earlier code or data."] if records else []
 
 
-def warnings_on(contents: Contents) -> list[str]:
+def warnings_on(contents: StoreContents) -> list[str]:
     own, notes = _own(contents.records), []
     if stale := [record for record in own if record["stale"]]:
         names = listed(list(dict.fromkeys(record["configuration"] for record in stale)))
@@ -73,16 +73,18 @@ def warnings_on(contents: Contents) -> list[str]:
     return [one_line(note) for note in notes]
 
 
-def _own_code_differs(contents: Contents) -> bool:
+def _own_code_differs(contents: StoreContents) -> bool:
     """An edit to a module that no run used does not count."""
-    return any(len(states) > 1 for states in own_modules_in(contents.origins).values()) or any(
+    return any(len(states) > 1 for states in shipped_modules_in(contents.origins).values()) or any(
         EARLIER_RELEASE in origin.task.code for origin in contents.origins
     )
 
 
 def _is_ours(origin: Origin) -> bool:
-    modules = own_modules_in([origin])
-    return bool(modules) and all(states == {own_digest(name)} for name, states in modules.items())
+    modules = shipped_modules_in([origin])
+    return bool(modules) and all(
+        states == {shipped_digest(name)} for name, states in modules.items()
+    )
 
 
 def _edited(records: list[Record]) -> list[str]:

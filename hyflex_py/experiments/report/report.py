@@ -21,8 +21,8 @@ from hyflex_py.experiments.report.notes import (
 )
 from hyflex_py.experiments.report.tables.costs import Table, notes_on, tables_of
 from hyflex_py.experiments.report.tables.time_to_target import times_to_target
-from hyflex_py.experiments.spec.section import within
-from hyflex_py.experiments.storage.records import Contents, read_contents
+from hyflex_py.experiments.spec.section import error_prefix
+from hyflex_py.experiments.storage.records import StoreContents, read_contents
 from hyflex_py.experiments.storage.store import OK, Store, open_store
 from hyflex_py.rendering.html import fragment_of, page_of, sections_of
 from hyflex_py.rendering.latex import as_latex
@@ -34,7 +34,7 @@ class Report:
     """The runs of an open store and of CSV files, compared."""
 
     def __init__(
-        self, store: Store | None, contents: Contents, scoring: str, files: Sequence[Path]
+        self, store: Store | None, contents: StoreContents, scoring: str, files: Sequence[Path]
     ) -> None:
         ranked = [record for record in contents.records if not record["superseded"]]
         ranked = ranked or contents.records
@@ -103,10 +103,10 @@ def open_report(
 ) -> Iterator[Report]:
     """The report on a store, on CSV files of runs, or on both."""
     if path is None:
-        yield Report(None, Contents([], 0, 0), scoring, files)
+        yield Report(None, StoreContents([], 0, 0), scoring, files)
         return
     with open_store(path) as store:
-        with within(path):
+        with error_prefix(path):
             contents = read_contents(store, study)
         if not contents.records:
             raise InputError(f"{path} holds no runs yet")

@@ -15,7 +15,7 @@ import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
 
-from hyflex_py.experiments.spec.cells import Run
+from hyflex_py.experiments.spec.cells import PlannedRun
 from hyflex_py.experiments.storage.database import connect, error_code
 from hyflex_py.experiments.storage.store import Store
 
@@ -32,7 +32,7 @@ class Claims:
         self._lock.execute("PRAGMA journal_mode = OFF")
         self._lock.execute("BEGIN EXCLUSIVE")
 
-    def take(self, runs: Iterable[Run], count: int) -> list[Run]:
+    def take(self, runs: Iterable[PlannedRun], count: int) -> list[PlannedRun]:
         """Claim the first so many of these that nobody has."""
         for (owner,) in self._store.query("SELECT DISTINCT owner FROM claims"):
             if owner != self._owner:
@@ -44,7 +44,7 @@ class Claims:
             self._store.query("INSERT INTO claims VALUES (?, ?, ?, ?, ?)", *row)
         return free
 
-    def release(self, runs: Iterable[Run]) -> None:
+    def release(self, runs: Iterable[PlannedRun]) -> None:
         for run in runs:
             self._store.query(
                 "DELETE FROM claims "
@@ -57,7 +57,7 @@ class Claims:
         self._lock.close()
         self._remove_file(self._owner)
 
-    def _place(self, run: Run) -> tuple[int, int, int, int]:
+    def _place(self, run: PlannedRun) -> tuple[int, int, int, int]:
         return (*self._store.ids_of(run.cell), run.seed)
 
     def _expire(self, owner: str) -> None:

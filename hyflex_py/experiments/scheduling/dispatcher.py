@@ -14,8 +14,8 @@ from hyflex_py.experiments.provenance.origin import Origin, origin_of
 from hyflex_py.experiments.provenance.paths import portable_text
 from hyflex_py.experiments.scheduling.claims import Claims
 from hyflex_py.experiments.scheduling.schedule import Schedule
-from hyflex_py.experiments.spec.cells import Cell, Run
-from hyflex_py.experiments.spec.study_file import Study
+from hyflex_py.experiments.spec.cells import Cell, PlannedRun
+from hyflex_py.experiments.spec.study_file import StudySpec
 from hyflex_py.experiments.storage.store import Outcome, Store
 
 # A commit waits for the disk, so short runs are claimed and stored for this long at a time.
@@ -28,11 +28,11 @@ class Share:
     """One command's share of a study."""
 
     def __init__(
-        self, store: Store, path: Path, study: Study, cells: list[Cell], schedule: Schedule
+        self, store: Store, path: Path, study: StudySpec, cells: list[Cell], schedule: Schedule
     ) -> None:
         self._store, self._study, self._schedule = store, study, schedule
-        self._claimed: deque[Run] = deque()
-        self._ended: list[tuple[Run, Outcome, Origin]] = []
+        self._claimed: deque[PlannedRun] = deque()
+        self._ended: list[tuple[PlannedRun, Outcome, Origin]] = []
         self._recent: deque[float] = deque()  # When runs were started.
         self._claimed_at = self._stored_at = -math.inf
         with store.transaction():
@@ -44,7 +44,7 @@ class Share:
             self._claims = Claims(store, path)
         schedule.unsaved.clear()
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[PlannedRun]:
         """Each run as it is claimed, until other commands have all that are left."""
         while self.claim():
             run = self._claimed.popleft()
@@ -61,7 +61,7 @@ class Share:
             self._commit(claim=True)
         return bool(self._claimed)
 
-    def add(self, run: Run, outcome: Outcome) -> bool:
+    def add(self, run: PlannedRun, outcome: Outcome) -> bool:
         """Keep an outcome. False if it does not count for the study."""
         origin = origin_of(run.cell.task.code, run.cell.strategy.code, outcome.observed)
         if outcome.error:

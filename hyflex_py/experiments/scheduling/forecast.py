@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from attrs import define
 
-from hyflex_py.experiments.spec.cells import Run, Task
+from hyflex_py.experiments.spec.cells import PlannedRun, Task
 
 COUNTS = ("max_evals", "max_effort")
 
@@ -26,7 +26,7 @@ class _Mean:
 class Forecast:
     """The search time that is left, as if on one core."""
 
-    def __init__(self, runs: Iterable[Run]) -> None:
+    def __init__(self, runs: Iterable[PlannedRun]) -> None:
         self._left = Counter(run.cell.task for run in runs)
         self._seconds: dict[Task, _Mean] = defaultdict(_Mean)
 

@@ -15,7 +15,7 @@ from hyflex_py.experiments.provenance.origin import (
     this_environment,
 )
 from hyflex_py.experiments.scheduling.forecast import Forecast
-from hyflex_py.experiments.spec.cells import Cell, Run
+from hyflex_py.experiments.spec.cells import Cell, PlannedRun
 from hyflex_py.experiments.storage.store import FAILED, StoredRun
 from hyflex_py.text import counted, listed
 
@@ -115,7 +115,7 @@ class Schedule:
                 if not self._since(run, entry) and not self._conflicts_of(run.origin):
                     self._take_over((entry, run.seed), run)
 
-    def finish(self, run: Run, origin: Origin, status: str, seconds: float | None) -> bool:
+    def finish(self, run: PlannedRun, origin: Origin, status: str, seconds: float | None) -> bool:
         """Count a run of this command, unless it found other files than the runs before it."""
         entry = self.entry_of(run.cell)
         if conflicts := self._conflicts_of(origin):
@@ -142,7 +142,7 @@ class Schedule:
         if run := self.waiting.pop(place, None):
             self._count(run, stored.status, stored.seconds)
 
-    def _count(self, run: Run, status: str, seconds: float | None) -> None:
+    def _count(self, run: PlannedRun, status: str, seconds: float | None) -> None:
         self.statuses[status] += 1
         self.forecast.strike(run.cell.task)
         self.forecast.learn(run.cell.task, seconds)
@@ -167,15 +167,15 @@ class Schedule:
     def _since(self, run: StoredRun, entry: Entry) -> tuple[str, ...]:
         return self._changes.since(run.origin, entry.cell.task.code, entry.cell.strategy.code)
 
-    def _wanted(self, cells: Sequence[Cell]) -> dict[Place, Run]:
+    def _wanted(self, cells: Sequence[Cell]) -> dict[Place, PlannedRun]:
         """A seed at a time, so that a partial study is balanced."""
-        rounds: dict[int, list[tuple[Place, Run]]] = defaultdict(list)
+        rounds: dict[int, list[tuple[Place, PlannedRun]]] = defaultdict(list)
         for cell in cells:
             namesakes = self._entries[cell.task.key, cell.strategy.key]
             entry = namesakes.setdefault(cell.code, Entry(cell))
             for position, seed in enumerate(cell.task.block.seeds):
-                rounds[position].append(((entry, seed), Run(cell, seed)))
-        wanted: dict[Place, Run] = {}
+                rounds[position].append(((entry, seed), PlannedRun(cell, seed)))
+        wanted: dict[Place, PlannedRun] = {}
         for position in sorted(rounds):
             for place, run in rounds[position]:
                 wanted.setdefault(place, run)

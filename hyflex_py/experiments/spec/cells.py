@@ -19,11 +19,11 @@ from hyflex_py.core.run.stages.resolve import resolve_job
 from hyflex_py.core.search.limits import Limits
 from hyflex_py.experiments.provenance.dependencies import Code, Inspector
 from hyflex_py.experiments.provenance.origin import Origin, origin_of
-from hyflex_py.experiments.spec.configurations import ROLES, Configuration
+from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES, Configuration
 from hyflex_py.experiments.spec.instances import Given, Source
-from hyflex_py.experiments.spec.section import within
+from hyflex_py.experiments.spec.section import error_prefix
 from hyflex_py.experiments.spec.settings import key_of, values_in_key
-from hyflex_py.experiments.spec.study_file import Block, Study
+from hyflex_py.experiments.spec.study_file import InstanceBlock, StudySpec
 
 
 @frozen(eq=False, kw_only=True)
@@ -34,7 +34,7 @@ class Task:
     settings: dict[str, Any]
     code: Code
     subject: LoadedInstance
-    block: Block
+    block: InstanceBlock
     limits: Limits
     best_known: float | None
 
@@ -63,7 +63,7 @@ class Cell:
 
 
 @frozen
-class Run:
+class PlannedRun:
     cell: Cell
     seed: int
 
@@ -72,13 +72,13 @@ class Run:
         return f"{name} on {instance}, seed {self.seed}"
 
 
-def cells_of(study: Study) -> list[Cell]:
+def cells_of(study: StudySpec) -> list[Cell]:
     """Every configuration on every instance, each checked as far as it can be without a run."""
     inspector = Inspector(study.registry, study.path.absolute().parent)
     cells = []
     for number, block in enumerate(study.blocks, 1):
         strategies: dict[type, list[Strategy]] = {}
-        with within(f"{study.path}: [[instances]] {number}"):
+        with error_prefix(f"{study.path}: [[instances]] {number}"):
             for source in block.sources:
                 subject = _subject(source, block, study)
                 task, domain = _task(subject, block, inspector), type(subject.domain)
@@ -88,12 +88,12 @@ def cells_of(study: Study) -> list[Cell]:
                         for configuration in study.configurations
                     ]
                 cells += [Cell(task, strategy) for strategy in strategies[domain]]
-    with within(study.path):
+    with error_prefix(study.path):
         _refuse_unused_targets(cell.task for cell in cells)
     return cells
 
 
-def _subject(source: Source | None, block: Block, study: Study) -> LoadedInstance:
+def _subject(source: Source | None, block: InstanceBlock, study: StudySpec) -> LoadedInstance:
     if not isinstance(source, Given):
         return resolve_instance(source, block.domain, block.options, study.registry)
     subject = resolve_instance(source.instance, block.domain, block.options, study.registry)
@@ -115,12 +115,12 @@ def _refuse_unused_targets(tasks: Iterable[Task]) -> None:
             )
 
 
-def _job(study: Study, subject: LoadedInstance, configuration: Configuration) -> Job:
-    with within(f"configuration '{configuration.name}'"):
+def _job(study: StudySpec, subject: LoadedInstance, configuration: Configuration) -> Job:
+    with error_prefix(f"configuration '{configuration.name}'"):
         return resolve_job(subject, study.registry, **configuration.request(study.registry))
 
 
-def _task(subject: LoadedInstance, block: Block, inspector: Inspector) -> Task:
+def _task(subject: LoadedInstance, block: InstanceBlock, inspector: Inspector) -> Task:
     domain, instance = subject.domain, subject.instance
     with attributed_to("domain", domain):
         paper = block.max_evals == PAPER_BUDGET
@@ -165,7 +165,7 @@ def _fingerprint(subject: LoadedInstance) -> str:
     return subject.domain.fingerprint(subject.instance)
 
 
-def _target_of(subject: LoadedInstance, block: Block) -> float | None:
+def _target_of(subject: LoadedInstance, block: InstanceBlock) -> float | None:
     if not isinstance(block.target_cost, dict):
         return block.target_cost
     if subject.name not in block.target_cost:
@@ -174,7 +174,7 @@ def _target_of(subject: LoadedInstance, block: Block) -> float | None:
 
 
 def _strategy(job: Job, configuration: Configuration, inspector: Inspector) -> Strategy:
-    parts = {role: getattr(job, role) for role in ROLES}
+    parts = {role: getattr(job, role) for role in STRATEGY_ROLES}
     settings = {
         **{
             role: None

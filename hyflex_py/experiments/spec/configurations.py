@@ -20,10 +20,13 @@ from hyflex_py.core.loading.registry import CONTRACTS, Registry
 from hyflex_py.core.run.stages.resolve import make_plugin
 from hyflex_py.experiments.provenance.object_digest import digest_of
 from hyflex_py.experiments.provenance.paths import relative_path
-from hyflex_py.experiments.spec.section import Section, as_list, within
+from hyflex_py.experiments.spec.section import Section, as_list, error_prefix
 
-ROLES = ("loop", "selector", "acceptor")
-GRID_KEYS = (*(f"{axis}{ending}" for axis in (*ROLES, "pool") for ending in ("", "s")), "without")
+STRATEGY_ROLES = ("loop", "selector", "acceptor")
+GRID_KEYS = (
+    *(f"{axis}{ending}" for axis in (*STRATEGY_ROLES, "pool") for ending in ("", "s")),
+    "without",
+)
 DEFAULT_NAME = "default"
 LONGEST_SETTINGS = 200
 MOST_CONFIGURATIONS = 10_000
@@ -64,13 +67,13 @@ class Configuration:
 
     def request(self, registry: Registry) -> dict[str, Any]:
         """Arguments for `plan`, with strategy objects that have learned nothing yet."""
-        chosen = {role: getattr(self, role) for role in ROLES}
+        chosen = {role: getattr(self, role) for role in STRATEGY_ROLES}
         strategies = {role: it.make(role, registry) for role, it in chosen.items() if it}
         return {**strategies, "pool": self.pool, "without": self.without}
 
     def flags(self) -> str:
         """Its strategies and pool, as `hyflex run` takes them."""
-        chosen = {role: getattr(self, role) for role in ROLES}
+        chosen = {role: getattr(self, role) for role in STRATEGY_ROLES}
         words = [f"--{role} {choice.text}" for role, choice in chosen.items() if choice]
         return " ".join(words if self.pool == FULL_POOL else [*words, f"--pool {self.pool}"])
 
@@ -79,10 +82,10 @@ def configurations_of(top: Section, registry: Registry, folder: Path) -> list[Co
     """The product of the top-level lists, then that of each `[[configurations]]` table."""
     tables = as_list(top.values.get("configurations", []))
     found = []
-    if not tables or any(top.axis(role) for role in ROLES):
+    if not tables or any(top.axis(role) for role in STRATEGY_ROLES):
         found += _expand(top, top, None, registry, folder, 0)
     for number, table in enumerate(tables, 1):
-        with within(f"[[configurations]] {number}"):
+        with error_prefix(f"[[configurations]] {number}"):
             section = Section(table, ("name", *GRID_KEYS))
             found += _expand(section, top, section.text("name"), registry, folder, len(found))
     by_name: dict[str, Configuration] = {}
@@ -106,7 +109,8 @@ def _expand(
 ) -> list[Configuration]:
     """The section's configurations, which follow so many `earlier` ones."""
     grids = [
-        [_grid(role, entry, registry, folder) for entry in section.axis(role)] for role in ROLES
+        [_grid(role, entry, registry, folder) for entry in section.axis(role)]
+        for role in STRATEGY_ROLES
     ]
     pools = section.axis("pool") or top.axis("pool") or [FULL_POOL]
     if not all(isinstance(pool, str) for pool in pools):
@@ -130,7 +134,9 @@ def _expand(
         product = _spare_loops_with_own_rule(product, role, registry)
     show_pool = len(pools) > 1 or (not name and section is not top and bool(section.axis("pool")))
     show_without = len(omissions) > 1 or (not name and section is not top)
-    shown = [role for role, axis in zip(ROLES, axes, strict=True) if not name or len(axis) > 1]
+    shown = [
+        role for role, axis in zip(STRATEGY_ROLES, axes, strict=True) if not name or len(axis) > 1
+    ]
     return [evolve(it, name=_name(it, name, shown, show_pool, show_without)) for it in product]
 
 
@@ -203,7 +209,7 @@ def _choice_of(strategy: object, registry: Registry) -> Choice:
     }
     settings = ",".join(f"{key}={as_text(value)}" for key, value in (values | shown).items())
     text = f"{name}:{settings}" if 0 < len(settings) <= LONGEST_SETTINGS else name
-    shipped = (it for role in ROLES for it in registry.of(role) if it.shipped)
+    shipped = (it for role in STRATEGY_ROLES for it in registry.of(role) if it.shipped)
     if any(entry.value is type(strategy) for entry in shipped):
         return Choice(name, tuple(values.items()), text)
     return Choice(name, (), text, strategy, digest_of(strategy))

@@ -11,7 +11,7 @@ from hyflex_py.core.errors import InputError, did_you_mean
 
 
 @contextlib.contextmanager
-def within(place: object) -> Iterator[None]:
+def error_prefix(place: object) -> Iterator[None]:
     """Open the message of any `InputError` with the place that it concerns."""
     try:
         yield

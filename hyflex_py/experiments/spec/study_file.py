@@ -23,7 +23,7 @@ from hyflex_py.experiments.spec.configurations import (
     with_paths_from,
 )
 from hyflex_py.experiments.spec.instances import Source, sources_of
-from hyflex_py.experiments.spec.section import Section, as_list, is_number, is_whole, within
+from hyflex_py.experiments.spec.section import Section, as_list, error_prefix, is_number, is_whole
 from hyflex_py.experiments.spec.settings import registry_of_study
 from hyflex_py.files import is_huge, read_text
 
@@ -42,7 +42,7 @@ _BLOCK_KEYS = ("domain", "files", "exclude", "group", "options", *_SHARED_KEYS)
 
 
 @frozen(kw_only=True)
-class Block:
+class InstanceBlock:
     """An `[[instances]]` table, completed from the top level.
 
     Attributes:
@@ -68,30 +68,30 @@ class Block:
 
 
 @frozen(kw_only=True)
-class Study:
+class StudySpec:
     """What a study file asks for."""
 
     path: Path
     name: str
     registry: Registry
     configurations: list[Configuration]
-    blocks: list[Block]
+    blocks: list[InstanceBlock]
 
 
-def read_study(path: Path) -> Study:
+def read_study(path: Path) -> StudySpec:
     """Read and validate a study file, short of opening its instances."""
     if is_huge(path):
         raise InputError(f"{path}: too large for a study file")
     text = read_text(path, "utf-8")
-    with within(path):
+    with error_prefix(path):
         values = _parse(text)
-    return study_of(values, path)
+    return parse_study(values, path)
 
 
-def study_of(values: dict[str, Any], path: Path, folder: Path | None = None) -> Study:
+def parse_study(values: dict[str, Any], path: Path, folder: Path | None = None) -> StudySpec:
     """The study that a file at this path would be, if it held these values."""
     folder = folder or path.absolute().parent
-    with within(path):
+    with error_prefix(path):
         top = Section(values, _TOP_KEYS)
         if (version := top.values.get("format", FORMAT)) != FORMAT:
             raise InputError(f"study format {version!r} is unknown; this version reads {FORMAT}")
@@ -106,7 +106,7 @@ def study_of(values: dict[str, Any], path: Path, folder: Path | None = None) -> 
             raise InputError("the study has no [[instances]] table")
         blocks, runs = [], 0
         for number, table in enumerate(tables, 1):
-            with within(f"[[instances]] {number}"):
+            with error_prefix(f"[[instances]] {number}"):
                 blocks.append(block := _block(table, top, registry, folder))
             runs += len(configurations) * len(block.sources) * len(block.seeds)
             if runs > MOST_RUNS:
@@ -114,7 +114,7 @@ def study_of(values: dict[str, Any], path: Path, folder: Path | None = None) -> 
                     f"its configurations, instances and seeds make {runs:,} runs or more, and a "
                     f"study may have {MOST_RUNS:,}. Ask for fewer, or split the study"
                 )
-        return Study(
+        return StudySpec(
             path=path,
             name=top.text("name") or path.stem,
             registry=registry,
@@ -151,7 +151,7 @@ def _odd_character(text: str, complaint: str) -> str:
     return ""
 
 
-def _block(table: object, top: Section, registry: Registry, folder: Path) -> Block:
+def _block(table: object, top: Section, registry: Registry, folder: Path) -> InstanceBlock:
     for key in table if isinstance(table, dict) else ():
         _refuse_misplaced(key, registry)
     section = Section(table, _BLOCK_KEYS)
@@ -167,7 +167,7 @@ def _block(table: object, top: Section, registry: Registry, folder: Path) -> Blo
         raise InputError(f"'options' must be a table such as {{ key = 1 }}, not {options!r}")
     for cls in domains:
         options = with_paths_from(folder, cls, options)
-    return Block(
+    return InstanceBlock(
         domain=domain,
         sources=sources_of(section, domains, folder),
         options=options,

@@ -19,7 +19,7 @@ from hyflex_py.experiments.provenance.origin import (
     Origin,
 )
 from hyflex_py.experiments.provenance.paths import SENTENCES, portable_text, with_texts
-from hyflex_py.experiments.spec.configurations import ROLES
+from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES
 from hyflex_py.experiments.spec.settings import Settings, key_of
 
 FORMAT = 2
@@ -189,7 +189,9 @@ def _environment(text: str) -> Environment:
 
 def _plugins(task: Settings, strategy: Settings) -> str:
     """The hashes that format 1 had of the user's code."""
-    names = [strategy[role]["name"] for role in ROLES if strategy[role]] + strategy["added"]
+    names = [strategy[role]["name"] for role in STRATEGY_ROLES if strategy[role]] + strategy[
+        "added"
+    ]
     parts = []
     for title, settings in ((task["domain"], task), ("+".join(names), strategy)):
         if settings["code"]:

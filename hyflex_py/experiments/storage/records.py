@@ -13,8 +13,8 @@ from attrs import asdict, evolve, field, frozen
 from hyflex_py.core.data.result import Result
 from hyflex_py.core.errors import InputError
 from hyflex_py.experiments.provenance.origin import Origin
-from hyflex_py.experiments.spec.configurations import ROLES
-from hyflex_py.experiments.spec.section import within
+from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES
+from hyflex_py.experiments.spec.section import error_prefix
 from hyflex_py.experiments.storage.labels import Label, labels_of, told_apart
 from hyflex_py.experiments.storage.series import Row, Series, series_of
 from hyflex_py.experiments.storage.store import FAILED, Store, open_store, stored_cost
@@ -33,7 +33,7 @@ COLUMNS = (
 
 
 @frozen
-class Contents:
+class StoreContents:
     """What a store holds, or one study's share of it.
 
     Attributes:
@@ -55,7 +55,7 @@ def load_runs(store: str | Path, study: str | None = None) -> list[dict[str, Any
         store: The file that `hyflex experiment` wrote.
         study: Keep only the runs that the study of this name last asked for.
     """
-    with open_store(Path(store)) as opened, within(store):
+    with open_store(Path(store)) as opened, error_prefix(store):
         return read_contents(opened, study).records
 
 
@@ -74,7 +74,7 @@ def percent_worse(cost: float | None, reference: float | None, maximise: bool) -
     return 100 * (reference - cost if maximise else cost - reference) / abs(reference)
 
 
-def read_contents(store: Store, study: str | None) -> Contents:
+def read_contents(store: Store, study: str | None) -> StoreContents:
     """The records in the order of their study file, whatever order the runs ended in."""
     with store.transaction("DEFERRED"):
         labels = labels_of(store, study)
@@ -101,7 +101,7 @@ def read_contents(store: Store, study: str | None) -> Contents:
             stale = listed(series.changes.get(run.id, ()))
             records.append(shared | of_origin[run.origin] | _run_columns(run, shared, stale))
         counts.update(run.origin for run in series.runs if run.status != FAILED)
-    return Contents(
+    return StoreContents(
         records, missing, outdated, {origins[key]: runs for key, runs in counts.items()}
     )
 
@@ -143,7 +143,7 @@ def _task_columns(settings: dict[str, Any], maximise: int, best_known: float | N
 
 
 def _strategy_columns(settings: dict[str, Any]) -> Record:
-    parts = {role: settings[role] for role in ROLES if settings[role]}
+    parts = {role: settings[role] for role in STRATEGY_ROLES if settings[role]}
     return {
         **{role: part["name"] for role, part in parts.items()},
         "parameters": ",".join(

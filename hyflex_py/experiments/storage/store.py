@@ -18,7 +18,7 @@ from hyflex_py.core.data.result import Result, plain_number
 from hyflex_py.core.data.step_log import StepLog, pack_log, unpack_log
 from hyflex_py.core.errors import strip_colours
 from hyflex_py.experiments.provenance.origin import Observed, Origin
-from hyflex_py.experiments.spec.cells import Cell, Run
+from hyflex_py.experiments.spec.cells import Cell, PlannedRun
 from hyflex_py.experiments.storage.database import execute, open_database, transaction
 
 OK, INFEASIBLE, FAILED = "ok", "infeasible", "failed"
@@ -127,7 +127,9 @@ class Store:
         text = json.dumps({self._origin_id(origin): names for origin, names in changes.items()})
         self.query(f"UPDATE labels SET reused = ? WHERE {_LABEL}", text, study, *self.ids_of(cell))
 
-    def record(self, run: Run, outcome: Outcome, origin: Origin, alike: Iterable[Origin]) -> None:
+    def record(
+        self, run: PlannedRun, outcome: Outcome, origin: Origin, alike: Iterable[Origin]
+    ) -> None:
         """Keep a run's outcome. It replaces only a failure, of its own origin or one `alike`."""
         place = (*self.ids_of(run.cell)[:2], run.seed)
         for other in {origin, *alike}:

@@ -14,7 +14,7 @@ from hyflex_py.core.contracts.parameters import Parameter, build, parameters_of,
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.core.run.job import Job
-from hyflex_py.experiments.spec.configurations import ROLES
+from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES
 
 # A number whose bounds are wide or missing varies by this factor around its default.
 SPREAD = 10
@@ -92,7 +92,9 @@ class Space:
     """
 
     def __init__(self, job: Job, given: Iterable[str], vary: Iterable[str]) -> None:
-        self._parts = {role: part for role in ROLES if (part := getattr(job, role)) is not None}
+        self._parts = {
+            role: part for role in STRATEGY_ROLES if (part := getattr(job, role)) is not None
+        }
         self._fields = {
             f"{role}.{name}": field
             for role, part in self._parts.items()

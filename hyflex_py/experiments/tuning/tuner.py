@@ -18,13 +18,13 @@ from hyflex_py.core.contracts.domain import FULL_POOL
 from hyflex_py.core.contracts.parameters import parse_spec
 from hyflex_py.core.errors import HyflexError, InputError
 from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
-from hyflex_py.experiments.execution.fork_server import keeping_warm
+from hyflex_py.experiments.execution.fork_server import shared_fork_server
 from hyflex_py.experiments.experiment import Experiment
-from hyflex_py.experiments.in_python import instance_tables
 from hyflex_py.experiments.spec.cells import Task, cells_of
-from hyflex_py.experiments.spec.configurations import ROLES
-from hyflex_py.experiments.spec.study_file import Study, study_of
+from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES
+from hyflex_py.experiments.spec.study_file import StudySpec, parse_study
 from hyflex_py.experiments.storage.records import Record, load_runs
+from hyflex_py.experiments.study import instance_tables
 from hyflex_py.experiments.tuning.outcome import DEFAULT, TUNED, Tuning, compare
 from hyflex_py.experiments.tuning.sampler import Proposals
 from hyflex_py.experiments.tuning.space import Setting, Space
@@ -108,7 +108,7 @@ def tune(
     strategy = {"loop": loop, "selector": selector, "acceptor": acceptor}
     tuner = _Tuner(bench, _instances(train, "--train"), _instances(test, "--test"), say)
     named = {role: spec for role, spec in strategy.items() if spec}
-    with keeping_warm():
+    with shared_fork_server():
         tuner.define(named, [vary] if isinstance(vary, str) else list(vary))
         finalists = tuner.search(optuna, trials, range(1, seeds + 1))
         winner, beat_default = tuner.final(finalists, range(seeds + 1, 3 * seeds + 1))
@@ -159,13 +159,13 @@ class _Bench:
 
     def study(
         self, name: str, instances: Tables, tables: Mapping[str, Any], seeds: Sequence[int] = (1,)
-    ) -> Study:
+    ) -> StudySpec:
         values = self._top | {
             "seeds": list(seeds),
             "configurations": [{"name": title, **table} for title, table in tables.items()],
             "instances": [self._block | table for table in instances],
         }
-        return evolve(study_of(values, Path("tune")), name=name)
+        return evolve(parse_study(values, Path("tune")), name=name)
 
     def flags(self) -> list[str]:
         """What `hyflex run` needs beside the strategy, to search as these runs do."""
@@ -176,7 +176,7 @@ class _Bench:
             words += ["--without", ",".join(without)]
         return words
 
-    def run(self, study: Study) -> list[Record]:
+    def run(self, study: StudySpec) -> list[Record]:
         experiment = Experiment(study, self.store, self._jobs, **self._switches)
         self._jobs = self._jobs and experiment.jobs  # If they were too many, that is said once.
         for note in experiment.notes():
@@ -209,7 +209,7 @@ class _Tuner:
         jobs = [
             resolve_job(task.subject, study.registry, **request) for task in (*training, *testing)
         ]
-        if len({repr([job.configuration()[role] for role in ROLES]) for job in jobs}) > 1:
+        if len({repr([job.configuration()[role] for role in STRATEGY_ROLES]) for job in jobs}) > 1:
             raise InputError(
                 "these instances' domains differ in their default strategy: "
                 "name one with --loop, --selector or --acceptor"

@@ -20,7 +20,7 @@ from hyflex_py.experiments.report.analysis.comparison import (
     group_by,
 )
 from hyflex_py.experiments.report.analysis.statistics import ALPHA, MOST_EXACT, friedman
-from hyflex_py.experiments.storage.records import Contents, Record
+from hyflex_py.experiments.storage.records import Record, StoreContents
 from hyflex_py.experiments.storage.store import FAILED, INFEASIBLE
 from hyflex_py.text import brief, counted, one_line
 
@@ -57,7 +57,7 @@ def tables_of(analysis: Analysis, targets: Table) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def notes_on(contents: Contents, analysis: Analysis) -> list[str]:
+def notes_on(contents: StoreContents, analysis: Analysis) -> list[str]:
     """What was run, and what a reader should know before trusting the tables."""
     records = contents.records
     statuses = Counter(record["status"] for record in records)

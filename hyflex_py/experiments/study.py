@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.experiments.experiment import STORE_SUFFIX, Experiment, Tally
 from hyflex_py.experiments.spec.instances import Given
-from hyflex_py.experiments.spec.study_file import MOST_SEEDS, study_of
+from hyflex_py.experiments.spec.study_file import MOST_SEEDS, parse_study
 from hyflex_py.experiments.storage.records import COLUMNS, load_runs
 from hyflex_py.files import atomic_path, require_writable
 
@@ -41,7 +41,7 @@ class Study:
         self.store = Path(store or f"{name}{STORE_SUFFIX}")
         listed = instances if isinstance(instances, list) else [instances]
         self._values = {"name": name, **_as_in_a_file(keys), "instances": instance_tables(listed)}
-        study_of(self._values, Path(name), Path.cwd())
+        parse_study(self._values, Path(name), Path.cwd())
 
     def run(
         self,
@@ -53,13 +53,13 @@ class Study:
         progress: bool = True,
     ) -> Tally:
         """Do the runs that the store lacks. The arguments are those of `run_study`."""
-        from hyflex_py.experiments.progress import follow
+        from hyflex_py.experiments.progress import run_with_progress
 
-        study = study_of(self._values, Path(self.name), Path.cwd())
+        study = parse_study(self._values, Path(self.name), Path.cwd())
         experiment = Experiment(study, self.store, jobs, retry_failed, reuse_stale)
         experiment.log_notes()
         if progress:
-            follow(experiment, scheduler)
+            run_with_progress(experiment, scheduler)
         else:
             experiment.finish(scheduler)
         return experiment.tally()
