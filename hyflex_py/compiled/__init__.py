@@ -4,7 +4,7 @@ Importing this imports Numba, so a domain does it only in the modules that a run
 """
 
 from hyflex_py.compiled import versions  # noqa: F401  # First, before any of Numba's internals.
-from hyflex_py.compiled.cache import Compiler
+from hyflex_py.compiled.compiler import Compiler
 from hyflex_py.compiled.rng import Rng, below, shuffle, uniform
 from hyflex_py.compiled.structs import (
     Bools,

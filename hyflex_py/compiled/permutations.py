@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hyflex_py.compiled.cache import Compiler
+from hyflex_py.compiled.compiler import Compiler
 from hyflex_py.compiled.rng import Rng, below, uniform
 from hyflex_py.compiled.structs import Ints
 

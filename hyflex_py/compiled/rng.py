@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from hyflex_py.compiled.cache import Compiler
+from hyflex_py.compiled.compiler import Compiler
 from hyflex_py.compiled.structs import Ints, Struct
 
 jit = Compiler(__file__)

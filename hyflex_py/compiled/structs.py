@@ -89,7 +89,11 @@ class Struct:
             fields[name] = _Field(size, kind)
             if name in vars(cls):
                 cls._defaults[name] = vars(cls)[name]
-            setattr(cls, name, _number_property(size, hint) if hint in _NUMBERS else _fixed(name))
+            setattr(
+                cls,
+                name,
+                _number_property(size, hint) if hint in _NUMBERS else _read_only_property(name),
+            )
             size += 1 + getattr(kind, "ndim", 0)
         cls._numba_type_ = _StructType(f"{cls.__module__}.{cls.__qualname__}", fields, switches)
         cls._size = size
@@ -150,7 +154,7 @@ def _address_of(array: NDArray[Any]) -> int:
     return int(array.__array_interface__["data"][0])
 
 
-def _fixed(name: str) -> property:
+def _read_only_property(name: str) -> property:
     return property(operator.attrgetter(f"_field_{name}"))
 
 

@@ -17,7 +17,7 @@ from hyflex_py.processes import start_method, start_worker
 Name = tuple[str, str]  # Of a module, and of a function in it.
 
 
-def compile_ahead(functions: Sequence[Any], variant: type[Struct] | None) -> None:
+def precompile(functions: Sequence[Any], variant: type[Struct] | None) -> None:
     """Each process finds in the cache what the other has done, so they meet in the middle."""
     if _cores() < 2 or multiprocessing.current_process().daemon:
         return
@@ -25,7 +25,7 @@ def compile_ahead(functions: Sequence[Any], variant: type[Struct] | None) -> Non
         return
     names = [(function.__module__, function.__name__) for function in functions]
     try:
-        helper = start_worker(start_method(), _help, names[::-1], variant)
+        helper = start_worker(start_method(), _compile_quietly, names[::-1], variant)
     except OSError:
         return
     try:
@@ -39,7 +39,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _help(names: list[Name], variant: type[Struct] | None) -> None:
+def _compile_quietly(names: list[Name], variant: type[Struct] | None) -> None:
     logging.disable()
     with contextlib.suppress(Exception):  # The parent meets the same fault, and reports it.
         _compile(names, variant)

@@ -22,8 +22,8 @@ import numpy as np
 import platformdirs
 from numba.core import event
 
-from hyflex_py.compiled.ahead import compile_ahead
-from hyflex_py.compiled.code_files import CodeFiles, closure_digest
+from hyflex_py.compiled.disk_cache import DiskCache, closure_digest
+from hyflex_py.compiled.precompile import precompile
 from hyflex_py.compiled.structs import Struct
 from hyflex_py.compiled.switches import switched
 from hyflex_py.compiled.versions import INSTALLED, NEWEST
@@ -57,16 +57,16 @@ class Compiler:
     def _entry(self, function: F, nogil: bool = False) -> F:
         dispatcher: Any = self._compile(function, nogil=nogil)
         if self._cache is not None and not numba.config.DISABLE_JIT:
-            dispatcher._cache = CodeFiles(dispatcher, self._cache)
+            dispatcher._cache = DiskCache(dispatcher, self._cache)
         return cast(F, dispatcher)
 
     def inner(self, function: F) -> F:
         """Compile, more quickly, a function that only compiled code can call."""
-        return _python_proof(self._compile(function, inner=True))
+        return _refusing_python_calls(self._compile(function, inner=True))
 
     def inline(self, function: F) -> F:
         """Like `inner`, for a small function that is always worth inlining."""
-        return _python_proof(self._compile(function, inner=True, forceinline=True))
+        return _refusing_python_calls(self._compile(function, inner=True, forceinline=True))
 
     def when(self, switch: str, otherwise: bool | float | None = None) -> Callable[[F], F]:
         """Like `inner`, if the first argument is a `Struct` with this switch on.
@@ -82,7 +82,7 @@ class Compiler:
         A `variant` is a struct that stands for its base classes.
         """
         if self._cache is not None and not numba.config.DISABLE_JIT:
-            compile_ahead(functions, variant)
+            precompile(functions, variant)
 
     @staticmethod
     def _compile(function: F, inner: bool = False, **options: Any) -> F:
@@ -99,10 +99,10 @@ class Compiler:
             no_cpython_wrapper=inner,
             **options,
         )
-        return _widening(compiled)
+        return _widening_integers(compiled)
 
 
-def _widening(function: F) -> F:
+def _widening_integers(function: F) -> F:
     """Compile once for all integer arguments, not once for each constant and each width."""
 
     def widened(kind: Any) -> Any:
@@ -118,7 +118,7 @@ def _widening(function: F) -> F:
     return function
 
 
-def _python_proof(function: F) -> F:
+def _refusing_python_calls(function: F) -> F:
     """Make a call from Python raise, where the missing wrapper would crash the process."""
 
     def refuse(*_: object, **__: object) -> None:
@@ -153,7 +153,7 @@ def _cache_root(chosen: str | None) -> Path | None:
     return None
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
+class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Says once that compilation has begun. Loading from the cache fires no such event."""
 
     announced = False
@@ -169,4 +169,4 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _CompileNotice())

@@ -18,7 +18,7 @@ from hyflex_clrp.search.engine.network import Network
 from hyflex_clrp.search.pools import compilation
 from hyflex_clrp.search.size import LARGE
 from hyflex_py.compiled import Compiler, FloatGrid, Floats, Struct, field_arrays, versions
-from hyflex_py.compiled.ahead import _compile
+from hyflex_py.compiled.precompile import _compile
 from hyflex_py.core.contracts.domain import dry_run
 
 jit = Compiler(__file__)

@@ -22,7 +22,7 @@ from numba.core.serialize import dumps
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-class CodeFiles(NullCache):  # type: ignore[misc]
+class DiskCache(NullCache):  # type: ignore[misc]
     """Takes the place of a dispatcher's cache. What cannot be read is compiled again."""
 
     def __init__(self, dispatcher: Any, folder: Path) -> None:

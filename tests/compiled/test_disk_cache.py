@@ -12,7 +12,7 @@ import numba
 import pytest
 from numba.core.bytecode import FunctionIdentity
 
-from hyflex_py.compiled import ahead, cache
+from hyflex_py.compiled import compiler, precompile
 
 TOY = """
 from typing import ClassVar
@@ -146,8 +146,8 @@ def test_a_second_core_is_called_whenever_the_cache_cannot_serve(
         called.append(arguments)
         raise OSError
 
-    monkeypatch.setattr(ahead, "start_worker", no_worker)
-    monkeypatch.setattr(ahead, "_cores", lambda: 2)
+    monkeypatch.setattr(precompile, "start_worker", no_worker)
+    monkeypatch.setattr(precompile, "_cores", lambda: 2)
     ask(toy := start(), "Doubled")
     if change == "Python":
         monkeypatch.setattr(sys, "version", "3.99.0")
@@ -163,7 +163,7 @@ def test_a_second_core_is_called_whenever_the_cache_cannot_serve(
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems have other conventions")
 def test_the_folder_is_the_documented_one(tmp_path, monkeypatch):
-    root = cache._cache_root.__wrapped__
+    root = compiler._cache_root.__wrapped__
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
     assert root(None) == tmp_path / ".cache" / "hyflex" / "compiled"
