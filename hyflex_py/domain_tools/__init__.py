@@ -2,18 +2,18 @@
 
 from hyflex_py.core.data.libraries import data_folder
 from hyflex_py.core.system.garbage_collection import collector_paused
-from hyflex_py.domain_tools.arrays import ArrayProblem, ArraySolution, PermutationProblem, scaled
-from hyflex_py.domain_tools.claims import cost_claim
-from hyflex_py.domain_tools.decimals import amounts, in_whole_units
-from hyflex_py.domain_tools.entries import EntryDomain, choose_entry
-from hyflex_py.domain_tools.models import (
+from hyflex_py.domain_tools.domains import (
     ModelDomain,
     Provenance,
     content_hash,
     id_faults,
     whole_rows,
 )
+from hyflex_py.domain_tools.entries import EntryDomain, choose_entry
+from hyflex_py.domain_tools.instances import amounts, in_whole_units
+from hyflex_py.domain_tools.problems import ArrayProblem, ArraySolution, PermutationProblem, scaled
 from hyflex_py.domain_tools.rows import Row, iter_rows, naming, peek_rows, read_rows
+from hyflex_py.domain_tools.solutions import cost_claim
 from hyflex_py.processes import forbid_fork
 
 __all__ = [

@@ -10,7 +10,7 @@ from attrs import frozen
 from hyflex_py.core.contracts.domain import InstanceT
 from hyflex_py.core.contracts.parameters import parameter
 from hyflex_py.core.errors import InputError, did_you_mean
-from hyflex_py.domain_tools.models import ModelDomain
+from hyflex_py.domain_tools.domains import ModelDomain
 
 _MOST_LISTED = 40
 

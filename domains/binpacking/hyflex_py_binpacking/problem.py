@@ -11,9 +11,9 @@ import numpy as np
 from hyflex_py import LLH, Context, Kind
 from hyflex_py.compiled import Ints, Rng
 from hyflex_py.domain_tools import ArrayProblem, ArraySolution, scaled
-from hyflex_py_binpacking.engine.bins import NONE, Bins, measure
-from hyflex_py_binpacking.engine.pairs import anneal, descend
-from hyflex_py_binpacking.engine.rebuild import cross, refill, ruin
+from hyflex_py_binpacking.engine.local_search import anneal, descend
+from hyflex_py_binpacking.engine.perturbation import cross, refill, ruin
+from hyflex_py_binpacking.engine.state import NONE, Bins, measure
 from hyflex_py_binpacking.model import Instance
 
 _MOST_EFFORT = 4_000_000  # Of one call.

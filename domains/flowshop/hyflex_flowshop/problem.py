@@ -7,8 +7,8 @@ from random import Random
 
 import numpy as np
 
-from hyflex_flowshop.engine.search import descend, iterated_greedy, rebuild
-from hyflex_flowshop.engine.shop import Shop, insert_rest, makespan
+from hyflex_flowshop.engine.local_search import descend, iterated_greedy, rebuild
+from hyflex_flowshop.engine.state import Shop, insert_rest, makespan
 from hyflex_flowshop.model import Instance
 from hyflex_py import LLH, Context, Kind
 from hyflex_py.compiled import Ints, Rng

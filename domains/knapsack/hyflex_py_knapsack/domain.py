@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 
 from hyflex_py import Catalogue, InputError, Result, Table, parameter
 from hyflex_py.domain_tools import EntryDomain, content_hash
-from hyflex_py_knapsack import checker, reader, writer
+from hyflex_py_knapsack import checker, reader, solutions
 from hyflex_py_knapsack.model import Instance
 
 
@@ -61,7 +61,7 @@ class Knapsack(EntryDomain[Instance]):
         return reader.read_solution(instance, path, self.entry, self.first_column)
 
     def export(self, instance: Instance, result: Result, path: Path) -> None:
-        writer.write_csv(instance, result, path)
+        solutions.write_csv(instance, result, path)
 
     def example(self) -> Instance:
         """300 items whose profits follow their weights closely, and room for about half."""
@@ -71,7 +71,7 @@ class Knapsack(EntryDomain[Instance]):
         return self.adopt(Instance(profits, weights, sum(weights) // 2))
 
     def describe(self, instance: Instance, solution: Mapping[str, Any]) -> Sequence[Table]:
-        from hyflex_py_knapsack.relaxation import Relaxation
+        from hyflex_py_knapsack.bounds import Relaxation
 
         packed, relaxation = solution["packed"], Relaxation(instance)
         weight = float(checker.total(instance.weights, packed))

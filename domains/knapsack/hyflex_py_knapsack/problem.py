@@ -11,10 +11,10 @@ import numpy as np
 from hyflex_py import LLH, Context, Kind
 from hyflex_py.compiled import Ints, Rng
 from hyflex_py.domain_tools import ArrayProblem, ArraySolution, scaled
-from hyflex_py_knapsack.engine.sack import Sack, cross, measure, random_flips, refill
-from hyflex_py_knapsack.engine.search import MOST_CORE, solve_core, swap_descent
+from hyflex_py_knapsack.bounds import Relaxation
+from hyflex_py_knapsack.engine.local_search import MOST_CORE, solve_core, swap_descent
+from hyflex_py_knapsack.engine.state import Sack, cross, measure, random_flips, refill
 from hyflex_py_knapsack.model import Instance
-from hyflex_py_knapsack.relaxation import Relaxation
 
 _MOST_STATES = 50_000
 # The effort of each unit that a heuristic counts.

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from hyflex_maxcut.engine.graph import Graph, measure
-from hyflex_maxcut.engine.regions import choose_region, cross, regrow
-from hyflex_maxcut.engine.search import anneal, descend, tabu_search
+from hyflex_maxcut.engine.local_search import anneal, descend, tabu_search
+from hyflex_maxcut.engine.perturbation import choose_region, cross, regrow
+from hyflex_maxcut.engine.state import Graph, measure
 from hyflex_maxcut.model import Instance
 from hyflex_py import LLH, Context, Kind
 from hyflex_py.compiled import Ints, Rng

@@ -11,8 +11,8 @@ from hyflex_py import LLH, Context, Kind
 from hyflex_py.compiled import Ints, Rng
 from hyflex_py.compiled.permutations import adopt_positions, random_swaps
 from hyflex_py.domain_tools import ArraySolution, PermutationProblem, scaled
-from hyflex_qap.engine.layout import Layout, arrange
-from hyflex_qap.engine.search import anneal, descend, reassign, tabu_search
+from hyflex_qap.engine.local_search import anneal, descend, reassign, tabu_search
+from hyflex_qap.engine.state import Layout, arrange
 from hyflex_qap.model import Instance
 
 _MOST_EFFORT = 8_000_000  # Of one call.

@@ -11,11 +11,11 @@ import numpy as np
 from hyflex_py import LLH, Context, Kind
 from hyflex_py.compiled import Ints, Rng
 from hyflex_py.domain_tools import ArrayProblem, ArraySolution, scaled
-from hyflex_py_sat.clauses import formula_of, unavoidable
-from hyflex_py_sat.engine.formula import measure
-from hyflex_py_sat.engine.regions import choose_region, cross, reassign
-from hyflex_py_sat.engine.search import anneal, descend, reweigh, walk
+from hyflex_py_sat.engine.local_search import anneal, descend, reweigh, walk
+from hyflex_py_sat.engine.perturbation import choose_region, cross, reassign
+from hyflex_py_sat.engine.state import measure
 from hyflex_py_sat.model import Instance
+from hyflex_py_sat.preprocessing import formula_of, unavoidable
 
 _MOST_EFFORT = 4_000_000  # Of one call, unless the formula is large.
 _SLOWEST_RATE = 1.5e7  # Counted in a second, on the largest formulas.

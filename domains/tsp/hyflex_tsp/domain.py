@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from hyflex_py import Catalogue, InputError, Problem, Result, parameter
 from hyflex_py.domain_tools import ModelDomain, content_hash, naming
-from hyflex_tsp import checker, output, reader
+from hyflex_tsp import checker, reader, solutions
 from hyflex_tsp.model import Instance
 
 
@@ -26,8 +26,8 @@ class Tsp(ModelDomain[Instance]):
     confidence = staticmethod(reader.confidence)
     known_by_head = True
     check = staticmethod(checker.check)
-    export_formats = output.EXPORT_FORMATS
-    plot_formats = output.PLOT_FORMATS
+    export_formats = solutions.EXPORT_FORMATS
+    plot_formats = solutions.PLOT_FORMATS
     suffixes = (".tsp", ".atsp")
     earlier_readings: ClassVar = ({"distance": "rounded"},)
 
@@ -68,7 +68,7 @@ class Tsp(ModelDomain[Instance]):
             return ScaledProblem(instance, rng)
         if not instance.asymmetric:
             return super().prepare(instance, pool, rng)
-        from hyflex_tsp.directed.problem import DirectedProblem
+        from hyflex_tsp.asymmetric.problem import DirectedProblem
 
         return DirectedProblem(instance, rng)
 
@@ -85,10 +85,10 @@ class Tsp(ModelDomain[Instance]):
         return content_hash(instance.metric, instance.points, instance.matrix, *scale)
 
     def check_output(self, instance: Instance, path: Path) -> None:
-        output.check_output(instance, path)
+        solutions.check_output(instance, path)
 
     def export(self, instance: Instance, result: Result, path: Path) -> None:
-        output.export(result, path)
+        solutions.export(result, path)
 
     def draw(self, instance: Instance, result: Result, path: Path) -> None:
-        output.draw(instance, result, path)
+        solutions.draw(instance, result, path)

@@ -11,11 +11,12 @@ import numpy as np
 from hyflex_py import LLH, Context, FunctionLLH, Kind, Problem
 from hyflex_py.compiled import Ints, Rng
 from hyflex_py.domain_tools import scaled
-from hyflex_tsp.engine.build import nearest_neighbour, reinsert_region
-from hyflex_tsp.engine.depth import EXCHANGES_A_STEP, MAX_DEPTH
-from hyflex_tsp.engine.perturb import adopt_edges, double_bridge, random_reversals
-from hyflex_tsp.engine.search import improve
-from hyflex_tsp.engine.tour import (
+from hyflex_tsp.candidates import cities_of
+from hyflex_tsp.engine.construction import nearest_neighbour, reinsert_region
+from hyflex_tsp.engine.lin_kernighan import EXCHANGES_A_STEP, MAX_DEPTH
+from hyflex_tsp.engine.local_search import improve
+from hyflex_tsp.engine.perturbation import adopt_edges, double_bridge, random_reversals
+from hyflex_tsp.engine.state import (
     OR_OPT,
     TWO_OPT,
     VARIABLE_DEPTH,
@@ -25,7 +26,6 @@ from hyflex_tsp.engine.tour import (
     measure,
 )
 from hyflex_tsp.model import Instance
-from hyflex_tsp.neighbours import cities_of
 
 _MOST_EFFORT = 2_000_000  # Of one call.
 _BURST_DEPTH = 6

@@ -14,7 +14,7 @@ from hyflex_py.domain_tools import Row, cost_claim, iter_rows, naming
 from hyflex_py.files import is_huge, read_head, read_text
 from hyflex_tsp.checker import check
 from hyflex_tsp.model import MAX_CITIES, MAX_MATRIX_CITIES, MAX_VALUE, MIN_CITIES, Instance
-from hyflex_tsplib import EXACT_SCALE, METRICS, File, metric_fault
+from hyflex_tsplib import EXACT_SCALE, METRICS, TsplibFile, metric_fault
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z_0-9]*) ?(:?) ?(.*)")
 _KNOWN = (
@@ -45,11 +45,13 @@ def read(path: Path) -> Instance:
     """The instance of a file, with the distances that its header asks for."""
     head = read_head(path)
     with naming(path):
-        if {"DIMENSION", "EDGE_WEIGHT_TYPE"} <= (specification := File.specification(head)).keys():
+        if {"DIMENSION", "EDGE_WEIGHT_TYPE"} <= (
+            specification := TsplibFile.specification(head)
+        ).keys():
             _size(specification)
     text = _text(path)
     with naming(path):
-        file = File(text)
+        file = TsplibFile(text)
         size, (metric, scale) = _size(file), file.scaled_metric(METRICS)
         if file.after_end and re.match(r"[-\d]|\w+(_SECTION| ?:)", file.after_end.text):
             raise file.after_end.error(f"'{file.after_end.text[:40]}' follows EOF")
@@ -64,7 +66,7 @@ def read(path: Path) -> Instance:
         return Instance(points=file.points(size), metric=metric, scale=scale, name=path.stem)
 
 
-def _size(file: File) -> int:
+def _size(file: TsplibFile) -> int:
     """The number of cities, of a file whose keywords are all supported."""
     for keyword, entry in file.items():
         _require_known(keyword, entry.head)
@@ -86,7 +88,7 @@ def read_tour(instance: Instance, path: Path) -> dict[str, Any]:
     """A file of TYPE TOUR, as a solution. Its COMMENT may state its length."""
     text = _text(path)
     with naming(path):
-        file = File(text)
+        file = TsplibFile(text)
         solution = {"tour": file["TOUR_SECTION"].ended_list("a city")}
         comment = file["COMMENT"].head if "COMMENT" in file else Row(0, [])
         if not (stated := _STATED_LENGTH.search(comment.text)):

@@ -6,7 +6,7 @@ from random import Random
 
 from attrs import evolve
 
-from hyflex_tsp.engine.tour import Tour
+from hyflex_tsp.engine.state import Tour
 from hyflex_tsp.model import Instance
 from hyflex_tsp.problem import TspProblem
 

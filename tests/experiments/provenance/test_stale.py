@@ -510,7 +510,7 @@ def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
             "hyflex_py.core.run.stages.check",
             "hyflex_py.compiled.rng",
         ),
-        *("hyflex_tsp.problem", "hyflex_tsp.engine.tour", "hyflex_tsp.checker", "numba"),
+        *("hyflex_tsp.problem", "hyflex_tsp.engine.state", "hyflex_tsp.checker", "numba"),
         *(
             "hyflex_plugins.selectors.random_permutation",
             "hyflex_plugins.mechanics",

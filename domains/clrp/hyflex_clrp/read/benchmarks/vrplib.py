@@ -14,7 +14,7 @@ from hyflex_clrp.read.benchmarks.vrplib_fleet import FLEET_KEYWORDS, read_fleet
 from hyflex_clrp.read.lines import Line, column_of, quoted
 from hyflex_clrp.read.notes import note
 from hyflex_py import InputError
-from hyflex_tsplib import METRICS, File, distance, metric_fault
+from hyflex_tsplib import METRICS, TsplibFile, distance, metric_fault
 
 TYPES = (
     *("CVRP", "ACVRP", "DCVRP", "MDVRP", "HFVRP", "VRPSPD", "MVRPB"),
@@ -45,7 +45,7 @@ _END_OF_TIME = 10_000_000
 
 def require_stated_size(head: str) -> None:
     """Refuse a file whose first lines show that it is too large, before the rest is read."""
-    entries = File.specification(head)
+    entries = TsplibFile.specification(head)
     if {"DIMENSION", "EDGE_WEIGHT_TYPE"} <= entries.keys():
         size = entries.setting("DIMENSION").whole(0, "DIMENSION", 0)
         depots = MAX_DEPOTS if 0 < size - MAX_CLIENTS <= MAX_DEPOTS else 1  # Not yet known.
@@ -53,7 +53,7 @@ def require_stated_size(head: str) -> None:
 
 
 def read_vrplib(text: str) -> Instance:
-    entries = File(text)
+    entries = TsplibFile(text)
     if entries.after_end:
         raise entries.after_end.error(f"{quoted(entries.after_end.text)} follows EOF")
     kind = entries.choice("TYPE", TYPES) if "TYPE" in entries else "CVRP"
@@ -111,7 +111,7 @@ def _the_node_without_goods(amounts: Any) -> list[int]:
     return nodes
 
 
-def _lines(entries: File, keyword: str, size: int, columns: str) -> list[Line]:
+def _lines(entries: TsplibFile, keyword: str, size: int, columns: str) -> list[Line]:
     return [Line(*row) for row in entries.numbered(keyword, size, columns)]
 
 
@@ -119,11 +119,11 @@ def _column(lines: list[Line], column: int, noun: str) -> Any:
     return np.array(column_of(lines, column, f"the {noun} of node"))
 
 
-def _demands(entries: File, size: int) -> tuple[Any, Any]:
+def _demands(entries: TsplibFile, size: int) -> tuple[Any, Any]:
     return _column(_lines(entries, "DEMAND_SECTION", size, "node, demand"), 1, "demand"), None
 
 
-def _pickup_lines(entries: File, size: int) -> list[Line]:
+def _pickup_lines(entries: TsplibFile, size: int) -> list[Line]:
     columns = "node, demand, earliest, latest, service time, pickup, delivery"
     for keyword in ("DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"):
         if keyword in entries and PICKUP_SECTION in entries:
@@ -133,7 +133,7 @@ def _pickup_lines(entries: File, size: int) -> list[Line]:
     return _lines(entries, PICKUP_SECTION, size, columns)
 
 
-def _pickups(entries: File, size: int) -> tuple[Any, Any]:
+def _pickups(entries: TsplibFile, size: int) -> tuple[Any, Any]:
     lines = _pickup_lines(entries, size)
     delivery, pickup = _column(lines, 6, "delivery"), _column(lines, 5, "pickup")
     for line, amount in zip(lines, delivery + pickup, strict=True):
@@ -142,7 +142,7 @@ def _pickups(entries: File, size: int) -> tuple[Any, Any]:
     return delivery, pickup
 
 
-def _times(entries: File, size: int) -> tuple[Any, Any]:
+def _times(entries: TsplibFile, size: int) -> tuple[Any, Any]:
     """Each node's window and service time."""
     windows, service = np.tile([0.0, math.inf], (size, 1)), np.zeros(size)
     if PICKUP_SECTION in entries:
@@ -166,7 +166,7 @@ def _times(entries: File, size: int) -> tuple[Any, Any]:
     return windows, service
 
 
-def _geometry(entries: File, metric: str, scale: int, order: Any) -> dict[str, Any]:
+def _geometry(entries: TsplibFile, metric: str, scale: int, order: Any) -> dict[str, Any]:
     """The fields of an `Instance` that decide an arc's cost."""
     size = len(order)
     drawn = [it for it in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if it in entries]

@@ -11,7 +11,7 @@ from hyflex_clrp.instance.size_limits import MAX_NUMBER
 from hyflex_clrp.read.lines import Line
 from hyflex_clrp.read.notes import note
 from hyflex_py.domain_tools import Row
-from hyflex_tsplib import File
+from hyflex_tsplib import TsplibFile
 
 # Each keyword, with the field of `VehicleType` that it gives.
 _FIELDS = {
@@ -28,7 +28,7 @@ _NO_LIMIT = (0, 999_999)
 
 
 def read_fleet(
-    entries: File, depots: list[int], *, advisory: bool, has_service: bool
+    entries: TsplibFile, depots: list[int], *, advisory: bool, has_service: bool
 ) -> dict[str, Any]:
     """The fields of an `Instance` about vehicles. With `advisory`, VEHICLES alone is no limit."""
 

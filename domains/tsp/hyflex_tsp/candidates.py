@@ -9,10 +9,10 @@ import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hyflex_py.compiled import FloatGrid, Floats, IntGrid, LongGrid, Longs
-from hyflex_tsp.engine import cities as rules
-from hyflex_tsp.engine.cities import Cities, measure_pairs
+from hyflex_tsp.colocated import places_in
+from hyflex_tsp.engine import distances as rules
+from hyflex_tsp.engine.distances import Cities, measure_pairs
 from hyflex_tsp.model import Instance
-from hyflex_tsp.twins import places_in
 
 _RULES = {
     "EXPLICIT": rules.TABLE,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hyflex_py.compiled import Ints, below, shuffle
-from hyflex_py_knapsack.engine.sack import Sack, choose, jit, measure, toggle
+from hyflex_py_knapsack.engine.state import Sack, choose, jit, measure, toggle
 
 MOST_CORE = 62  # A state has a bit for each.
 _NOTHING = -1

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from hyflex_maxcut.engine.graph import NOBODY, Graph, arcs, flip, jit, measure
+from hyflex_maxcut.engine.state import NOBODY, Graph, arcs, flip, jit, measure
 from hyflex_py.compiled import Ints, below, uniform
 
 _TABU = -math.inf

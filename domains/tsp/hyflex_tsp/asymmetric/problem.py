@@ -13,11 +13,11 @@ from hyflex_py import LLH, Context, Kind
 from hyflex_py.compiled import Ints, Rng
 from hyflex_py.compiled.permutations import adopt_order
 from hyflex_py.domain_tools import ArraySolution, PermutationProblem, scaled
-from hyflex_tsp.directed.assignment import relax
-from hyflex_tsp.directed.roads import Roads, double_bridges, nearest_neighbour, reinsert
-from hyflex_tsp.directed.search import improve
+from hyflex_tsp.asymmetric.bounds import relax
+from hyflex_tsp.asymmetric.local_search import improve
+from hyflex_tsp.asymmetric.state import Roads, double_bridges, nearest_neighbour, reinsert
+from hyflex_tsp.colocated import best_successors, places_in
 from hyflex_tsp.model import Instance
-from hyflex_tsp.twins import best_successors, places_in
 
 _MOST_EFFORT = 2_000_000  # Of one call.
 _SUCCESSORS = 16

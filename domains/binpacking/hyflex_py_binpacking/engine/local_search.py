@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hyflex_py.compiled import Ints, below, shuffle, uniform
-from hyflex_py_binpacking.engine.bins import (
+from hyflex_py_binpacking.engine.state import (
     MOST_MOVED,
     NOISES,
     NONE,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hyflex_py.compiled import Bools, IntGrid, Ints, Rng, Struct
-from hyflex_tsp.engine.cities import Cities, distance, jit
+from hyflex_tsp.engine.distances import Cities, distance, jit
 
 # The bits of `Tour.awake`: which local searches have yet to look at a city.
 TWO_OPT, OR_OPT, VARIABLE_DEPTH = 1, 2, 4

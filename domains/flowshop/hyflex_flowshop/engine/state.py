@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from hyflex_flowshop.engine.lanes import WIDTH
+from hyflex_flowshop.engine.simd import WIDTH
 from hyflex_py.compiled import Compiler, IntGrid, Ints, Rng, Struct
 from hyflex_py.compiled.permutations import move
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from hyflex_flowshop.engine.lanes import WIDTH, Lanes, add, if_less, larger, load, spread, store
-from hyflex_flowshop.engine.shop import NEVER, Shop, insert_rest, jit, makespan
+from hyflex_flowshop.engine.simd import WIDTH, Lanes, add, if_less, larger, load, spread, store
+from hyflex_flowshop.engine.state import NEVER, Shop, insert_rest, jit, makespan
 from hyflex_py.compiled import Ints, below, uniform
 from hyflex_py.compiled.permutations import move
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 
-from hyflex_tsp.engine.cities import distance, jit, links, neighbour
-from hyflex_tsp.engine.tour import Tour, Workshop, beside, exchange, steps, wake
+from hyflex_tsp.engine.distances import distance, jit, links, neighbour
+from hyflex_tsp.engine.state import Tour, Workshop, beside, exchange, steps, wake
 
 MAX_DEPTH = 25
 EXCHANGES_A_STEP = 3

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from hyflex_py.compiled import Ints, below, uniform
-from hyflex_py_sat.engine.formula import (
+from hyflex_py_sat.engine.state import (
     Formula,
     advance,
     credit,

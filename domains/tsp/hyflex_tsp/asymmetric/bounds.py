@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from hyflex_py.compiled import FloatGrid, Floats, Ints
-from hyflex_tsp.directed.roads import jit
+from hyflex_tsp.asymmetric.state import jit
 
 _MOST_ROUNDS = 30
 # Arcs that one attempt at an assignment may read. No matrix of up to 750 cities needs more.

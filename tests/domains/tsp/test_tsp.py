@@ -8,8 +8,8 @@ import pytest
 import hyflex_py
 from hyflex_py import Context, InputError
 from hyflex_tsp import Instance
+from hyflex_tsp.candidates import cities_of
 from hyflex_tsp.domain import Tsp
-from hyflex_tsp.neighbours import cities_of
 
 TRIANGLE = """NAME : triangle
 TYPE : TSP

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import hyflex_py
-from hyflex_tsp.directed.assignment import relax
+from hyflex_tsp.asymmetric.bounds import relax
 from hyflex_tsp.domain import Tsp
 from support.classic_cases import every_solution, random_atsp
 from support.samples import FILES

@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 
 from hyflex_py.compiled import Ints, Longs, Rng
-from hyflex_py_sat.engine.formula import UNIT, Formula
+from hyflex_py_sat.engine.state import UNIT, Formula
 from hyflex_py_sat.model import Clauses, Instance
 
 _HARD_STEP = 3 * UNIT

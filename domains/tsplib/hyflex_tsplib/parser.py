@@ -27,7 +27,7 @@ _LAYOUTS: dict[str, Callable[[int, int], range]] = {
 
 
 @define
-class Entry:
+class Keyword:
     """A keyword: its line with the words that follow it, and the lines of its section."""
 
     head: Row
@@ -52,7 +52,7 @@ class Entry:
         return numbers
 
 
-class File(dict[str, Entry]):
+class TsplibFile(dict[str, Keyword]):
     """By keyword, in upper case.
 
     Attributes:
@@ -79,21 +79,21 @@ class File(dict[str, Entry]):
                 section.body.append((line, content))
 
     @classmethod
-    def specification(cls, head: str) -> File:
+    def specification(cls, head: str) -> TsplibFile:
         """The keywords before the first section, by which a large file can be refused unread."""
         section = _SECTION.search(head)
         return cls(head[: section.start()] if section else "")
 
-    def _begin(self, keyword: str, head: Row) -> Entry | None:
+    def _begin(self, keyword: str, head: Row) -> Keyword | None:
         if keyword == "COMMENT" and keyword in self:
             self[keyword].head.words.extend(head.words)
             return None
         if keyword in self:
             raise head.error(f"{keyword} is given twice, first in line {self[keyword].head.line}")
-        self[keyword] = Entry(head, [(head.line, head.text)] if head.words else [])
+        self[keyword] = Keyword(head, [(head.line, head.text)] if head.words else [])
         return self[keyword] if keyword.endswith("_SECTION") else None
 
-    def __missing__(self, keyword: str) -> Entry:
+    def __missing__(self, keyword: str) -> Keyword:
         raise InputError(f"there is no {keyword}; is the file cut short?")
 
     def setting(self, keyword: str) -> Row:

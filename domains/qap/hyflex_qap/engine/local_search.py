@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from hyflex_py.compiled import Ints, below, uniform
-from hyflex_qap.engine.layout import ENTRIES_A_MOVE, Layout, arrange, delta, jit, record, swap
+from hyflex_qap.engine.state import ENTRIES_A_MOVE, Layout, arrange, delta, jit, record, swap
 
 _STAGES = 40  # Temperatures in one annealing.
 _HOPELESS = 12.0  # A move this many temperatures uphill is refused without a draw.

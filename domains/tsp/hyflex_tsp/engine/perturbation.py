@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from hyflex_py.compiled import below
-from hyflex_tsp.engine.cities import jit, neighbour
-from hyflex_tsp.engine.tour import Tour, Workshop, beside, city_at, commit
+from hyflex_tsp.engine.distances import jit, neighbour
+from hyflex_tsp.engine.state import Tour, Workshop, beside, city_at, commit
 
 _WALK = 30  # Steps between the corners of a double bridge.
 

@@ -7,8 +7,8 @@ from attrs import evolve
 import hyflex_py
 from hyflex_py import InputError
 from hyflex_py_knapsack import Instance
+from hyflex_py_knapsack.bounds import Relaxation
 from hyflex_py_knapsack.domain import Knapsack
-from hyflex_py_knapsack.relaxation import Relaxation
 from support.classic_cases import every_solution, random_knapsack
 from support.terminal import hyflex
 

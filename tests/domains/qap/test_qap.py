@@ -10,8 +10,8 @@ from hyflex_py import InputError
 from hyflex_py.compiled import Rng
 from hyflex_qap import Instance
 from hyflex_qap.domain import Qap
-from hyflex_qap.engine.layout import Layout
-from hyflex_qap.engine.search import tabu_search
+from hyflex_qap.engine.local_search import tabu_search
+from hyflex_qap.engine.state import Layout
 
 ONE_WAY = "3\n\n0 5 0\n0 0 1\n0 0 0\n\n0 9 2\n3 0 9\n9 4 0\n"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hyflex_py.compiled import Ints, below, uniform
-from hyflex_py_binpacking.engine.bins import NONE, Bins, jit, put, take_up
+from hyflex_py_binpacking.engine.state import NONE, Bins, jit, put, take_up
 
 
 @jit.inner

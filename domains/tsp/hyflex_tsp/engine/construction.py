@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from hyflex_py.compiled import below
-from hyflex_tsp.engine.cities import distance, jit, links, neighbour
-from hyflex_tsp.engine.tour import ALL_SEARCHES, Tour, Workshop, beside, city_at
+from hyflex_tsp.engine.distances import distance, jit, links, neighbour
+from hyflex_tsp.engine.state import ALL_SEARCHES, Tour, Workshop, beside, city_at
 
 # With more cities left to visit, a start does not compare them all, which takes quadratic time.
 _MOST_SCANNED = 10_000

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from hyflex_tsp.engine.cities import distance, jit, links, neighbour
-from hyflex_tsp.engine.depth import variable_depth
-from hyflex_tsp.engine.perturb import double_bridge
-from hyflex_tsp.engine.tour import (
+from hyflex_tsp.engine.distances import distance, jit, links, neighbour
+from hyflex_tsp.engine.lin_kernighan import variable_depth
+from hyflex_tsp.engine.perturbation import double_bridge
+from hyflex_tsp.engine.state import (
     ENTRIES_A_MOVE,
     OR_OPT,
     TWO_OPT,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hyflex_py.compiled import Ints, uniform
-from hyflex_tsp.directed.roads import Roads, around, exchange, jit, kick, take_up, wake
+from hyflex_tsp.asymmetric.state import Roads, around, exchange, jit, kick, take_up, wake
 
 
 @jit.inner

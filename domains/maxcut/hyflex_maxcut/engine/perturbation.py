@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hyflex_maxcut.engine.graph import Graph, arcs, jit
+from hyflex_maxcut.engine.state import Graph, arcs, jit
 from hyflex_py.compiled import Ints, below, uniform
 
 

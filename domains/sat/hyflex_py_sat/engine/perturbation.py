@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hyflex_py.compiled import Ints, below, uniform
-from hyflex_py_sat.engine.formula import Formula, false_clause, flip, jit, literals, measure, uses
+from hyflex_py_sat.engine.state import Formula, false_clause, flip, jit, literals, measure, uses
 
 _OPEN = 2  # The value of a variable that has none.
 
