@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.system.overwrite_guard import refuse_if_input
+from hyflex_py.core.system.overwrite_guard import is_same_file, refuse_if_input
 
 __all__ = [
     "atomic_path",
     "decode_file",
     "is_huge",
+    "is_same_file",
     "read_head",
     "read_lines",
     "read_text",

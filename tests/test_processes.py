@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+from hyflex_py.processes import start_method
+
 # The child is signalled while it is forked or imports this script, and again while it works.
 SCRIPT = """
 import os, signal, sys
@@ -37,3 +39,33 @@ def test_ctrl_c_reaches_the_parent_but_not_a_worker_that_is_starting(tmp_path, m
     script.write_text(SCRIPT)
     done = subprocess.run([sys.executable, script, method], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("7\n", "")
+
+
+# The worker holds the script's standard output, so `subprocess.run` returns only once it has ended.
+ORPHAN = """
+import multiprocessing, os, sys, time
+from hyflex_py import processes
+
+if __name__ != "__main__" and sys.argv[2] == "thread only":
+    processes._request_kill_with_parent = lambda: None
+
+def work(pipe):
+    pipe.send("started")
+    time.sleep(100)
+
+if __name__ == "__main__":
+    ours, theirs = multiprocessing.Pipe()
+    processes.start_worker(sys.argv[1], work, theirs)
+    print(ours.recv(), flush=True)
+    os._exit(0)
+"""
+
+
+@pytest.mark.parametrize(
+    ("method", "watch"), [(start_method(), "all"), ("spawn", "all"), ("spawn", "thread only")]
+)
+def test_a_worker_ends_when_its_parent_dies(tmp_path, method, watch):
+    script = tmp_path / "script.py"
+    script.write_text(ORPHAN)
+    command = [sys.executable, script, method, watch]
+    assert subprocess.run(command, capture_output=True, text=True, timeout=60).stdout == "started\n"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import numbers
 import sys
@@ -33,6 +34,22 @@ def plain_cost(value: Any) -> Any:
     number = float(value)
     exact = isinstance(value, numbers.Rational | Decimal)
     return round(value) if exact and MAX_EXACT_INTEGER <= abs(number) < math.inf else number
+
+
+def exceeds_float(number: object) -> bool:
+    """Whether this is an `int` so large that a float might round it."""
+    return isinstance(number, int) and abs(number) > MAX_EXACT_INTEGER
+
+
+def parse_cost(value: str | float) -> float:
+    """Convert text or a number to a float, but keep an integer that a float might round.
+
+    Raises `ValueError` if the text is no number.
+    """
+    with contextlib.suppress(ValueError):
+        if exceeds_float(integer := int(str(value))):
+            return integer
+    return float(value)
 
 
 def same_cost(first: float, second: float) -> bool:

@@ -15,6 +15,7 @@ import attrs
 from hyflex_py.core.contracts.conversion import (
     SCALARS,
     as_data,
+    as_text,
     convert,
     members_of,
     split_outside_brackets,
@@ -155,14 +156,31 @@ def values_of(component: object) -> dict[str, Any]:
 
 
 def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
-    """Split "name:key=value,key=[one,two]"."""
-    name, _, rest = spec.partition(":")
+    """Split "name:key=value,key=[one,two]" into the name and the values by key."""
+    name, _, assignments = spec.partition(":")
     values: dict[str, str] = {}
-    for item in filter(str.strip, split_outside_brackets(rest)):
-        key, equals, value = (part.strip() for part in item.partition("="))
-        if not equals or not key:
-            raise InputError(f"in '{spec}', '{item}' is not of the form parameter=value")
-        if key.replace("-", "_") in (known.replace("-", "_") for known in values):
+    for assignment in filter(str.strip, split_outside_brackets(assignments)):
+        key, value = split_assignment(assignment)
+        if not key or "=" not in assignment:
+            raise InputError(f"in '{spec}', '{assignment}' is not of the form parameter=value")
+        if field_name(key) in map(field_name, values):
             raise InputError(f"in '{spec}', '{key}' is given twice")
         values[key] = value
     return name.strip(), values
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    """Split "key=value". The value is empty if there is no "="."""
+    key, _, value = text.partition("=")
+    return key.strip(), value.strip()
+
+
+def format_spec(name: str, values: Mapping[str, Any]) -> str:
+    """Write the text that `parse_spec` reads. With an empty name it is only "key=value,..."."""
+    assignments = ",".join(f"{key}={as_text(value)}" for key, value in values.items())
+    return ":".join(filter(None, (name, assignments)))
+
+
+def field_name(key: str) -> str:
+    """Return the field that a key stands for. Users may write "-" for "_"."""
+    return key.replace("-", "_")

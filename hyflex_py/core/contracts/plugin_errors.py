@@ -31,7 +31,7 @@ def plugin_error(role: str, plugin: object, error: Exception) -> PluginError:
     message = (
         f"{role} '{plugin_name(plugin)}' raised {type(error).__name__}: {strip_colours(str(error))}"
     )
-    kernel = str(Path(__file__).parents[1])
+    kernel = str(Path(__file__).parents[2])
     libraries = ("<", kernel, sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if not frame.filename.startswith(libraries):

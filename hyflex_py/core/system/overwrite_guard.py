@@ -65,7 +65,7 @@ def refuse_duplicate_outputs(outputs: Iterable[Path]) -> None:
 
 
 def is_same_file(first: str | Path, second: str | Path) -> bool:
-    """Whether two paths lead to one file, through any link or spelling. It need not exist."""
+    """Whether two paths lead to one file, by any link or spelling. The file need not exist."""
     try:
         return os.path.samefile(first, second)
     except OSError:
