@@ -51,7 +51,7 @@ class Compiler:
         return self._entry(function)
 
     def threaded(self, function: F) -> F:
-        """Likewise, for one that several threads may run at once."""
+        """Compile a function that Python calls, and that releases the GIL while it runs."""
         return self._entry(function, nogil=True)
 
     def _entry(self, function: F, nogil: bool = False) -> F:
@@ -61,32 +61,33 @@ class Compiler:
         return cast(F, dispatcher)
 
     def inner(self, function: F) -> F:
-        """Compile, more quickly, a function that only compiled code can call."""
+        """Compile a function that only compiled code can call, which takes less time."""
         return _refusing_python_calls(self._compile(function, inner=True))
 
     def inline(self, function: F) -> F:
-        """Like `inner`, for a small function that is always worth inlining."""
+        """Compile a small function that only compiled code can call, and always inline it."""
         return _refusing_python_calls(self._compile(function, inner=True, forceinline=True))
 
     def when(self, switch: str, otherwise: bool | float | None = None) -> Callable[[F], F]:
-        """Like `inner`, if the first argument is a `Struct` with this switch on.
+        """Compile a function as `inner` does, but only for structs that have `switch` on.
 
-        If it is off, a call is the constant `otherwise`, and the function is never compiled.
+        The function's first argument must be a `Struct`. If its switch is off, every call is
+        replaced by the constant `otherwise`, and the function is never compiled.
         """
         return lambda function: switched(self.inner(function), switch, otherwise)
 
     def ahead(self, functions: Sequence[Any], variant: type[Struct] | None = None) -> None:
-        """Compile these on two cores if the cache lacks them, for the types that they annotate.
+        """Compile `functions` for their annotated types on two cores, unless they are cached.
 
-        One core starts from each end of the list, so keep those that share callees at one end.
-        A `variant` is a struct that stands for its base classes.
+        One core starts from each end of the list, so functions that share callees belong at the
+        same end. `variant` is a subclass of `Struct` to use wherever its base class is annotated.
         """
         if self._cache is not None and not numba.config.DISABLE_JIT:
             precompile(functions, variant)
 
     @staticmethod
     def _compile(function: F, inner: bool = False, **options: Any) -> F:
-        # The linker takes functions of one name for the same, though other processes compiled them.
+        # The linker identifies functions by name, so different closures need different names.
         function.__qualname__ += closure_digest(function)
         if INSTALLED == NEWEST:  # Older releases compile in the usual, slower way.
             from hyflex_py.compiled.pipelines import EntryPipeline, InnerPipeline
@@ -141,7 +142,7 @@ def _candidate_roots(chosen: str | None) -> Iterator[Path]:
 
 @functools.cache
 def _cache_root(chosen: str | None) -> Path | None:
-    """The first usable folder. It must be the user's own, since its content is executed."""
+    """Return the first writable folder that the user owns, since its content is executed."""
     for root in _candidate_roots(chosen):
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)

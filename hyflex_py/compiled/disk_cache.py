@@ -23,7 +23,7 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class DiskCache(NullCache):  # type: ignore[misc]
-    """Takes the place of a dispatcher's cache. What cannot be read is compiled again."""
+    """Replaces a dispatcher's cache. A function whose file is unreadable is compiled again."""
 
     def __init__(self, dispatcher: Any, folder: Path) -> None:
         self._dispatcher, self._folder = dispatcher, folder
@@ -44,7 +44,7 @@ class DiskCache(NullCache):  # type: ignore[misc]
         return str(self._folder)
 
     def holds(self, signature: Any) -> bool:
-        """Whether there is a file for these types of argument, on this processor."""
+        """Return whether there is a file for these types of argument, on this processor."""
         return self._path(signature).exists()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -85,7 +85,7 @@ class DiskCache(NullCache):  # type: ignore[misc]
 
 
 def closure_digest(function: Any) -> str:
-    """Tells apart the closures of one definition. It is empty for any other function."""
+    """Return a hash of the values that a closure captured, or "" for any other function."""
     try:
         values = [cell.cell_contents for cell in function.__closure__ or ()]
         return _digest(dumps(values)) if values else ""
@@ -98,5 +98,5 @@ def _digest(key: object) -> str:
 
 
 def _checksum(path: Path, data: bytes) -> bytes:
-    """It covers the name too, so that a file is valid only under its own."""
+    """Hash the data with the file's name, so that a renamed file is not valid."""
     return hashlib.sha256(path.name.encode() + data).digest()

@@ -1,4 +1,4 @@
-"""Moves on a permutation of 0 to n - 1, made in place. Python can call all but `move`."""
+"""Moves on a permutation of 0 to n - 1, made in place. Only compiled code can call `move`."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ jit = Compiler(__file__)
 
 @jit.inner
 def move(order: Ints, source: int, target: int) -> None:
-    """Take the item at position `source` to position `target`, shifting those between."""
+    """Move the item at position `source` to position `target`, shifting those between."""
     item = order[source]
     for position in range(source, target):
         order[position] = order[position + 1]
@@ -26,7 +26,7 @@ def move(order: Ints, source: int, target: int) -> None:
 
 @jit.inline
 def _two_positions(rng: Rng, size: int) -> tuple[int, int]:
-    """They differ, unless there is only one."""
+    """Draw two positions, which differ unless `size` is 1."""
     first = below(rng, size)
     return first, (first + 1 + below(rng, size - 1)) % size
 
@@ -41,7 +41,7 @@ def random_swaps(rng: Rng, order: Ints, count: int) -> None:
 
 @jit
 def random_moves(rng: Rng, order: Ints, count: int) -> None:
-    """Take a random item to a random position, `count` times."""
+    """Move a random item to a random position, `count` times."""
     for _ in range(count):
         source, target = _two_positions(rng, len(order))
         move(order, source, target)
@@ -60,7 +60,7 @@ def adopt_positions(rng: Rng, order: Ints, partner: Ints, share: float) -> None:
 
 @jit
 def adopt_order(rng: Rng, order: Ints, partner: Ints, count: int) -> None:
-    """Put a random stretch of `count` items, or all if fewer, in the order of `partner`."""
+    """Put a random segment of `count` items, or all if fewer, in the order of `partner`."""
     size = len(order)
     count = min(count, size)
     position = below(rng, size - count + 1)

@@ -1,4 +1,8 @@
-"""Numba's compiler without the work that adds nothing to the code that runs."""
+"""Numba pipelines that skip work which does not affect the resulting code.
+
+They save about a third of the time that the first run spends compiling. They use Numba's
+internals, so they are active only under the newest release that has been tested.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from hyflex_py.core.system.garbage_collection import collector_paused
 
 
 class _QuickFlags(Flags):  # type: ignore[misc]
-    """Numba looks flags up for every operator, and lists all their defaults each time."""
+    """Flags that are cheap to hash and compare, which Numba does for every operator."""
 
     def __hash__(self) -> int:
         return 0
@@ -22,7 +26,7 @@ class _QuickFlags(Flags):  # type: ignore[misc]
 
 
 class EntryPipeline(Compiler):  # type: ignore[misc]
-    """For a function that Python calls."""
+    """The pipeline of a function that Python calls."""
 
     def compile_extra(self, function: Any) -> Any:
         self.state.flags = _QuickFlags(self.state.flags)
@@ -42,10 +46,12 @@ class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
         """Load only the variables in which Numba keeps each function's environment."""
         code = self._final_module
         variables = list(code.global_variables)
-        if any(it.name.startswith(".numba.unresolved") for it in variables):
+        if any(variable.name.startswith(".numba.unresolved") for variable in variables):
             super()._finalize_final_module()  # Functions that call each other need addresses.
             return
-        shared = (str(it) for it in variables if it.linkage == llvm.Linkage.common)
+        shared = (
+            str(variable) for variable in variables if variable.linkage == llvm.Linkage.common
+        )
         self._final_module = llvm.parse_assembly("\n".join(shared))
         try:
             super()._finalize_final_module()
@@ -54,7 +60,7 @@ class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
 
 
 class InnerPipeline(EntryPipeline):
-    """For a function that only compiled code calls."""
+    """The pipeline of a function that only compiled code calls."""
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)

@@ -14,11 +14,11 @@ from typing import Any
 from hyflex_py.compiled.structs import Struct, numba_type_of
 from hyflex_py.processes import start_method, start_worker
 
-Name = tuple[str, str]  # Of a module, and of a function in it.
+Name = tuple[str, str]  # The names of a module and of a function in it.
 
 
 def precompile(functions: Sequence[Any], variant: type[Struct] | None) -> None:
-    """Each process finds in the cache what the other has done, so they meet in the middle."""
+    """Compile in two processes that share the cache, and so meet in the middle of the list."""
     if _cores() < 2 or multiprocessing.current_process().daemon:
         return
     if all(function._cache.holds(_signature(function, variant)) for function in functions):

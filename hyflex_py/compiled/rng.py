@@ -18,19 +18,19 @@ _SECOND_MIX = np.uint64(0x94D049BB133111EB)
 
 
 class Rng(Struct):
-    """A generator's state."""
+    """A random number generator for compiled code."""
 
     state: int
 
     @classmethod
     def seeded_from(cls, rng: Random) -> Self:
-        """A generator seeded by the run's own."""
+        """Return a generator whose seed is drawn from the run's generator."""
         return cls(state=rng.getrandbits(63))
 
 
 @jit.inline
 def uniform(rng: Rng) -> float:
-    """A number from 0 up to, but not including, 1."""
+    """Draw a number from 0 up to, but not including, 1."""
     bits = np.uint64(rng.state) + _STEP
     rng.state = np.int64(bits)  # type: ignore[assignment]
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX
@@ -40,7 +40,7 @@ def uniform(rng: Rng) -> float:
 
 @jit.inline
 def below(rng: Rng, bound: int) -> int:
-    """A whole number from 0 up to, but not including, `bound`."""
+    """Draw a whole number from 0 up to, but not including, `bound`."""
     return int(uniform(rng) * bound)
 
 

@@ -55,7 +55,7 @@ class _StructType(types.Type):  # type: ignore[misc]
 
 
 def numba_type_of(hint: Any) -> Any:
-    """The type that an annotation stands for in compiled code."""
+    """Return the type that an annotation stands for in compiled code."""
     return _NUMBERS.get(hint) or getattr(hint, "_numba_type_", None) or hint.__metadata__[0]
 
 
@@ -64,12 +64,12 @@ class Struct:
     """Base of a record whose annotated fields compiled functions can use by name.
 
     A field is an `int`, `float` or `bool`, an array (`Ints`, `FloatGrid` and so on) or another
-    struct. Give every field without a default as a keyword. Numbers can be set from both sides.
-    Arrays are converted to the field's type, and then only their elements can change.
+    struct. Give every field without a default as a keyword. Both Python and compiled code can
+    set a number. An array is converted to the field's type, and then only its elements can change.
     Compiled code cannot make or return a struct, and must not return one of its arrays.
 
-    A `ClassVar[bool]` is a *switch*: a constant to compiled code, so a branch on it is free. A
-    subclass that sets it otherwise gets compiled code of its own. See `Compiler.when`.
+    A `ClassVar[bool]` is a *switch*: compiled code treats it as a constant, so a branch on it is
+    free. A subclass that changes its value is compiled separately. See `Compiler.when`.
     """
 
     _numba_type_: ClassVar[Any]
@@ -101,8 +101,8 @@ class Struct:
     def __init__(self, **values: Any) -> None:
         fields = self._numba_type_.fields
         values = {**self._defaults, **values}
-        if odd := sorted(values.keys() ^ fields.keys()):
-            raise TypeError(f"{type(self).__name__}: missing or unknown fields: {', '.join(odd)}")
+        if wrong := sorted(values.keys() ^ fields.keys()):
+            raise TypeError(f"{type(self).__name__}: missing or unknown fields: {', '.join(wrong)}")
         block = memoryview(bytearray(8 * self._size + 2 * _CACHE_LINE))[_CACHE_LINE:-_CACHE_LINE]
         self._ints, self._floats = block.cast("q"), block.cast("d")
         self._address = _address_of(np.frombuffer(block, np.uint8))
@@ -124,11 +124,12 @@ class Struct:
             self.__dict__[f"_field_{name}"] = value
 
     def copy(self) -> Self:
-        """A struct with copies of the arrays. Nested structs are shared."""
-        values = self._values()
-        return type(self)(
-            **{name: it.copy() if isinstance(it, np.ndarray) else it for name, it in values.items()}
-        )
+        """Return a struct with copies of the arrays. Nested structs are shared."""
+        values = {
+            name: value.copy() if isinstance(value, np.ndarray) else value
+            for name, value in self._values().items()
+        }
+        return type(self)(**values)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), self._values())

@@ -10,7 +10,7 @@ from numba.extending import lower_builtin
 
 
 def switched(compiled: Any, switch: str, otherwise: bool | float | None) -> Any:
-    """Stands for `compiled` where its first argument has the switch on, and else for a constant."""
+    """Return a function that calls `compiled` if the switch is on, and is `otherwise` if not."""
 
     def stand_in(*_: object) -> None:
         raise TypeError(f"{compiled.__name__} can be called only from compiled code")

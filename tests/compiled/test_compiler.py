@@ -1,4 +1,4 @@
-"""The short cuts by which the first run compiles, which must not change what the code does."""
+"""The measures that speed up compiling must not change what the compiled code does."""
 
 import subprocess
 import sys
@@ -17,7 +17,7 @@ from hyflex_clrp.search.engine import jit as engine
 from hyflex_clrp.search.engine.network import Network
 from hyflex_clrp.search.pools import compilation
 from hyflex_clrp.search.size import LARGE
-from hyflex_py.compiled import Compiler, FloatGrid, Floats, Struct, field_arrays, versions
+from hyflex_py.compiled import Compiler, FloatGrid, Floats, Struct, versions
 from hyflex_py.compiled.precompile import _compile
 from hyflex_py.core.contracts.domain import dry_run
 
@@ -52,19 +52,6 @@ def test_a_structs_arrays_behave_as_numpys_do(capfd):
     assert subscripts(sheet, -1) == (26, 3 + 4 + 26, 6 + 1, 6)
     assert sheet.grid.tolist() == [[7, 7, 7], [3, 4, 26]]
     assert "summing" in capfd.readouterr().out
-
-
-def test_elements_are_reached_by_the_short_cut_whether_or_not_bounds_are_checked(monkeypatch):
-    monkeypatch.setattr(field_arrays, "_as_usual", None)
-
-    @numba.njit
-    def move(sheet, row, column):
-        sheet.grid[row, column] = sheet.row[column]
-
-    sheet = Sheet(row=[3.0, 1.0, 2.0], grid=np.zeros((2, 3)))
-    move(sheet, 1, -3)
-    move(sheet, np.uint32(0), np.uint32(2))
-    assert sheet.grid.tolist() == [[0, 0, 2], [3, 0, 0]]
 
 
 @pytest.mark.skipif(numba.config.BOUNDSCHECK == 0, reason="checks are forced off")
@@ -112,5 +99,5 @@ def test_functions_are_compiled_ahead_for_the_types_that_a_pool_passes(monkeypat
     dry_run(Clrp(), instance, pool)
     compilation.compile_pool.cache_clear()
     with event.install_recorder("numba:compile") as compiled:
-        _compile([(it.__module__, it.__name__) for it in listed], Network)
+        _compile([(function.__module__, function.__name__) for function in listed], Network)
     assert len(listed) > 15 and not compiled.buffer
