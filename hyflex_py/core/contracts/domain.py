@@ -26,6 +26,8 @@ SolutionT = TypeVar("SolutionT")
 
 FULL_POOL = "full"
 DEFAULT_LOOP = "ils"
+# A plugin file is imported under this prefix, followed by a hash of its text.
+PLUGIN_MODULE_PREFIX = "hyflex_plugin_"
 
 
 class Kind(StrEnum):
@@ -340,7 +342,10 @@ class ProblemDomain(ABC, Generic[InstanceT]):
 
     def fingerprint(self, instance: InstanceT) -> str:
         """A hash of the instance's content, the same in every process."""
-        return hashlib.sha256(pickle.dumps(instance, protocol=5)).hexdigest()
+        pickled, module = pickle.dumps(instance, protocol=5), type(self).__module__
+        if module.startswith(PLUGIN_MODULE_PREFIX):  # Any edit to the file changes this name.
+            pickled = pickled.replace(module.encode(), b"")
+        return hashlib.sha256(pickled).hexdigest()
 
     def best_known(self, instance: InstanceT) -> float | None:
         """The best published value, matched by content. Used only in reports."""

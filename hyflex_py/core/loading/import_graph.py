@@ -1,4 +1,4 @@
-"""Finds the user's own modules that some code imports, without running any of it."""
+"""Finds which of the user's modules a piece of code imports, by reading it without running it."""
 
 from __future__ import annotations
 
@@ -15,22 +15,17 @@ from pathlib import Path
 
 from attrs import frozen
 
-from hyflex_py.core.digests import parse
 from hyflex_py.core.loading.hookspecs import PROJECT
 
 OWN_DISTRIBUTION = "hyflex-py"
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
-# As in a domain's `problem = "package.module:Class"`.
+# A class that is named in a string, as in a domain's `problem = "package.module:Class"`.
 _REFERENCE = re.compile(r"([A-Za-z_][\w.]*):([A-Z]\w*)")
 
 
 @frozen
 class SourceModule:
-    """A source file as it was read.
-
-    Attributes:
-        uses: The names of all modules that it may import, within functions too.
-    """
+    """A snapshot of a module's source. `uses` names every module that it may import."""
 
     name: str
     path: Path
@@ -42,14 +37,22 @@ class SourceModule:
         return cls(name, path, source, names_used(parse(source), package_of(name, path)))
 
 
+def parse(source: bytes) -> ast.Module:
+    """Return the syntax tree. Source that is not valid Python becomes a single constant."""
+    try:
+        return ast.parse(source)
+    except (SyntaxError, ValueError):
+        return ast.Module([ast.Expr(ast.Constant(source))], [])
+
+
 def package_of(name: str, path: Path) -> str:
-    """What a module's relative imports start from."""
+    """Return the package from which a module's relative imports start."""
     return name if path.name == "__init__.py" else name.rpartition(".")[0]
 
 
 @functools.cache
 def own_packages() -> frozenset[str]:
-    """The top-level packages that hyflex-py installs."""
+    """Return the names of the top-level packages that hyflex-py installs."""
     try:
         points = metadata.distribution(OWN_DISTRIBUTION).entry_points
     except metadata.PackageNotFoundError:
@@ -60,7 +63,7 @@ def own_packages() -> frozenset[str]:
 
 @functools.cache
 def own_folders() -> tuple[Path, ...]:
-    """Those of the packages that hyflex-py installs."""
+    """Return the folders of the packages that hyflex-py installs."""
     specs = filter(None, map(find_spec, sorted(own_packages())))
     return tuple(Path(folder) for spec in specs for folder in spec.submodule_search_locations or ())
 
@@ -75,13 +78,13 @@ def is_library(name: str, file: str | None) -> bool:
 
 
 def imports_of(root: SourceModule, folder: Path | None = None) -> tuple[SourceModule, ...]:
-    """All that it imports, directly or not, from its own package or from outside any library.
+    """Return the modules that `root` imports, directly or not, leaving out other libraries.
 
-    What Python would not find is looked for in `folder`.
+    A module that Python would not find is looked for in `folder`.
     """
     found: dict[str, SourceModule] = {}
-    waiting, seen = sorted(root.uses), {root.name, *root.uses}
-    for name in waiting:
+    queue, seen = sorted(root.uses), {root.name, *root.uses}
+    for name in queue:
         spec = find_module(name, folder)
         if spec is None or (path := _source_of(spec)) is None:
             continue
@@ -89,16 +92,16 @@ def imports_of(root: SourceModule, folder: Path | None = None) -> tuple[SourceMo
             continue
         try:
             source = path.read_bytes() if spec.origin else b""
-        except OSError:  # Importing it will say so.
+        except OSError:  # The real import will report this.
             continue
         found[name] = module = SourceModule.of(name, path, source)
-        waiting += sorted(module.uses - seen)
+        queue += sorted(module.uses - seen)
         seen |= module.uses
     return tuple(found.values())
 
 
 def import_statements(tree: ast.AST, package: str) -> Iterator[tuple[str, str | None]]:
-    """Each module that the code imports, with the name that it takes from it, if any."""
+    """Yield each module that the code imports, with the name that it takes from it, if any."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from ((alias.name, None) for alias in node.names)
@@ -111,45 +114,44 @@ def import_statements(tree: ast.AST, package: str) -> Iterator[tuple[str, str | 
             if function in ("import_module", "__import__"):
                 yield str(node.args[0].value), None
         elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            match = _REFERENCE.fullmatch(node.value)
-            if match:
+            if match := _REFERENCE.fullmatch(node.value):
                 yield match[1], match[2]
 
 
 def names_used(tree: ast.AST, package: str) -> frozenset[str]:
-    """The names of all modules that the code may import, and of the packages above them."""
+    """Return the names of all modules that the code may import, and of their parent packages."""
     statements = import_statements(tree, package)
     names = [".".join(filter(None, statement)).split(".") for statement in statements]
     return frozenset(".".join(parts[: end + 1]) for parts in names for end in range(len(parts)))
 
 
 def find_module(name: str, folder: Path | None) -> ModuleSpec | None:
-    """As `importlib.util.find_spec`, but it imports no package on the way."""
+    """Find a module as `importlib.util.find_spec` does, but without importing its parents."""
     parent, _, last = name.rpartition(".")
     if parent:
         above = find_module(parent, folder)
         places = above and above.submodule_search_locations
         return _find_among(last, list(places)) if places else None
     for finder in sys.meta_path:
-        usual = hasattr(finder, "find_spec") and not hasattr(finder, "serves_plugins")
-        if usual and (spec := finder.find_spec(name, None)):
+        is_standard = hasattr(finder, "find_spec") and not hasattr(finder, "serves_plugins")
+        if is_standard and (spec := finder.find_spec(name, None)):
             return spec
     return _find_among(name, [str(folder)]) if folder else None
 
 
 def _find_among(name: str, folders: Sequence[str]) -> ModuleSpec | None:
-    for folder in folders:  # A file may be newer than Python's list of the folder.
+    for folder in folders:  # A file may be newer than Python's cached listing of the folder.
         sys.path_importer_cache.pop(folder, None)
     spec = PathFinder.find_spec(name, folders)
     if spec and spec.submodule_search_locations is not None:
         # A namespace package would look its folders up again, on Python's own path.
-        own = (Path(folder, name) for folder in folders)
-        spec.submodule_search_locations = [str(path) for path in own if path.is_dir()]
+        paths = (Path(folder, name) for folder in folders)
+        spec.submodule_search_locations = [str(path) for path in paths if path.is_dir()]
     return spec
 
 
 def _source_of(spec: ModuleSpec) -> Path | None:
-    """A package that is only a folder has an empty `__init__.py` for it."""
+    """Return the source file. A namespace package is treated as having an empty `__init__.py`."""
     if spec.origin is None:
         folders = list(spec.submodule_search_locations or ())
         return Path(folders[0], "__init__.py") if len(folders) == 1 else None

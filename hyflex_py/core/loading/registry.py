@@ -140,7 +140,7 @@ class Registry:
     def _register_file(self, file: PluginFile) -> PluginFile:
         path, count = file.module.path, len(self.entries)
         try:
-            module, file = file.load(), file.read_again()
+            module, file = file.load(), file.with_late_imports()
             self._register(module, path.name, file)
         except (Exception, SystemExit) as error:
             line = _line_in(path, error)
