@@ -1,41 +1,36 @@
-"""Instances as frozen data, and the domain that is built around one."""
+"""Base classes that implement most of `ProblemDomain` from a few class attributes."""
 
-from __future__ import annotations
-
-import hashlib
 import pkgutil
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from random import Random
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
-from attrs import asdict, evolve
+from attrs import asdict, evolve, frozen
 
 from hyflex_py.core.contracts.domain import InstanceT, Problem, ProblemDomain
+from hyflex_py.core.contracts.parameters import parameter
 from hyflex_py.core.data.catalogue import Catalogue
-from hyflex_py.core.errors import InputError
+from hyflex_py.core.errors import InputError, did_you_mean
+from hyflex_py.domain_tools.instances import Provenance, content_hash
 from hyflex_py.domain_tools.rows import Row, peek_rows
 
-
-class Provenance(NamedTuple):
-    """The hash of a benchmark file, and the fingerprint of what was read from it."""
-
-    file_hash: str
-    fingerprint: str
+_MAX_LABELS_SHOWN = 40
 
 
 class ModelDomain(ProblemDomain[InstanceT]):
     """A domain whose instance is an attrs class of numbers, strings and tuples of them.
 
+    A subclass sets the attributes below, and defines `read`, `example` and `check`.
+
     Attributes:
-        model: That class. All its fields but `name` and `provenance` make the fingerprint.
-        problem: The `Problem`, as "module:Class". It is imported only for a run, and called with
-            the instance and the generator.
-        strategy: What `default_strategy` gives.
+        model: The instance class. All its fields but `name` and `provenance` are fingerprinted.
+        problem: The `Problem` class, as "module:Class". It is imported only for a run, and is
+            called with the instance and the random generator.
+        strategy: The default "loop", "selector" and "acceptor".
         known_by_head: Whether `confidence` needs only the first rows of a large file.
-        suffixes: Extensions, with their dots, of files that it takes if no domain knows their
-            content, so that its reader can say what is wrong.
+        suffixes: File extensions, with their dots. The domain takes such a file if no domain
+            recognises its content, so that its reader can say what is wrong.
     """
 
     model: ClassVar[type]
@@ -46,12 +41,12 @@ class ModelDomain(ProblemDomain[InstanceT]):
 
     @staticmethod
     def confidence(rows: list[Row]) -> int:
-        """How sure it is that a text file is this domain's, on the scale of `recognises`."""
+        """Rate how surely a text file is this domain's: 0 if it is not, and 2 or more if it is."""
         return 0
 
     @staticmethod
     def needs_all_rows(head: list[Row]) -> bool:
-        """Unless `known_by_head`: whether these first rows leave `confidence` in doubt."""
+        """Say whether `confidence` must see the rest of a file that begins with these rows."""
         return True
 
     @classmethod
@@ -61,8 +56,8 @@ class ModelDomain(ProblemDomain[InstanceT]):
         rows = peek_rows(source, head=True)
         if not cls.known_by_head and cls.needs_all_rows(rows):
             rows = peek_rows(source)
-        is_named_so = isinstance(source, Path) and source.suffix.lower() in cls.suffixes
-        return cls.confidence(rows) or int(is_named_so and bool(rows))
+        has_suffix = isinstance(source, Path) and source.suffix.lower() in cls.suffixes
+        return cls.confidence(rows) or int(has_suffix and bool(rows))
 
     def adopt(self, instance: Any) -> InstanceT:
         if not isinstance(instance, self.model):
@@ -81,12 +76,10 @@ class ModelDomain(ProblemDomain[InstanceT]):
 
     def fingerprint(self, instance: Any) -> str:
         fields = asdict(instance, recurse=False)
-        return content_hash(
-            *(it for key, it in fields.items() if key not in ("name", "provenance"))
-        )
+        return content_hash(*(fields[key] for key in fields if key not in ("name", "provenance")))
 
     def traced_to(self, path: Path, instance: InstanceT) -> InstanceT:
-        """For `read`: the instance, with its field `provenance` set if the file is listed."""
+        """Return the instance, with its field `provenance` set if the catalogue lists the file."""
         if not (listed := self.catalogue and self.catalogue.identify(path)):
             return instance
         traced: Any = instance
@@ -100,36 +93,34 @@ class ModelDomain(ProblemDomain[InstanceT]):
         return self.catalogue.best_known(fingerprint, file_hash if as_read == fingerprint else None)
 
 
-def whole_rows(rows: Iterable[Iterable[float]], name: str) -> tuple[tuple[int, ...], ...]:
-    """For an instance made in Python: a matrix of whole numbers as tuples, or an `InputError`."""
-    try:
-        given = tuple(map(tuple, rows))
-        whole = tuple(tuple(map(int, row)) for row in given)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be rows of whole numbers") from error
-    if whole != given:
-        raise InputError(f"{name} must be rows of whole numbers")
-    if len(set(map(len, whole))) > 1:
-        raise InputError(f"the rows of {name} differ in length")
-    return whole
+@frozen
+class EntryDomain(ModelDomain[InstanceT]):
+    """A `ModelDomain` for files of several instances. Its reader passes `entry` to `choose_entry`.
+
+    Attributes:
+        entry: The value of `--entry`: the label of an instance in the file, or its position.
+    """
+
+    entry: str | None = parameter(None, "Which instance to take from a file that holds several")
+
+    def adopt(self, instance: Any) -> InstanceT:
+        adopted = super().adopt(instance)
+        if self.entry is not None:
+            raise InputError("--entry chooses from a file, and no file was given")
+        return adopted
 
 
-def content_hash(*parts: object) -> str:
-    """A fingerprint of numbers, strings and tuples of them, the same in every process."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+def choose_entry(labels: Collection[str], entry: str | None) -> str:
+    """Return the label that `entry` names, either literally or by its position, counted from 1.
 
-
-def id_faults(
-    solution: object, key: str, ids: Collection[int], noun: str, *, complete: bool = True
-) -> list[str]:
-    """For a checker: why `solution[key]` is not a list of distinct `ids`, all if `complete`."""
-    listed = solution.get(key) if isinstance(solution, Mapping) else None
-    if not isinstance(listed, list | tuple):
-        return [f"the solution has no list '{key}'"]
-    known = set(ids)
-    counts = Counter(item for item in listed if type(item) is int and item in known)
-    return [
-        *(f"there is no {noun} {it!r}" for it in listed if type(it) is not int or it not in known),
-        *(f"{noun} {item} appears {count} times" for item, count in counts.items() if count > 1),
-        *(f"{noun} {item} is missing" for item in ids if complete and item not in counts),
-    ]
+    `entry` may be None if there is only one label. Otherwise an `InputError` lists the labels.
+    """
+    listed = list(labels)
+    if entry is None and len(listed) > 1:
+        shown = listed if len(listed) <= _MAX_LABELS_SHOWN else [*listed[:2], "...", listed[-1]]
+        raise InputError(f"it holds several instances; give --entry, one of: {', '.join(shown)}")
+    if entry is None or entry in listed:
+        return entry or listed[0]
+    if entry in map(str, range(1, len(listed) + 1)):
+        return listed[int(entry) - 1]
+    raise InputError(f"it has no entry '{entry}'. {did_you_mean(entry, listed)}")

@@ -23,7 +23,7 @@ def test_no_source_names_a_domain(package):
     # `hyflex new` writes a sample heuristic, which has to join some domain.
     sources = [path for path in root.rglob("*.py") if path.parent != root / "scaffold"]
     # The store's migration records what earlier releases meant by the names of shipped domains.
-    sources = [path for path in sources if path != root / "experiments" / "migrations.py"]
+    sources = [path for path in sources if path.name != "migrations.py"]
     assert len(sources) > 10
     found = {
         f"{path.relative_to(root)}: {word[0]}"
