@@ -7,7 +7,6 @@ from hyflex_py.core.contracts.domain import (
     Kind,
     Problem,
     ProblemDomain,
-    Table,
     Verdict,
 )
 from hyflex_py.core.contracts.parameters import parameter
@@ -32,6 +31,7 @@ from hyflex_py.core.runner import check, run
 from hyflex_py.core.search.loop import Loop
 from hyflex_py.core.search.options import Option
 from hyflex_py.core.search.search import Search, Slot
+from hyflex_py.rendering.table import Table
 from hyflex_py.version import __version__
 
 __all__ = [

@@ -20,6 +20,7 @@ from hyflex_py.core.data.catalogue import Catalogue
 from hyflex_py.core.data.libraries import Library
 from hyflex_py.core.data.result import Result
 from hyflex_py.core.errors import InputError
+from hyflex_py.rendering.table import Table
 
 InstanceT = TypeVar("InstanceT")
 SolutionT = TypeVar("SolutionT")
@@ -211,15 +212,6 @@ class Verdict:
     def ok(self) -> bool:
         """Whether nothing is violated."""
         return not self.violations
-
-
-@frozen
-class Table:
-    """A table for a run's summary. Cells are shown as plain text."""
-
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[object]]
 
 
 class ProblemDomain(ABC, Generic[InstanceT]):

@@ -114,7 +114,8 @@ def import_statements(tree: ast.AST, package: str) -> Iterator[tuple[str, str | 
             if function in ("import_module", "__import__"):
                 yield str(node.args[0].value), None
         elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            if match := _REFERENCE.fullmatch(node.value):
+            match = _REFERENCE.fullmatch(node.value)
+            if match:
                 yield match[1], match[2]
 
 
