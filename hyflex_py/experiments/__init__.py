@@ -1,16 +1,19 @@
 """Studies: run one from its file or from Python, load what it found, or tune a strategy."""
 
 from hyflex_py.experiments.experiment import Tally, run_study
+from hyflex_py.experiments.report.analysis.scoring import POINTS_BY_PLACE, formula_one_points
 from hyflex_py.experiments.storage.records import load_result, load_runs
 from hyflex_py.experiments.study import Study, StudyReport, load_frame
 from hyflex_py.experiments.tuning.outcome import Tuning
 from hyflex_py.experiments.tuning.tuner import tune
 
 __all__ = [
+    "POINTS_BY_PLACE",
     "Study",
     "StudyReport",
     "Tally",
     "Tuning",
+    "formula_one_points",
     "load_frame",
     "load_result",
     "load_runs",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.experiments.experiment import STORE_SUFFIX, Experiment, Tally
 from hyflex_py.experiments.spec.instances import Given
-from hyflex_py.experiments.spec.study_file import MOST_SEEDS, parse_study
+from hyflex_py.experiments.spec.study_file import MOST_SEEDS, StudySpec, parse_study
 from hyflex_py.experiments.storage.records import COLUMNS, load_runs
 from hyflex_py.files import atomic_path, require_writable
 
@@ -41,7 +41,15 @@ class Study:
         self.store = Path(store or f"{name}{STORE_SUFFIX}")
         listed = instances if isinstance(instances, list) else [instances]
         self._values = {"name": name, **_as_in_a_file(keys), "instances": instance_tables(listed)}
-        parse_study(self._values, Path(name), Path.cwd())
+        self._path = Path(name)
+        self.spec()
+
+    def spec(self) -> StudySpec:
+        return parse_study(self._values | {"name": self.name}, self._path, Path.cwd())
+
+    @property
+    def configuration_names(self) -> list[str]:
+        return [configuration.name for configuration in self.spec().configurations]
 
     def run(
         self,
@@ -55,8 +63,7 @@ class Study:
         """Do the runs that the store lacks. The arguments are those of `run_study`."""
         from hyflex_py.experiments.progress import run_with_progress
 
-        study = parse_study(self._values, Path(self.name), Path.cwd())
-        experiment = Experiment(study, self.store, jobs, retry_failed, reuse_stale)
+        experiment = Experiment(self.spec(), self.store, jobs, retry_failed, reuse_stale)
         experiment.log_notes()
         if progress:
             run_with_progress(experiment, scheduler)

@@ -28,11 +28,11 @@ NUMERICAL = frozenset({"numba", "numpy", "scipy"})
 _BYSTANDERS = tuple(
     f"hyflex_py.{name}."
     for name in (
-        *("cli", "experiments", "files", "notebook", "testing", "version"),
-        *("compiled.ahead", "compiled.code_files"),
-        *("core.blame", "core.catalogue", "core.collector", "core.conversion", "core.errors"),
-        *("core.hookspecs", "core.libraries", "core.parameters", "core.processes", "core.result"),
-        *("core.runner", "core.signals", "core.stages.report", "core.steplog", "domain_tools.rows"),
+        *("cli", "experiments", "rendering", "testing", "version"),
+        *("delimited", "files", "named_columns", "processes", "text", "domain_tools.rows"),
+        *("compiled.precompile", "core.data", "core.loading", "core.system"),
+        *("core.contracts.conversion", "core.contracts.parameters", "core.contracts.plugin_errors"),
+        *("core.errors", "core.runner", "core.run.stages.report"),
     )
 )
 # What a `domain.py` imports to write results, or to make the instance that its fingerprint covers.
