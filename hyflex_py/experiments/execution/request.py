@@ -11,13 +11,13 @@ from pathlib import Path
 from attrs import evolve, frozen
 
 from hyflex_py import processes
-from hyflex_py.core import files_read
 from hyflex_py.core.data.result import Result
-from hyflex_py.core.files_read import Readers, Reads
 from hyflex_py.core.loading.plugin_files import PluginFile, loaded_modules
 from hyflex_py.core.loading.registry import Registry
 from hyflex_py.core.search.limits import Limits
+from hyflex_py.experiments.provenance import file_tracker
 from hyflex_py.experiments.provenance.dependencies import installed_state
+from hyflex_py.experiments.provenance.file_tracker import Readers, Reads
 from hyflex_py.experiments.provenance.origin import Observed, this_environment
 from hyflex_py.experiments.provenance.packages import PACKAGE, package_digest, packages_behind
 from hyflex_py.experiments.provenance.paths import (
@@ -67,7 +67,7 @@ class Order:
     def begin(self) -> None:
         """Call this in the worker, before it loads any plugin."""
         if self.watched:
-            files_read.watch()
+            file_tracker.watch()
         for readers in self.readers.values():
             for module in {*readers.modules, *(module for module, _ in readers.more)}:
                 _read_afresh(module, from_python=bool(readers.more))
@@ -120,7 +120,7 @@ def _read_afresh(module: str, from_python: bool) -> None:
     if module not in sys.modules or any(file.name == module for file in loaded_modules()):
         return
     if from_python:
-        files_read.forget([module])
+        file_tracker.forget([module])
     values = [*vars(sys.modules[module]).values()]
     values += [own for cls in values if isinstance(cls, type) for own in vars(cls).values()]
     for value in values:

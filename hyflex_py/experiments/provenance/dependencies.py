@@ -14,13 +14,13 @@ from attrs import evolve, field, frozen
 from hyflex_py.core.contracts.conversion import as_data
 from hyflex_py.core.contracts.parameters import parameters_of
 from hyflex_py.core.contracts.plugin_errors import plugin_name
-from hyflex_py.core.digests import ABSENT, file_digest
-from hyflex_py.core.files_read import Readers, Reads, read_on_import
 from hyflex_py.core.loading.import_graph import (
     is_library,
 )
 from hyflex_py.core.loading.plugin_files import imported_elsewhere
 from hyflex_py.core.loading.registry import CONTRACTS, FROM_PYTHON, Registry
+from hyflex_py.experiments.provenance.digests import ABSENT, file_digest
+from hyflex_py.experiments.provenance.file_tracker import Readers, Reads, read_on_import
 from hyflex_py.experiments.provenance.object_digest import Digester
 from hyflex_py.experiments.provenance.packages import PACKAGE, packages_behind, version_of
 from hyflex_py.experiments.provenance.paths import relative_path

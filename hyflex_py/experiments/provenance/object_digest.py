@@ -14,8 +14,8 @@ from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from hyflex_py.core.files_read import Definition
 from hyflex_py.core.loading.import_graph import is_library
+from hyflex_py.experiments.provenance.file_tracker import Definition
 from hyflex_py.experiments.provenance.paths import relative_path
 
 _ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes)

@@ -14,9 +14,9 @@ from pathlib import Path
 
 from attrs import asdict, field, frozen
 
-from hyflex_py.core.digests import ABSENT, digest, file_digest
 from hyflex_py.core.loading.import_graph import own_folders
 from hyflex_py.experiments.provenance.dependencies import Code
+from hyflex_py.experiments.provenance.digests import ABSENT, digest, file_digest
 from hyflex_py.experiments.provenance.packages import PACKAGE, package_digest
 from hyflex_py.experiments.provenance.shipped_code import is_own
 from hyflex_py.text import counted

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
 
-from hyflex_py.core.digests import digest, file_digest
 from hyflex_py.core.loading.import_graph import OWN_DISTRIBUTION, find_module, is_library
+from hyflex_py.experiments.provenance.digests import digest, file_digest
 from hyflex_py.experiments.provenance.shipped_code import is_own
 
 # Starts the name of a package that only a run has revealed, among a plugin's files.

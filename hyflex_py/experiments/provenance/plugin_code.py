@@ -12,8 +12,6 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from hyflex_py.core.digests import file_digest, parse, tree_digest
-from hyflex_py.core.files_read import Readers
 from hyflex_py.core.loading.import_graph import (
     SourceModule,
     find_module,
@@ -24,6 +22,8 @@ from hyflex_py.core.loading.import_graph import (
     package_of,
 )
 from hyflex_py.core.loading.plugin_files import PluginFile
+from hyflex_py.experiments.provenance.digests import file_digest, parse, tree_digest
+from hyflex_py.experiments.provenance.file_tracker import Readers
 from hyflex_py.experiments.provenance.object_digest import Digester
 from hyflex_py.experiments.provenance.pruning import keep_only, without_output
 from hyflex_py.experiments.provenance.shipped_code import (

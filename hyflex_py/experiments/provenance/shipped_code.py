@@ -11,13 +11,13 @@ from pathlib import Path
 
 from attrs import frozen
 
-from hyflex_py.core.digests import digest, parse, tree_digest
 from hyflex_py.core.loading.import_graph import (
     import_statements,
     own_folders,
     own_packages,
     package_of,
 )
+from hyflex_py.experiments.provenance.digests import digest, parse, tree_digest
 from hyflex_py.experiments.provenance.pruning import without_output
 
 KERNEL = ("hyflex_py.core.run.stages.prepare", "hyflex_py.core.run.stages.complete")

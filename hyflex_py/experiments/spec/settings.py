@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from hyflex_py.core import files_read
 from hyflex_py.core.contracts.conversion import as_data, as_text
 from hyflex_py.core.contracts.parameters import is_dataclass, parameters_of
-from hyflex_py.core.digests import digest, file_digest
 from hyflex_py.core.loading.plugin_files import track_reads
 from hyflex_py.core.loading.registry import Plugin, Registry, registry_for
+from hyflex_py.experiments.provenance import file_tracker
+from hyflex_py.experiments.provenance.digests import digest, file_digest
 from hyflex_py.experiments.provenance.paths import relative_path
 
 Settings = dict[str, Any]
@@ -22,8 +22,8 @@ def registry_of_study(plugins: Iterable[Plugin]) -> Registry:
     """A registry whose plugin files are watched for what they read."""
     plugins = tuple(plugins)
     if not all(isinstance(plugin, type) for plugin in plugins):
-        if files_read.watch():
-            track_reads(files_read)
+        if file_tracker.watch():
+            track_reads(file_tracker)
     return registry_for(plugins)
 
 

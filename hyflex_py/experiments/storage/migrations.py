@@ -10,7 +10,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from hyflex_py.core.digests import digest
+from hyflex_py.experiments.provenance.digests import digest
 from hyflex_py.experiments.provenance.origin import (
     EARLIER_RELEASE,
     SHORT_HASH,

@@ -15,10 +15,10 @@ import pytest
 
 import hyflex_plugins
 from hyflex_py import HyflexError, Selector
-from hyflex_py.core.digests import parse, tree_digest
 from hyflex_py.core.loading.import_graph import own_packages
 from hyflex_py.experiments import Study, load_result, load_runs, run_study
 from hyflex_py.experiments.experiment import Experiment
+from hyflex_py.experiments.provenance.digests import parse, tree_digest
 from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.study_file import read_study
 from support.lamps import Lamps

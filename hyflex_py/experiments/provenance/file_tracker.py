@@ -24,8 +24,8 @@ from weakref import WeakKeyDictionary
 
 from attrs import define, field, frozen
 
-from hyflex_py.core.digests import ABSENT, file_digest, listing_digest
 from hyflex_py.core.loading.import_graph import is_library, own_folders
+from hyflex_py.experiments.provenance.digests import ABSENT, file_digest, listing_digest
 
 # For a file that was edited between its opening and its hashing.
 UNKNOWN = "unknown"
