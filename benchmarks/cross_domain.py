@@ -25,7 +25,7 @@ from scipy.stats import binomtest
 from classic import print_table
 from hyflex_py import HyflexError
 from hyflex_py.experiments import load_runs
-from hyflex_py.experiments.report.analysis.statistics import (
+from hyflex_py.experiments.report.analysis.significance import (
     friedman,
     mean_ranks,
     merge_ties,

@@ -30,7 +30,7 @@ from hyflex_py.experiments.report.analysis.comparison import (
     InstanceResults,
     group_by,
 )
-from hyflex_py.experiments.report.analysis.statistics import friedman, merge_ties
+from hyflex_py.experiments.report.analysis.significance import friedman, merge_ties
 from hyflex_py.experiments.report.figures.plots import COLOURS, style
 from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.study_file import read_study
@@ -43,9 +43,9 @@ EXACT_FITS = ("coord100-10-1", "coord100-10-1b")
 
 
 def mean_gap(
-    contests: list[InstanceResults], name: str, pick: Callable[[list[float]], float]
+    instances: list[InstanceResults], name: str, pick: Callable[[list[float]], float]
 ) -> float:
-    return fmean(it.gap(pick(it.costs(name))) or 0.0 for it in contests)
+    return fmean(it.gap(pick(it.costs(name))) or 0.0 for it in instances)
 
 
 def ranking(runs: list[Run]) -> None:
@@ -55,7 +55,7 @@ def ranking(runs: list[Run]) -> None:
     )
     names = [[f"{selector}+{acceptor}" for acceptor in acceptors] for selector in selectors]
     points = np.array([[analysis.totals[name] for name in row] for row in names])
-    gaps = np.array([[mean_gap(analysis.contests, name, fmean) for name in row] for row in names])
+    gaps = np.array([[mean_gap(analysis.instances, name, fmean) for name in row] for row in names])
     rows = [
         (f"`{selector}`", *(f"{it:.1f}" for it in (*own, own.sum())), f"{gap.mean():.2f}")
         for selector, own, gap in zip(selectors, points, gaps, strict=True)
@@ -74,51 +74,53 @@ def ranking(runs: list[Run]) -> None:
         axes.boxplot(columns, medianprops={"color": COLOURS[1]})
         axes.set(xticks=range(1, len(labels) + 1), xticklabels=labels, xlabel=title)
         axes.grid(axis="y")
-    panels[0].set_ylabel(f"Points of a pair, out of {10 * len(analysis.contests)}")
+    panels[0].set_ylabel(f"Points of a pair, out of {10 * len(analysis.instances)}")
     figure.savefig(IMAGES / "paper-scores.png", dpi=110)
 
 
 def by_best_run(comparison: Comparison) -> str:
     """Friedman's test as the paper makes it."""
-    bests = [[min(it.losses(name)) for name in comparison.names] for it in comparison.contests]
+    bests = [[min(it.losses(name)) for name in comparison.names] for it in comparison.instances]
     test = friedman(np.array([merge_ties(row) for row in bests]))
     return f"{test.statistic:.1f}, p = {test.p:.2g}" if test else ""
 
 
-def gap_cell(contests: list[InstanceResults], name: str) -> str:
+def gap_cell(instances: list[InstanceResults], name: str) -> str:
     """Of the best run, and in brackets the mean if there are several."""
-    best, mean = (mean_gap(contests, name, pick) for pick in (min, fmean))
-    return f"{best:.2f} ({mean:.2f})" if len(contests[0].runs[name]) > 1 else f"{best:.2f}"
+    best, mean = (mean_gap(instances, name, pick) for pick in (min, fmean))
+    return f"{best:.2f} ({mean:.2f})" if len(instances[0].runs[name]) > 1 else f"{best:.2f}"
 
 
-def mean_seconds(contests: list[InstanceResults], name: str) -> float:
-    return fmean(run["seconds"] for it in contests for run in it.runs[name])
+def mean_seconds(instances: list[InstanceResults], name: str) -> float:
+    return fmean(run["seconds"] for it in instances for run in it.runs[name])
 
 
 def gaps(runs: list[Run]) -> None:
     """Where no value is known, gaps are from the best of all runs."""
     analysis = Analysis(runs)
     names, rows, durations = analysis.overall.names, [], []
-    for family, contests in group_by(analysis.contests, lambda it: it.family).items():
-        known = [it for it in contests if it.best_known] or contests
-        test = by_best_run(Comparison(family, contests))
-        rows.append((f"{family} ({len(known)})", *(gap_cell(known, it) for it in names), test))
+    for instance_set, instances in group_by(analysis.instances, lambda it: it.instance_set).items():
+        known = [it for it in instances if it.best_known] or instances
+        test = by_best_run(Comparison(instance_set, instances))
+        rows.append(
+            (f"{instance_set} ({len(known)})", *(gap_cell(known, it) for it in names), test)
+        )
         if known[0].best_known and len(loose := without_exact_fits(known)) < len(known):
             cells = (gap_cell(loose, it) for it in names)
             rows.append((f"Without exact fits ({len(loose)})", *cells, ""))
-        durations.append((family, *(f"{mean_seconds(contests, it):.2f}" for it in names)))
+        durations.append((instance_set, *(f"{mean_seconds(instances, it):.2f}" for it in names)))
     print_table(("Set", *names, "Friedman's χ²"), rows)
     print_table(("Seconds a run", *names), durations)
     worst = sorted(
-        (it for it in analysis.contests if it.best_known),
+        (it for it in analysis.instances if it.best_known),
         key=lambda it: -fmean(mean_gap([it], name, min) for name in names),
     )
     furthest = ((it.instance, *(gap_cell([it], name) for name in names)) for it in worst[:5])
     print_table(("Furthest off", *names), furthest)
 
 
-def without_exact_fits(contests: list[InstanceResults]) -> list[InstanceResults]:
-    return [it for it in contests if it.instance not in EXACT_FITS]
+def without_exact_fits(instances: list[InstanceResults]) -> list[InstanceResults]:
+    return [it for it in instances if it.instance not in EXACT_FITS]
 
 
 @cache
@@ -140,7 +142,10 @@ def middling(runs: list[Run]) -> None:
         ]
     )
     names = analysis.overall.names
-    parts = {"All": analysis.contests, "Without exact fits": without_exact_fits(analysis.contests)}
+    parts = {
+        "All": analysis.instances,
+        "Without exact fits": without_exact_fits(analysis.instances),
+    }
     rows = (
         (f"{label} ({len(part)})", *(f"{mean_gap(part, it, fmean):.2f}" for it in names))
         for label, part in parts.items()

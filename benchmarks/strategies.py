@@ -12,7 +12,7 @@ from statistics import fmean
 from classic import print_table
 from cross_domain import load, medians
 from hyflex_py.experiments import load_runs
-from hyflex_py.experiments.report.analysis.statistics import friedman, mean_ranks
+from hyflex_py.experiments.report.analysis.significance import friedman, mean_ranks
 
 STORE = Path(__file__).with_name("studies") / "strategies.sqlite"
 LOOPS = ("ils", "paper-ils", "flat")

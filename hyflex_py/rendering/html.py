@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 
-from hyflex_py.experiments.report.tables.costs import Table
+from hyflex_py.experiments.report.tables.summaries import Table
 from hyflex_py.text import one_line
 
 MOST_OPEN_ROWS = 40

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from hyflex_py.experiments.report.tables.costs import Table
+from hyflex_py.experiments.report.tables.summaries import Table
 from hyflex_py.text import one_line
 
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hyflex_py.cli.display import earnings, ending, number, strategy_line
 from hyflex_py.core.data.result import Result
-from hyflex_py.experiments.report.tables.costs import Table
+from hyflex_py.experiments.report.tables.summaries import Table
 from hyflex_py.rendering.html import as_note, as_table, escaped, folded, fragment_of
 
 MOST_VIOLATIONS = 10

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 
-from hyflex_py.experiments.report.tables.costs import Table
+from hyflex_py.experiments.report.tables.summaries import Table
 from hyflex_py.experiments.storage.records import COLUMNS, Record
 from hyflex_py.text import one_line
 

@@ -19,8 +19,8 @@ from hyflex_chesc.published import (
 )
 from hyflex_chesc.scoring import Score, Standing, standings
 from hyflex_java.catalogue import instances as named_instances
-from hyflex_py.experiments.report.analysis.statistics import POINTS
-from hyflex_py.experiments.report.tables.costs import Table
+from hyflex_py.experiments.report.analysis.significance import POINTS
+from hyflex_py.experiments.report.tables.summaries import Table
 from hyflex_py.rendering.html import as_table, page_of
 from hyflex_py.rendering.latex import as_latex
 from hyflex_py.rendering.terminal import as_terminal

@@ -75,7 +75,7 @@ def covered(medians: Medians, year: int) -> list[str]:
 
 def standings(field: Mapping[str, Medians], instances: Sequence[str]) -> list[Standing]:
     """The winner first."""
-    from hyflex_py.experiments.report.analysis.statistics import formula_one
+    from hyflex_py.experiments.report.analysis.significance import formula_one
 
     on_instance = {}
     for instance in instances:

@@ -11,7 +11,7 @@ from attrs import evolve
 from hyflex_py.experiments.provenance.origin import EARLIER_RELEASE, Origin, shipped_modules_in
 from hyflex_py.experiments.provenance.shipped_code import shipped_digest
 from hyflex_py.experiments.report.analysis.comparison import Analysis, plain_name
-from hyflex_py.experiments.report.tables.costs import Table, instances
+from hyflex_py.experiments.report.tables.summaries import Table, instances
 from hyflex_py.experiments.storage.records import Record, StoreContents
 from hyflex_py.experiments.storage.store import FAILED
 from hyflex_py.text import counted, listed, one_line

@@ -19,7 +19,7 @@ from hyflex_py.experiments.report.notes import (
     superseded,
     warnings_on,
 )
-from hyflex_py.experiments.report.tables.costs import Table, notes_on, tables_of
+from hyflex_py.experiments.report.tables.summaries import Table, notes_on, tables_of
 from hyflex_py.experiments.report.tables.time_to_target import times_to_target
 from hyflex_py.experiments.spec.section import error_prefix
 from hyflex_py.experiments.storage.records import StoreContents, read_contents

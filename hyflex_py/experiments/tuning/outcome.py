@@ -60,7 +60,7 @@ class Tuning:
     @property
     def gained(self) -> bool:
         """Whether it won the test significantly, or else both the test and the training."""
-        from hyflex_py.experiments.report.analysis.statistics import ALPHA
+        from hyflex_py.experiments.report.analysis.significance import ALPHA
 
         ahead = self.better_in_training and self.wins > self.losses
         return self.better and (ahead or self.p < ALPHA)
@@ -72,7 +72,7 @@ class Tuning:
 
     def terminal(self) -> str:
         """What `hyflex tune` prints."""
-        from hyflex_py.experiments.report.tables.costs import Table
+        from hyflex_py.experiments.report.tables.summaries import Table
         from hyflex_py.rendering.terminal import as_terminal
 
         values = [(it, written(self.default[it]), written(self.tuned[it])) for it in self.tuned]
@@ -95,7 +95,7 @@ class Tuning:
         return f"{as_terminal(self._notes(), tables, True)}\n{advice}\nMore: {report}\n"
 
     def _notes(self) -> list[str]:
-        from hyflex_py.experiments.report.analysis.statistics import ALPHA
+        from hyflex_py.experiments.report.analysis.significance import ALPHA
 
         pairs = self.wins + self.ties + self.losses
         verdict = "That does not show a difference"

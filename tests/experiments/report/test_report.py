@@ -8,7 +8,7 @@ import pytest
 from hyflex_py.experiments import load_result, load_runs
 from hyflex_py.experiments.report.analysis.comparison import Analysis
 from hyflex_py.experiments.report.analysis.convergence import MOMENTS, Traces
-from hyflex_py.experiments.report.tables import costs as tables
+from hyflex_py.experiments.report.tables import summaries as tables
 from hyflex_py.experiments.storage.records import COLUMNS
 from hyflex_py.experiments.storage.store import open_store
 
@@ -111,7 +111,7 @@ def test_a_curve_follows_the_trace(lab):
     [record] = records = load_runs(lab.store)
     trace = load_result(lab.store, record["run"]).trace
     with open_store(lab.store) as store:
-        curve = Traces(store).median_cost(Analysis(records).contests[0], "default")
+        curve = Traces(store).median_cost(Analysis(records).instances[0], "default")
     expected = [min(it.cost for it in trace if it.evaluations <= 40 * at) for at in MOMENTS]
     assert np.array_equal(curve, expected)
     assert curve[0] > curve[-1] == record["cost"]

@@ -14,7 +14,7 @@ from attrs import frozen
 
 from hyflex_py.core.costs import MAX_EXACT_INTEGER
 from hyflex_py.core.search.limits import reaches_target
-from hyflex_py.experiments.report.analysis.statistics import (
+from hyflex_py.experiments.report.analysis.significance import (
     POINTS,
     SignedRank,
     Values,

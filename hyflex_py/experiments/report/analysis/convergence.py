@@ -9,7 +9,7 @@ import numpy as np
 
 from hyflex_py.core.data.result import OptionUse, Result
 from hyflex_py.experiments.report.analysis.comparison import InstanceResults
-from hyflex_py.experiments.report.analysis.statistics import Values
+from hyflex_py.experiments.report.analysis.significance import Values
 from hyflex_py.experiments.storage.records import Record
 from hyflex_py.experiments.storage.store import Store
 

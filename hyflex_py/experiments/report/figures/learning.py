@@ -12,7 +12,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from hyflex_py.core.data.result import PERIODS, OptionUse, Result
-from hyflex_py.experiments.report.analysis.statistics import Values
+from hyflex_py.experiments.report.analysis.significance import Values
 from hyflex_py.experiments.report.figures import plots
 
 MOST_GROUPS = 14

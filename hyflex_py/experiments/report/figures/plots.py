@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from hyflex_py.experiments.report.analysis.convergence import MOMENTS
-from hyflex_py.experiments.report.analysis.statistics import Values, cliques
+from hyflex_py.experiments.report.analysis.significance import Values, cliques
 from hyflex_py.text import one_line
 
 WIDTH = 10.5

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 
 from hyflex_py.experiments.report.analysis.comparison import Analysis, InstanceResults, group_by
 from hyflex_py.experiments.report.analysis.convergence import Traces
-from hyflex_py.experiments.report.analysis.statistics import ALPHA, critical_difference_of
+from hyflex_py.experiments.report.analysis.significance import ALPHA, critical_difference_of
 from hyflex_py.experiments.report.figures import plots
 from hyflex_py.experiments.report.figures.learning import Learned
-from hyflex_py.experiments.report.tables.costs import Table
+from hyflex_py.experiments.report.tables.summaries import Table
 from hyflex_py.experiments.report.tables.time_to_target import seconds_to_target
 from hyflex_py.experiments.storage.store import Store
 from hyflex_py.rendering.html import as_note, as_table, escaped, folded

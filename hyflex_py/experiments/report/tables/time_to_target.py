@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from hyflex_py.experiments.report.analysis.comparison import Analysis, InstanceResults
-from hyflex_py.experiments.report.tables.costs import NOTHING, Table
+from hyflex_py.experiments.report.tables.summaries import NOTHING, Table
 from hyflex_py.experiments.storage.records import Record
 from hyflex_py.experiments.storage.store import Store
 

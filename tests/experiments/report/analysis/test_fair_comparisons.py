@@ -13,7 +13,7 @@ from scipy import stats
 from hyflex_py import InputError
 from hyflex_py.experiments import Study, load_result, load_runs
 from hyflex_py.experiments.report.analysis.comparison import Analysis
-from hyflex_py.experiments.report.analysis.statistics import signed_rank
+from hyflex_py.experiments.report.analysis.significance import signed_rank
 from hyflex_py.experiments.storage.records import COLUMNS
 from support import toy
 from support.lamps import Lamps
@@ -45,7 +45,7 @@ def test_it_is_the_present_budget_that_counts(lab):
     lab.run(TWO)
     lab.run(TWO, budget="max_evals = 41")
     analysis = Analysis(load_runs(lab.store))
-    assert {it.runs["rp"][0]["max_evals"] for it in analysis.overall.contests} == {41}
+    assert {it.runs["rp"][0]["max_evals"] for it in analysis.overall.instances} == {41}
     assert sum(analysis.totals.values()) == 2 * (10 + 8)
 
 

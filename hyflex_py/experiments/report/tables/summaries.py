@@ -19,7 +19,7 @@ from hyflex_py.experiments.report.analysis.comparison import (
     distinct,
     group_by,
 )
-from hyflex_py.experiments.report.analysis.statistics import ALPHA, MOST_EXACT, friedman
+from hyflex_py.experiments.report.analysis.significance import ALPHA, MOST_EXACT, friedman
 from hyflex_py.experiments.storage.records import Record, StoreContents
 from hyflex_py.experiments.storage.store import FAILED, INFEASIBLE
 from hyflex_py.text import brief, counted, one_line
