@@ -22,7 +22,7 @@ BUILT_IN = {
     "run": "run",
     "check": "check",
     "plot": "plot",
-    "list": "listing",
+    "list": "list",
     "experiment": "experiment",
     "report": "report",
     "tune": "tune",
@@ -41,7 +41,7 @@ class Application(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         command: Any
         if cmd_name in BUILT_IN:
-            command = importlib.import_module(f"hyflex_py.cli.{BUILT_IN[cmd_name]}").command
+            command = importlib.import_module(f"hyflex_py.cli.commands.{BUILT_IN[cmd_name]}").command
         elif cmd_name in self.list_commands(ctx):
             command = registry_for().find("command", cmd_name)
         else:
