@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
 TESTS ?= -n auto --maxprocesses 4 --maxschedchunk 16
 
-.PHONY: demo test test-lowest lint docs
+.PHONY: demo test test-quick test-lowest lint api docs
 
 demo: $(VENV)/.installed
 	$(BIN)/hyflex run --domain clrpspd --selector qs2 --acceptor sa
@@ -25,6 +25,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+api: $(VENV)/.installed-dev
+	$(BIN)/python scripts/write_api_reference.py
 
 docs: $(VENV)/.installed-dev
 	$(BIN)/mkdocs build --strict --quiet

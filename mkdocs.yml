@@ -24,22 +24,6 @@ markdown_extensions:
       permalink: true
       toc_depth: 3
 
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [., plugins, domains/java]
-          options:
-            heading_level: 3
-            show_root_heading: true
-            show_root_full_path: false
-            show_source: false
-            show_signature_annotations: true
-            separate_signature: true
-            members_order: source
-            filters: ["!^_"]
-
 nav:
   - Start:
       - Getting started: index.md

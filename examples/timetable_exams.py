@@ -88,7 +88,7 @@ class Timetabling(ProblemDomain):
 
     def example(self) -> Enrolments:
         rng = Random(1)
-        return [rng.sample(range(EXAMS), 4) for _ in range(80)]
+        return [rng.sample(range(EXAMS), 4) for _ in range(70)]
 
     def prepare(self, enrolments: Enrolments, pool: str, rng: Random) -> TimetablingProblem:
         return TimetablingProblem(enrolments)

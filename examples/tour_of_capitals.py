@@ -46,13 +46,13 @@ def great_circle_distances(degrees: np.ndarray) -> np.ndarray:
 
 
 def draw_tour(tour: list[str], path: str) -> None:
-    figure = Figure(figsize=(7, 7), layout="constrained")
+    figure = Figure(figsize=(8, 6), layout="constrained")
     axes = figure.subplots()
     latitudes, longitudes = zip(*(CAPITALS[city] for city in [*tour, tour[0]]), strict=True)
-    axes.plot(longitudes, latitudes, marker="o")
+    axes.plot(longitudes, latitudes, marker="o", color="lightsteelblue", markerfacecolor="navy")
     for city, (latitude, longitude) in CAPITALS.items():
         axes.annotate(city, (longitude, latitude), xytext=(5, 5), textcoords="offset points")
-    axes.set(xlabel="Longitude", ylabel="Latitude", aspect=1.5, xmargin=0.15)
+    axes.set(xlabel="Longitude", ylabel="Latitude", aspect=1.5, xlim=(-13, 35), ylim=(36, 63))
     figure.savefig(path)
 
 

@@ -52,6 +52,7 @@ SECTIONS = {
     "Subcommands": names_in("hyflex_py.cli", "InstanceCommand load_instance Output"),
 }
 LIST_TITLES = {"parameters": "Arguments", "attributes": "Attributes", "raises": "Raises"}
+MADE_BY_THE_KERNEL = {"Context", "Search", "Slot", "State"}  # Users never construct these.
 LINE_LENGTH = 100
 
 
@@ -96,25 +97,31 @@ def paragraphs(target: griffe.Object) -> Iterator[str]:
             raise ValueError(f"{target.path}: the section '{section.kind.value}' is not supported")
 
 
+def declaration(cls: griffe.Class) -> str:
+    """Return the first line of a class and its public fields, with their types and defaults."""
+    bases = ", ".join(map(str, cls.bases))
+    lines = [f"class {cls.name}({bases})" if bases else f"class {cls.name}"]
+    for name, field in cls.members.items():
+        declared = field.is_attribute and ("class-attribute" in field.labels or field.annotation)
+        if declared and not name.startswith("_") and not field.docstring:
+            is_constant = field.value is not None and not isinstance(field.value, griffe.ExprCall)
+            annotation = f": {field.annotation}" if field.annotation else ""
+            default = (
+                f" = {field.value}" if is_constant and "class-attribute" in field.labels else ""
+            )
+            lines.append(f"    {name}{annotation}{default}")
+    return "\n".join(["```python", *lines, "```"])
+
+
 def describe_class(cls: griffe.Class, path: str) -> Iterator[str]:
-    if "__init__" in cls.members:
+    if "__init__" in cls.members and cls.name not in MADE_BY_THE_KERNEL:
         yield signature(cls["__init__"], cls.name, with_result=False)
+    else:
+        yield declaration(cls)
     yield from paragraphs(cls)
-    members = [member for member in cls.members.values() if not member.name.startswith("_")]
-    described = cls.docstring.value if cls.docstring else ""
-    fields = [
-        f"`{member.name}`"
-        for member in members
-        if member.is_attribute
-        and not member.docstring
-        and member.labels != {"instance-attribute"} | ({""} if member.annotation else set())
-        and f"{member.name}:" not in described
-    ]
-    if fields:
-        yield f"{'Other fields' if 'Attributes:' in described else 'Fields'}: {', '.join(fields)}."
-    for member in members:
-        if member.is_function or member.docstring:
-            yield from describe(member, f"{path}.{member.name}", "####")
+    for name, member in cls.members.items():
+        if not name.startswith("_") and (member.is_function or member.docstring):
+            yield from describe(member, f"{path}.{name}", "####")
 
 
 def describe(target: griffe.Object, path: str, level: str = "###") -> Iterator[str]:

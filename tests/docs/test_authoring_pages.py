@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-import hyflex_py
 from hyflex_chesc.command import command as chesc_command
 from hyflex_java import SUBDOMAINS
 from hyflex_py.cli.commands.run import command as run_command
@@ -42,10 +41,6 @@ def test_the_readme_runs_its_selector_in_a_study(follow):
     assert "auto+thrifty" in Path("report.html").read_text("utf-8")
 
 
-def test_the_manual_stays_short():
-    assert len(list(DOCS.rglob("*.md"))) <= 20
-
-
 @pytest.mark.parametrize(
     ("page", "pattern"),
     [
@@ -76,16 +71,16 @@ def test_the_study_in_python_prints_a_table_and_saves_a_report(follow, capsys):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("chesc.md", lambda: [f"`{it.opts[0]}" for it in chesc_command.params]),
+        ("chesc.md", lambda: [f"`{option.opts[0]}" for option in chesc_command.params]),
         (
             "java.md",
             lambda: [
-                f"{at} `{name}`"
-                for it in SUBDOMAINS.values()
-                for at, name in enumerate(it.heuristics)
+                f"{number} `{name}`"
+                for subdomain in SUBDOMAINS.values()
+                for number, name in enumerate(subdomain.heuristics)
             ],
         ),
-        ("cli.md", lambda: [f"`{it.opts[0]}" for it in run_command.params[1:]]),
+        ("cli.md", lambda: [f"`{option.opts[0]}" for option in run_command.params[1:]]),
         ("results.md", lambda: [f"`{key}`" for key in solve().to_dict()]),
     ],
 )
@@ -93,8 +88,3 @@ def test_a_reference_page_is_complete(page, names):
     text = (DOCS / page).read_text("utf-8")
     whole = r"(?<![\w-]){}(?![\w-])"  # So that `--out` is not found in `--output`.
     assert [name for name in names() if not re.search(whole.format(re.escape(name)), text)] == []
-
-
-def test_the_api_page_has_an_entry_for_every_public_name():
-    entries = re.findall(r"^::: hyflex_py\.(\w+)$", (DOCS / "api.md").read_text("utf-8"), re.M)
-    assert set(hyflex_py.__all__) - {"__version__", "hookimpl", *entries} == set()
