@@ -1,10 +1,10 @@
-"""Starts the `hyflex` command. It stands outside the package, to run before any of its imports."""
+"""Starts the `hyflex` command. It is outside the package, to run before the package's imports."""
 
 import signal
 
 
 def main() -> None:
-    """Until the command takes over the signals, Ctrl-C ends the process without a traceback."""
+    """Let Ctrl-C end the process without a traceback, until the command handles signals itself."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     from hyflex_py import cli

@@ -1,4 +1,4 @@
-"""A domain-agnostic hyperheuristic kernel."""
+"""A hyperheuristic framework. This module exports the kernel's public names."""
 
 from hyflex_py.core.contracts.domain import (
     LLH,
@@ -80,5 +80,5 @@ def _as_html(result: Result) -> str:
     return result_as_html(result)
 
 
-# Set from here, so that the core need not import what draws it.
+# Notebooks call this. It is attached here, so that the kernel need not import the renderer.
 Result._repr_html_ = _as_html  # type: ignore[attr-defined]

@@ -1,4 +1,4 @@
-"""Reading and writing users' files: decoded in one place, written whole or not at all."""
+"""Reads users' text files in any common encoding, and writes files completely or not at all."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from hyflex_py.core.errors import InputError
+from hyflex_py.core.errors import InputError, file_errors
 from hyflex_py.core.system.overwrite_guard import is_same_file, refuse_if_input
 
 __all__ = [
@@ -28,25 +28,26 @@ __all__ = [
 _HEAD_BYTES = 400_000
 _HUGE_BYTES = 256 * 2**20
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-# A table of figures has too few words to tell one code page from another, so only one is offered.
-_USUAL_CODE_PAGE = "cp1252"
+# A table of numbers has too few words to tell code pages apart, so only this one is tried.
+_DEFAULT_CODE_PAGE = "cp1252"
 _COMPRESSED = (".gz", ".tgz", ".xz", ".lzma", ".bz2", ".zst", ".7z", ".zip")
 
 
 def read_text(path: Path, fallback: str | None = None) -> str:
-    """A text file with "\\n" line ends.
+    """Return the text of a file with "\\n" line ends, or raise `InputError` with the cause.
 
-    If the file is not Unicode, `fallback` names its code page, which is otherwise taken for cp1252.
+    UTF-8, UTF-16 and UTF-32 are detected. Any other file is decoded with the code page that
+    `fallback` names, which by default is cp1252.
     """
     return decode_file(path, fallback)[0]
 
 
 def decode_file(path: Path, code_page: str | None = None) -> tuple[str, str | None]:
-    """The text that `read_text` gives, and the name of its code page if that was guessed."""
+    """Return what `read_text` does, and the name of the code page if that had to be guessed."""
     with _opened(path) as file:
         data = file.read(_HEAD_BYTES)
         if len(data) == _HEAD_BYTES:
-            _decode_head(path, data)  # A large file that is no text is refused unread.
+            _decode_head(path, data)  # Refuse a large binary file before reading it all.
             data += file.read()
     text, encoding = _decode(path, data, code_page)
     certain = code_page or encoding.startswith("utf") or text.isascii()
@@ -54,7 +55,7 @@ def decode_file(path: Path, code_page: str | None = None) -> tuple[str, str | No
 
 
 def read_lines(path: Path) -> Iterator[str]:
-    """The lines of a text file, read as they are needed. Its head decides the encoding."""
+    """Yield the lines of a text file one by one. The start of the file decides the encoding."""
     with _opened(path) as file:
         encoding = _decode_head(path, file.read(_HEAD_BYTES))[1]
         file.seek(0)
@@ -62,28 +63,25 @@ def read_lines(path: Path) -> Iterator[str]:
 
 
 def read_head(path: Path) -> str:
-    """The first 100,000 characters or more, which are enough to tell what a text file is."""
+    """Return the start of a text file, at least 100,000 characters, to recognise its format by."""
     with _opened(path) as file:
         return _decode_head(path, file.read(_HEAD_BYTES))[0]
 
 
 def is_huge(path: Path) -> bool:
-    """Whether a file is so large that it should be read only if its head looks right."""
+    """Whether a file exceeds 256 MiB, so that it should be read only if its start looks right."""
     return os.path.isfile(path) and os.path.getsize(path) > _HUGE_BYTES
 
 
 @contextlib.contextmanager
 def _opened(path: Path) -> Iterator[BinaryIO]:
-    try:
-        with path.open("rb") as file:
-            yield file
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
+    with file_errors(str(path)), path.open("rb") as file:
+        yield file
 
 
 @functools.lru_cache(maxsize=1)  # Every domain looks at the same head to recognise a file.
 def _decode_head(path: Path, data: bytes) -> tuple[str, str]:
-    """It may end within a character."""
+    """Decode the start of a file, which may end in the middle of a character."""
     return _decode(path, data, errors="replace")
 
 
@@ -92,7 +90,7 @@ def _decode(
 ) -> tuple[str, str]:
     import chardet
 
-    candidates = (*_UNICODE, code_page or _USUAL_CODE_PAGE)
+    candidates = (*_UNICODE, code_page or _DEFAULT_CODE_PAGE)
     found = chardet.detect(
         data,
         include_encodings=candidates,
@@ -124,16 +122,16 @@ def _scratch_beside(path: Path) -> Path:
 
 
 def require_writable(path: Path, inputs: Iterable[str | Path] = ()) -> None:
-    """Raise `InputError` now if `atomic_path` could not write here later, or must not.
+    """Raise `InputError` now if `atomic_path` could not write to this path later.
 
-    It must not replace one of the `inputs`, or a file that the running command has read.
+    A path is also refused if it is one of `inputs`, or a file that the running command has read.
     """
     refuse_if_input(path, inputs)
-    _probe(path)
+    _try_writing(path)
 
 
-def _probe(path: Path) -> None:
-    try:
+def _try_writing(path: Path) -> None:
+    with file_errors(f"cannot write {path}"):
         target = path.resolve()
         if target.exists() and not target.is_file():
             raise InputError(f"cannot write {path}: it is not a regular file")
@@ -142,24 +140,24 @@ def _probe(path: Path) -> None:
         probe = _scratch_beside(target)
         probe.touch()
         probe.unlink()
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
 
 
 @contextlib.contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
-    """Give a scratch path with the same extension, which replaces `path` if all goes well."""
-    _probe(path)
+    """Yield a temporary path to write to, which replaces `path` if the block does not raise.
+
+    The temporary path has the same extension. A failure to write raises `InputError`.
+    """
+    _try_writing(path)
     target = path.resolve()
     scratch = _scratch_beside(target)
     try:
-        yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            scratch.chmod(target.stat().st_mode)
-        scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+        with file_errors(f"cannot write {path}"):
+            yield scratch
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                scratch.chmod(target.stat().st_mode)
+            scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)

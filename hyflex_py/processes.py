@@ -76,7 +76,13 @@ def start_worker(
     context: Any = multiprocessing.get_context(method)
     process: BaseProcess = context.Process(target=_main, args=(ignored, target, *args), daemon=True)
     with _signals_blocked(ignored, method), _main_module_hidden(method, target):
-        process.start()
+        # Python denies a daemon any children, lest they be orphaned. The watchdog prevents that.
+        current = multiprocessing.current_process()
+        was_daemon, current.daemon = current.daemon, False
+        try:
+            process.start()
+        finally:
+            current.daemon = was_daemon
     return process
 
 

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from hyflex_py.processes import start_method
+from hyflex_py.processes import start_method, start_worker, stop_worker
 
 # The child is signalled while it is forked or imports this script, and again while it works.
 SCRIPT = """
@@ -69,3 +69,12 @@ def test_a_worker_ends_when_its_parent_dies(tmp_path, method, watch):
     script.write_text(ORPHAN)
     command = [sys.executable, script, method, watch]
     assert subprocess.run(command, capture_output=True, text=True, timeout=60).stdout == "started\n"
+
+
+def _start_a_worker_of_its_own():
+    sys.exit(stop_worker(start_worker(start_method(), sys.exit, 7), grace=30))
+
+
+@pytest.mark.skipif(start_method() != "fork", reason="a spawned process cannot import this module")
+def test_a_daemonic_process_can_start_a_worker():
+    assert stop_worker(start_worker("fork", _start_a_worker_of_its_own), grace=60) == 7

@@ -1,4 +1,4 @@
-"""When two costs are the same, whatever their unit, size or type."""
+"""Converts and compares costs, whatever their unit, size or type."""
 
 from __future__ import annotations
 
@@ -9,21 +9,21 @@ import sys
 from decimal import Decimal
 from typing import Any
 
-# A change in cost below this share of it is rounding noise, and counts as none.
+# A relative change in cost below this is rounding noise, and counts as no change.
 NOISE = 1e-12
-# Up to here a float holds every whole number.
+# A float represents every integer up to this one exactly.
 MAX_EXACT_INTEGER = 2**53
-# Strategies divide and average costs, so even a whole one must fit a float.
-LARGEST_COST = sys.float_info.max
-# Beyond this, two sums of fractions may be whole by chance, and differ by rounding alone.
-_LARGEST_SURELY_WHOLE = 2**48
-# A cost that was kept up step by step may be off by a share of itself, or by a little drift.
-_AGREEMENT, _DRIFT = 1e-9, 1e-6
-_PRECISION = {"float16": 1e-2, "float32": 1e-5}
+# Strategies divide and average costs, so even an integer cost must fit a float.
+MAX_COST = sys.float_info.max
+# Above this, two sums of fractions may be integers by chance, and differ only by rounding.
+_MAX_CERTAIN_INTEGER = 2**48
+# A cost that was updated incrementally may have this relative error, or this absolute one.
+_RELATIVE_ERROR, _ABSOLUTE_ERROR = 1e-9, 1e-6
+_RELATIVE_ERROR_BY_DTYPE = {"float16": 1e-2, "float32": 1e-5}
 
 
 def plain_cost(value: Any) -> Any:
-    """A Python `int` or `float` from any number. NumPy's own can wrap round, and are no JSON.
+    """Convert any number to a Python `int` or `float`. NumPy's types overflow, and are not JSON.
 
     A `Fraction` or a `Decimal` becomes whichever of the two keeps more of its digits.
     """
@@ -53,30 +53,29 @@ def parse_cost(value: str | float) -> float:
 
 
 def same_cost(first: float, second: float) -> bool:
-    """Whether two costs differ by no more than rounding. Whole numbers compare exactly."""
+    """Whether two costs differ by at most one part in 10¹². Integers are compared exactly."""
     if first == second:
         return True
     if type(first) is type(second) is int:
         return False
-    return abs(first - second) <= NOISE * abs(second) and not _whole(
-        first, second, MAX_EXACT_INTEGER
-    )
+    close = abs(first - second) <= NOISE * abs(second)
+    return close and not _integers(first, second, MAX_EXACT_INTEGER)
 
 
 def costs_agree(checked: Any, claimed: Any, scale: float = 0.0) -> bool:
-    """Whether two computations of one cost differ by no more than rounding.
+    """Whether two computations of one cost differ by no more than accumulated rounding errors.
 
-    `scale` is a cost from earlier in the run. It sizes the drift that a cost near 0 may have.
+    `scale` is a cost from earlier in the run, which sizes the error that a cost near 0 may have.
     """
-    kinds = (str(getattr(it, "dtype", "")) for it in (checked, claimed))
-    precision = max(_PRECISION.get(kind, _AGREEMENT) for kind in kinds)
+    dtypes = (str(getattr(cost, "dtype", "")) for cost in (checked, claimed))
+    relative = max(_RELATIVE_ERROR_BY_DTYPE.get(dtype, _RELATIVE_ERROR) for dtype in dtypes)
     checked, claimed = plain_cost(checked), plain_cost(claimed)
-    counted = type(checked) is type(claimed) is int
-    if counted or (precision == _AGREEMENT and _whole(checked, claimed, _LARGEST_SURELY_WHOLE)):
+    integral = relative == _RELATIVE_ERROR and _integers(checked, claimed, _MAX_CERTAIN_INTEGER)
+    if integral or type(checked) is type(claimed) is int:
         return bool(checked == claimed)
-    drift = _DRIFT * min(1.0, max(abs(scale), abs(claimed)))
-    return math.isclose(checked, claimed, rel_tol=precision, abs_tol=drift)
+    absolute = _ABSOLUTE_ERROR * min(1.0, max(abs(scale), abs(claimed)))
+    return math.isclose(checked, claimed, rel_tol=relative, abs_tol=absolute)
 
 
-def _whole(first: float, second: float, largest: int) -> bool:
-    return abs(second) <= largest and first % 1 == 0 and second % 1 == 0
+def _integers(first: float, second: float, limit: int) -> bool:
+    return abs(second) <= limit and first % 1 == 0 and second % 1 == 0

@@ -1,47 +1,57 @@
-"""The errors that users are meant to read."""
+"""The errors that users are meant to read, and the wording of their messages."""
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-# What can steer a terminal, or turn the text round: all control characters but tab and newline.
+# The characters that can steer a terminal or reverse text. Tab and newline are harmless.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def escape_controls(text: str) -> str:
-    """Text that may have come from a file, made safe to print."""
+    """Escape control characters, so that text from a file is safe to print."""
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def strip_colours(text: str) -> str:
-    """Numba colours its messages."""
+    """Remove terminal colour codes, which Numba puts into its messages."""
     return re.sub(r"\x1b\[[\d;]*m", "", text)
 
 
-def _escape_note(record: logging.LogRecord) -> bool:
+def _escape_record(record: logging.LogRecord) -> bool:
     record.msg, record.args = escape_controls(record.getMessage()), ()
     return True
 
 
-logging.getLogger("hyflex").addFilter(_escape_note)
+logging.getLogger("hyflex").addFilter(_escape_record)
 
 
 class HyflexError(Exception):
-    """Base of all errors whose message is enough, without a traceback."""
+    """The base class of errors whose message explains them without a traceback."""
 
     def __str__(self) -> str:
         return escape_controls(super().__str__())
 
 
 class InputError(HyflexError, ValueError):
-    """A file, name or option is wrong. The command line exits 2."""
+    """The user gave a wrong file, name or option. The command line exits with code 2."""
+
+
+@contextlib.contextmanager
+def file_errors(title: str) -> Iterator[None]:
+    """Turn an `OSError` into an `InputError` that gives the title and then the cause."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{title}: {error.strerror or error}") from error
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """A sentence to follow "unknown name": the nearest known name, then all of them."""
+    """Return text to follow "unknown name", which suggests the nearest name and lists them all."""
     names = sorted(known)
     if not names:
         return "There are none to choose from."

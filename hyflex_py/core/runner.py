@@ -1,4 +1,4 @@
-"""The two things that users do from Python: run and check."""
+"""The kernel's entry points: `run` searches an instance, and `check` verifies a result."""
 
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
 from hyflex_py.core.data.result import Result, is_result_file, plain_number
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.job import DEFAULT_SEED, PARTS, Job, LoadedInstance
-from hyflex_py.core.run.rereading import subject_of
+from hyflex_py.core.run.job import DEFAULT_SEED, INDEPENDENT, PARTS, Job, LoadedInstance
+from hyflex_py.core.run.rereading import reread_instance
 from hyflex_py.core.run.stages.check import check_result
 from hyflex_py.core.run.stages.complete import complete
 from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.prepare import prepare
-from hyflex_py.core.run.stages.report import merge
-from hyflex_py.core.run.stages.resolve import choose_cooperation, require_positive, resolve_job
+from hyflex_py.core.run.stages.resolve import resolve_job
+from hyflex_py.core.search.limits import INTERRUPTED
 from hyflex_py.core.search.loop import Loop
 from hyflex_py.core.system.signals import protect_result
 
@@ -53,52 +53,46 @@ def run(
     observers: Iterable[Observer] = (),
     **options: Any,
 ) -> Result:
-    """Search one instance, and return the best solution found, checked.
+    """Search one instance, and return the best solution found, verified by the domain's checker.
 
     Args:
-        instance: A path, a benchmark's name, a domain's own object, or None for the example.
-        domain: By default, the domain that recognises the instance.
-        selector: A name such as "frr-mab:window=100", a class or an object.
-        acceptor: Likewise.
-        loop: Likewise. With none of the three the domain's default runs, or "auto" if it has
-            none. With only a selector or an acceptor it is the domain's `default_loop`.
-        pool: Which of the domain's pools of heuristics to use.
-        seed: With `max_evals` or `max_effort`, and no time limit, it determines the result.
-        time_limit: Seconds of search. 10 if there is no budget at all.
-        max_evals: Evaluations, or "paper" for the domain's published budget.
-        max_effort: Effort: a counted budget that charges each heuristic for its work.
-        target_cost: End on reaching this cost, given in the domain's natural sign.
-        stall_evals: End after so many evaluations without a new best.
-        stall_seconds: End after so many seconds without a new best.
-        step_log: Whether to log every step, in the result's `steps`.
-        initial: A result, a solution, or a file of either, to start from. The run never ends worse.
-        jobs: Cores, each of which has the whole budget.
-        cooperation: How they work together: "parts", "islands" or "none". By default, the best
-            way that the loop and the instance allow.
-        plugins: Python files whose plugins can then be named.
+        instance: A path, a benchmark's name, an instance object, or None for the built-in example.
+        domain: A domain's name, class or object. By default it is recognised from the instance.
+        selector: A name with parameters, such as "frr-mab:window=100", a class or an object.
+        acceptor: An acceptor, given in the same ways as a selector.
+        loop: A loop, given in the same ways. If only a selector or an acceptor is given, the
+            domain's `default_loop` runs. If none of the three is, its `default_strategy` runs.
+        pool: Which of the domain's sets of heuristics to use.
+        seed: The random seed. It determines the result under `max_evals` or `max_effort`, if no
+            time limit is set.
+        time_limit: The seconds of search. It is 10 if no budget is given at all.
+        max_evals: A budget of evaluations, or "paper" for the domain's published budget.
+        max_effort: A budget of effort, which charges each heuristic for the work that it counts.
+        target_cost: Stop on reaching this cost, which is given in the domain's natural sign.
+        stall_evals: Stop after this many evaluations without a new best solution.
+        stall_seconds: Stop after this many seconds without a new best solution.
+        step_log: Whether to log every step in the result's `steps`.
+        initial: A result, a solution, or a file of either, to start from. The result of the run
+            is never worse than it.
+        jobs: The number of cores, each of which gets the whole budget.
+        cooperation: How the cores work together: "parts" divides one search among them, "islands"
+            runs searches that exchange solutions, and "none" runs independent searches. The
+            default is the best way that the loop and the instance allow.
+        plugins: Python files to load, so that their plugins can be named.
         heuristics: Heuristics to add to the pool.
-        without: Names of heuristics to leave out.
-        observers: Observers of this run.
+        without: The names of heuristics to leave out of the pool.
+        observers: Observers that receive callbacks during the run.
         **options: The domain's options.
 
     Raises:
         InputError: A file, name or option is wrong.
         PluginError: A plugin failed. The error's `result` holds the best solution until then.
-        KeyboardInterrupt: Ctrl-C. Once the search has begun, it has such a `result` too.
+        KeyboardInterrupt: The user pressed Ctrl-C. If the search had begun, this exception has
+            a `result` too.
     """
     registry = registry_for([plugins] if isinstance(plugins, str | Path) else plugins)
-    request: dict[str, Any] = {
-        "max_effort": max_effort,
-        "target_cost": target_cost,
-        "stall_evals": stall_evals,
-        "stall_seconds": stall_seconds,
-        "step_log": step_log,
-        "cooperation": cooperation,
-    }
-    subject = resolve_instance(instance, domain, options, registry, request)
-    cooperation = request.pop("cooperation", None)
     job = resolve_job(
-        subject,
+        resolve_instance(instance, domain, options, registry),
         registry,
         selector=selector,
         acceptor=acceptor,
@@ -111,16 +105,22 @@ def run(
         time_limit=time_limit,
         max_evals=max_evals,
         initial=initial,
-        **request,
+        max_effort=max_effort,
+        target_cost=target_cost,
+        stall_evals=stall_evals,
+        stall_seconds=stall_seconds,
+        step_log=step_log,
+        jobs=jobs,
+        cooperation=cooperation,
     )
     with protect_result():
-        result = execute(job, jobs, cooperation)
+        result = execute(job)
     return raise_if_interrupted(result)
 
 
 def raise_if_interrupted(result: R) -> R:
-    """Pass Ctrl-C on, so that the caller's own loop ends and counts no run that was cut short."""
-    if result.stopped != "interrupted":
+    """Re-raise Ctrl-C, so that a caller's loop over runs ends and does not count a short run."""
+    if result.stopped != INTERRUPTED:
         return result
     interrupt = KeyboardInterrupt("the best solution until now is in this exception's `result`")
     interrupt.result = result  # type: ignore[attr-defined]
@@ -128,16 +128,18 @@ def raise_if_interrupted(result: R) -> R:
 
 
 def execute(job: Job, jobs: int = 1, cooperation: str | None = None) -> Result:
-    """Take a resolved job through the other stages, on this many cores."""
-    jobs, cooperation = require_positive("--jobs", jobs, int), choose_cooperation(job, cooperation)
-    if jobs == 1:
-        return complete(prepare(job))
-    job = evolve(job, jobs=jobs, cooperation=cooperation)
-    if cooperation == PARTS:
-        return complete(prepare(job))
-    from hyflex_py.core.parallel.coordinator import outcomes_of
+    """Take a resolved job through the remaining stages, on as many cores as it asks for."""
+    if jobs != 1 or cooperation:
+        from hyflex_py.core.run.stages.resolve import _choose_cooperation, require_positive
 
-    return merge(outcomes_of(job), job)
+        way = _choose_cooperation(cooperation, job.loaded, job.pool, job.loop)
+        jobs = require_positive("--jobs", jobs, int)
+        job = evolve(job, jobs=jobs, cooperation=way if jobs > 1 else INDEPENDENT)
+    if job.jobs == 1 or job.cooperation == PARTS:
+        return complete(prepare(job))
+    from hyflex_py.core.parallel.coordinator import run_in_parallel
+
+    return run_in_parallel(job)
 
 
 def check(
@@ -148,10 +150,14 @@ def check(
     domain: str | None = None,
     **options: Any,
 ) -> Verdict:
-    """Judge a result against an instance (None for the example), its stated cost included.
+    """Verify a result's solution and its stated cost with the domain's checker.
 
-    `result` may also be a solution file in the domain's own format. Only such a file needs
-    `domain`. A result records its domain's options, and those that are given here replace them.
+    Args:
+        instance: The instance, given as for `run`.
+        result: A result, its file, or a solution file in the domain's own format.
+        plugins: Python files to load, such as the one that defines the domain.
+        domain: The domain's name. Only a solution file may need it, since a result records it.
+        **options: Options of the domain, which replace those that the result records.
     """
     return check_result(*load_saved_result(instance, result, plugins, domain, options))
 
@@ -164,29 +170,26 @@ def load_saved_result(
     options: dict[str, Any],
     recost: bool = False,
 ) -> tuple[LoadedInstance, Result]:
-    """A solution file becomes a result. It keeps the cost that it states, unless `recost`."""
+    """Load a result and its instance, with the arguments of `check`.
+
+    A solution file becomes a result, which keeps the cost that the file states unless `recost`.
+    """
     if isinstance(result, Result) or is_result_file(result):
-        loaded = result if isinstance(result, Result) else Result.load(result)
-        if domain not in (None, loaded.domain):
-            raise InputError(f"the result is for the domain '{loaded.domain}'; leave out --domain")
         file = None if isinstance(result, Result) else Path(result)
-        return subject_of(loaded, instance, plugins, file, options), loaded
+        saved = result if file is None else Result.load(file)
+        if domain not in (None, saved.domain):
+            raise InputError(f"the result is for the domain '{saved.domain}'; leave out --domain")
+        return reread_instance(saved, instance, plugins, file, options), saved
     if instance is None:
         raise InputError(f"{result} is no result file; give its instance before it")
-    subject = resolve_instance(instance, domain, options, registry_for(plugins))
-    solution = dict(subject.domain.read_solution(subject.instance, Path(result)))
+    loaded = resolve_instance(instance, domain, options, registry_for(plugins))
+    solution = dict(loaded.domain.read_solution(loaded.instance, Path(result)))
     cost = solution.pop("stated_cost", None)
-    if cost is None or recost:
-        cost = subject.domain.check(subject.instance, solution).cost
-    cost = plain_number(cost)
-    facts: dict[str, Any] = {
-        "maximise": subject.domain.maximise,
-        "best_known": subject.domain.best_known(subject.instance),
-    }
-    return subject, Result(
-        domain=plugin_name(subject.domain),
-        instance=subject.name,
-        cost=cost,
+    return loaded, Result(
+        domain=plugin_name(loaded.domain),
+        instance=loaded.name,
+        cost=plain_number(loaded.check(solution).cost if cost is None or recost else cost),
         solution=solution,
-        **facts,
+        maximise=loaded.domain.maximise,
+        best_known=loaded.domain.best_known(loaded.instance),
     )

@@ -10,8 +10,7 @@ from hyflex_py import FunctionLLH, InputError, Kind, Loop, Observer, Verdict, ch
 from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.resolve import resolve_job
-from hyflex_py.core.search import budget as ledger
-from hyflex_py.core.search import search
+from hyflex_py.core.search import budget, search
 from support import toy
 from support.toy import Dice, NoWorse, Toy, ToyProblem, optimum, solve, variant
 
@@ -26,7 +25,7 @@ def timeless(result):
 def ticking(monkeypatch):
     """A heuristic that takes one second of a clock that otherwise stands still."""
     now = [0.0]
-    for module in (ledger, search):
+    for module in (budget, search):
         monkeypatch.setattr(module, "perf_counter", lambda: now[0])
 
     def tick(order, context):

@@ -1,7 +1,8 @@
-"""Values from the command line, a study or Python, as the types that fields declare."""
+"""Converts values from the command line, a study or Python to the types that fields declare."""
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 import typing
@@ -15,8 +16,8 @@ from hyflex_py.core.system.overwrite_guard import register_input
 
 SCALARS = (int, float, bool, str, Path)
 
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_WORDS = {int: "a whole number", float: "a finite number", bool: "true or false"}
+_BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_DESCRIPTIONS = {int: "a whole number", float: "a finite number", bool: "true or false"}
 _COLLECTIONS: dict[Any, type] = {
     **{kind: kind for kind in (list, tuple, set, frozenset)},
     **dict.fromkeys((abc.Sequence, abc.Collection, abc.Iterable), tuple),
@@ -24,7 +25,7 @@ _COLLECTIONS: dict[Any, type] = {
 
 
 def convert(name: str, value: Any, kind: Any) -> Any:
-    """The value as that type, or an `InputError`. A type that we cannot make takes it as it is."""
+    """Convert a value to this type, or raise `InputError`. An unsupported type leaves it as is."""
     if value is None:
         return None
     if kind in SCALARS:
@@ -39,15 +40,15 @@ def is_collection(kind: Any) -> bool:
 
 
 def members_of(kind: Any) -> dict[str, Any]:
-    """The values of an `Enum` or a `Literal`, by name. Other types have none."""
+    """Return the values of an `Enum` or a `Literal` by name. Other types have none."""
     if isinstance(kind, type) and issubclass(kind, Enum):
         return dict(kind.__members__)
     literal = typing.get_origin(kind) is typing.Literal
-    return {str(it): it for it in typing.get_args(kind)} if literal else {}
+    return {str(value): value for value in typing.get_args(kind)} if literal else {}
 
 
 def as_data(value: Any) -> Any:
-    """A parameter's value as JSON data that `convert` turns back."""
+    """Return a parameter's value as JSON data, which `convert` can turn back."""
     if isinstance(value, Enum):
         return value.name
     if hasattr(value, "tolist"):  # From NumPy.
@@ -59,14 +60,14 @@ def as_data(value: Any) -> Any:
 
 
 def as_text(value: Any) -> str:
-    """A parameter's value as the command line takes it."""
+    """Return a parameter's value as it is written on the command line."""
     if isinstance(value, list | tuple | set | frozenset):
         return f"[{','.join(map(as_text, as_data(value)))}]"
     return str(as_data(value))
 
 
 def split_outside_brackets(text: str) -> list[str]:
-    """Split at commas, but not within "[...]" or "(...)", if those are balanced."""
+    """Split at the commas outside "[...]" and "(...)", or at all if the brackets are unbalanced."""
     pieces, start, depth = [], 0, 0
     for match in re.finditer(r"[][(),]", text):
         depth += (match[0] in "[(") - (match[0] in "])")
@@ -83,45 +84,43 @@ def _scalar(name: str, value: Any, kind: type) -> Any:
         register_input(path := Path(str(value)))
         return path
     text = str(value).strip().lower()
-    try:
+    with contextlib.suppress(KeyError, ValueError):
         if kind is bool:
-            return _TRUTH[text]
+            return _BOOLEANS[text]
         if kind is int and text.lstrip("+-").isdecimal():
             return int(text)
         number = float(text)
         if math.isfinite(number) and (kind is float or number.is_integer()):
             return kind(number)
-    except (KeyError, ValueError):
-        pass
-    raise InputError(f"{name} must be {_WORDS[kind]}, not '{value}'")
+    raise InputError(f"{name} must be {_DESCRIPTIONS[kind]}, not '{value}'")
 
 
 def _member(name: str, value: Any, members: dict[str, Any]) -> Any:
-    """By its name, its value or its full name, and failing those whatever the case."""
+    """Find a member by its name, value or qualified name, and failing that by ignoring case."""
     spellings = {
         spelling: member
         for key, member in members.items()
         for spelling in (str(getattr(member, "value", member)), str(member))
     } | members
     text = value.name if isinstance(value, Enum) else str(value).strip()
-    loose = {key.lower(): member for key, member in spellings.items()}
-    if text in spellings or text.lower() in loose:
-        return spellings[text] if text in spellings else loose[text.lower()]
+    lowercase = {key.lower(): member for key, member in spellings.items()}
+    if text in spellings or text.lower() in lowercase:
+        return spellings[text] if text in spellings else lowercase[text.lower()]
     raise InputError(f"{name} is '{value}'. {did_you_mean(text, members)}")
 
 
 def _collection(name: str, value: Any, kind: Any) -> Any:
     make = _COLLECTIONS[typing.get_origin(kind) or kind]
     items = _items(value)
-    kinds = [it for it in typing.get_args(kind) if it is not Ellipsis] or [None]
+    kinds = [argument for argument in typing.get_args(kind) if argument is not ...] or [None]
     if make is tuple and typing.get_origin(kind) is tuple and ... not in typing.get_args(kind):
         if len(items) != len(kinds):
             raise InputError(f"{name} must have {len(kinds)} values, not {len(items)}")
     else:
         kinds = kinds[:1] * len(items)
     return make(
-        _guessed(item) if own is None and isinstance(value, str) else convert(name, item, own)
-        for item, own in zip(items, kinds, strict=True)
+        _guess(item) if hint is None and isinstance(value, str) else convert(name, item, hint)
+        for item, hint in zip(items, kinds, strict=True)
     )
 
 
@@ -131,14 +130,13 @@ def _items(value: Any) -> list[Any]:
     text = value.strip()
     if text[:1] + text[-1:] in ("[]", "()"):
         text = text[1:-1]
-    return [it.strip().strip("'\"") for it in split_outside_brackets(text) if it.strip()]
+    pieces = map(str.strip, split_outside_brackets(text))
+    return [piece.strip("'\"") for piece in pieces if piece]
 
 
-def _guessed(text: str) -> Any:
-    """An item of a list that declares no type for its items."""
+def _guess(text: str) -> Any:
+    """Convert an item of a list that declares no type for its items."""
     for kind in (int, float):
-        try:
+        with contextlib.suppress(ValueError):
             return kind(text)
-        except ValueError:
-            continue
     return text

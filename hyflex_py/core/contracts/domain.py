@@ -1,4 +1,4 @@
-"""The contracts below the domain barrier."""
+"""What a problem domain implements. Only this side of the domain barrier sees solutions."""
 
 from __future__ import annotations
 
@@ -26,13 +26,12 @@ InstanceT = TypeVar("InstanceT")
 SolutionT = TypeVar("SolutionT")
 
 FULL_POOL = "full"
-DEFAULT_LOOP = "ils"
 # A plugin file is imported under this prefix, followed by a hash of its text.
 PLUGIN_MODULE_PREFIX = "hyflex_plugin_"
 
 
 class Kind(StrEnum):
-    """What a low-level heuristic does. Only a local search promises never to worsen."""
+    """The types of low-level heuristic. Only a local search promises never to raise the cost."""
 
     MUTATION = "mutation"
     RUIN_RECREATE = "ruin-recreate"
@@ -42,24 +41,24 @@ class Kind(StrEnum):
 
 @define(eq=False)
 class Context:
-    """What a low-level heuristic is given beside the solution.
+    """What a low-level heuristic is given in addition to the solution.
 
     Attributes:
         problem: The run's `Problem`.
-        rng: The run's generator, the only source of randomness allowed.
-        intensity: From 0 to 1: how much to change, or how deep to search.
-        partner: A crossover's second parent. Read it, never change it.
-        progress: The share of the budget used, from 0 to 1.
-        best_cost: The run's lowest cost so far.
-        time_left: Seconds until the run must end: infinite without a time limit, 0 after
-            Ctrl-C. Use it only to cut a long call short.
-        depth: How deep to search, if the loop set that apart from the intensity. Only a
-            heuristic that both changes and searches needs it: a local search gets it as its
-            `intensity`.
+        rng: The run's random generator, which must be the only source of randomness.
+        intensity: From 0 to 1: how much to change the solution or, for a local search, how deep
+            to search.
+        partner: The second parent of a crossover. The heuristic must not change it.
+        progress: The share of the budget that is used, from 0 to 1.
+        best_cost: The lowest cost of the run so far.
+        time_left: A function that returns the seconds until the run must end. They are infinite
+            without a time limit, and 0 after Ctrl-C. Use it only to cut a long call short.
+        depth: The depth of search from 0 to 1, if the loop set it apart from the intensity. Only
+            a heuristic that both perturbs and searches needs it.
         counted: Whether the budget counts evaluations or effort. If not, a heuristic that cannot
             count its work may report its time as effort, at 10⁸ units a second.
-        cores: How many threads a heuristic may keep busy. It then reports the effort of the
-            busiest. Above 1 only if the domain's `divides_among_cores` says so.
+        cores: How many threads the heuristic may use. It then reports the effort of the busiest.
+            This is above 1 only if the domain's `divides_among_cores` returns True.
     """
 
     problem: Any
@@ -75,19 +74,19 @@ class Context:
 
 
 class LLH(ABC, Generic[SolutionT]):
-    """A low-level heuristic.
+    """A low-level heuristic: an operator that changes a solution.
 
-    A domain lists its own in `Problem.heuristics`. A subclass registered as a plugin joins the
-    full pool of the domains that it names.
+    A domain lists its own in `Problem.heuristics`. A subclass that is registered as a plugin is
+    added to the full pool of the domains that it names.
 
     Attributes:
-        name: Unique within a domain.
-        kind: What it does.
-        intensity: The intensity used unless a loop asks for another.
+        name: A name that is unique within the domain.
+        kind: Whether it is a mutation, a ruin-and-recreate, a local search or a crossover.
+        intensity: The intensity that is used unless the loop asks for another.
         tunable: Set it to False if the heuristic ignores intensity and depth.
-        calls_to_anneal: Set it if intensity is a temperature, and this is the heuristic to anneal
-            with: about how many calls make a solution good enough to breed from.
-        domains: For a plugin, the names of the domains that it joins.
+        calls_to_anneal: Set it if this is the domain's annealing heuristic, whose intensity is a
+            temperature, to about the number of calls that make a solution fit for a population.
+        domains: For a plugin, the names of the domains to which it is added.
     """
 
     name: str
@@ -99,17 +98,17 @@ class LLH(ABC, Generic[SolutionT]):
 
     @abstractmethod
     def apply(self, solution: SolutionT, context: Context) -> tuple[SolutionT, int]:
-        """Return the result, which may be `solution` changed in place, and the effort spent.
+        """Return the new solution and the effort spent. `solution` may be changed in place.
 
-        Effort is counted work, about one unit for a move evaluated, and never time. The kernel
-        adds the overhead of the call. A call should take milliseconds at most, since the budget
-        is checked between calls.
+        Effort is counted work, about one unit for each move evaluated, to which the kernel adds
+        the overhead of the call. A call should take milliseconds at most, because the budget is
+        checked only between calls.
         """
 
 
 @define(eq=False)
 class FunctionLLH(LLH[SolutionT]):
-    """An `LLH` made from a function with the signature of `LLH.apply`."""
+    """An `LLH` that calls `function(solution, context)`. Its other fields are those of `LLH`."""
 
     name: str
     kind: Kind
@@ -123,13 +122,13 @@ class FunctionLLH(LLH[SolutionT]):
 
 
 class Problem(ABC, Generic[SolutionT]):
-    """One instance made ready for one run. It may hold scratch space and memory.
+    """One instance, prepared for one run. It may hold scratch space and memory of the search.
 
     Attributes:
-        construction_effort: What a construction takes from a budget of effort. By default, the
+        construction_effort: The effort that one construction is charged. By default it is the
             mean effort of the evaluations so far.
-        keeps_last_digits: Whether a solution that is better only by rounding replaces the one
-            that the run reports. Strategies never see such a difference.
+        keeps_last_digits: Whether a solution that is better only by rounding noise replaces the
+            one that the run reports. Strategies never see so small a difference.
     """
 
     construction_effort: int | None = None
@@ -137,45 +136,50 @@ class Problem(ABC, Generic[SolutionT]):
 
     @abstractmethod
     def heuristics(self) -> Sequence[LLH[SolutionT]]:
-        """The low-level heuristics of the run's pool."""
+        """Return the low-level heuristics of the run's pool."""
 
     @abstractmethod
     def construct(self, rng: Random) -> SolutionT:
-        """Build a solution. Later calls should give other starts, the promising ones first."""
+        """Build a solution. Later calls should give different ones, the most promising first."""
 
     @abstractmethod
     def cost(self, solution: SolutionT) -> float:
-        """The value to minimise, so negated in a maximising domain. Called after every step."""
+        """Return the value to minimise, which a maximising domain must negate.
+
+        The kernel calls this after every step, so it should be cheap.
+        """
 
     @abstractmethod
     def save(self, solution: SolutionT) -> dict[str, Any]:
-        """The solution as JSON data, as the result file holds it."""
+        """Return the solution as JSON data, as the result file holds it."""
 
     @abstractmethod
     def load(self, data: Mapping[str, Any]) -> SolutionT:
-        """The inverse of `save`."""
+        """Rebuild a solution from the data that `save` returned."""
 
     def copy(self, solution: SolutionT, spare: SolutionT | None = None) -> SolutionT:
-        """An independent copy. It may be written into `spare`, a solution no longer needed."""
+        """Return an independent copy. It may reuse `spare`, a solution that is no longer needed."""
         return copy.deepcopy(solution)
 
     def feasible(self, solution: SolutionT) -> bool:
-        """Whether the solution may be reported. An infeasible one should cost more than any."""
+        """Whether the solution may be reported. If not, it should cost more than any that may."""
         return True
 
     def proves_optimal(self, solution: SolutionT) -> bool:
-        """Whether a feasible solution meets a bound that none can pass. The run then ends.
+        """Whether a feasible solution attains a bound that proves it optimal, which ends the run.
 
-        It is asked of each new best. The bound must follow from the instance, not from a table.
+        The kernel asks this about each new best solution. The bound must follow from the
+        instance, and not from a table of best-known values.
         """
         return False
 
     def effort_tariff(self, heuristic: str) -> tuple[float, float] | None:
-        """What a call of the named heuristic is charged, in units of about 10 ns.
+        """Return the cost model of the named heuristic, in units of about 10 ns.
 
-        The first number is the overhead of a call that counts nothing: calling it, copying a
-        solution and asking its cost. The second is the charge for each unit that it counts. The
-        kernel adds its own overhead. With None, a unit is a move evaluated in plain Python.
+        The first number is the overhead of a call that counts no work: calling the heuristic,
+        copying a solution and asking its cost. The second is the charge for each unit of work
+        that it counts. The kernel adds its own overhead. With None, one unit of work is taken to
+        be a move evaluated in plain Python.
         """
         return None
 
@@ -184,58 +188,58 @@ class Problem(ABC, Generic[SolutionT]):
         return self.save(first) == self.save(second)
 
     def distance(self, first: SolutionT, second: SolutionT) -> float:
-        """How unlike two solutions are, from 0 to 1. Loops keep a population diverse by it."""
+        """Return how different two solutions are, from 0 to 1, to keep populations diverse."""
         return 0.0 if self.cost(first) == self.cost(second) else 1.0
 
 
-def _sentences(items: Sequence[str]) -> tuple[str, ...]:
-    return tuple(items)
+def _as_tuple(sentences: Sequence[str]) -> tuple[str, ...]:
+    return tuple(sentences)
 
 
 @frozen
 class Verdict:
-    """What a domain's checker finds.
+    """What a domain's checker finds when it verifies a solution.
 
     Attributes:
-        cost: The recomputed objective, in its natural sign.
-        violations: A sentence for each broken constraint.
-        parts: Named parts of the cost.
-        caveat: A sentence on what the checker had to take on trust, shown with the cost.
+        cost: The recomputed objective value, in its natural sign.
+        violations: A sentence for each constraint that the solution breaks.
+        parts: The components of the cost, by name.
+        caveat: A sentence on what the checker could not verify, which is shown with the cost.
     """
 
     cost: float
-    violations: tuple[str, ...] = field(default=(), converter=_sentences)
+    violations: tuple[str, ...] = field(default=(), converter=_as_tuple)
     parts: dict[str, float] = field(factory=dict)
     caveat: str = field(default="", kw_only=True)
 
     @property
     def ok(self) -> bool:
-        """Whether nothing is violated."""
+        """Whether the solution breaks no constraint."""
         return not self.violations
 
 
 class ProblemDomain(ABC, Generic[InstanceT]):
-    """A kind of problem. In an attrs subclass the fields are options, and become flags.
+    """A kind of problem. The fields of an attrs subclass are its options, and become flags.
 
-    Its module is imported by every command, so import NumPy and Numba inside methods.
-    Instances must pickle, as studies send them to workers. An instance's `name` attribute, if
-    it has one, names it in results.
+    Every command imports the domain's module, so import NumPy and Numba inside methods.
+    Instances must pickle, because studies send them to workers. If an instance has a `name`
+    attribute, results use it.
 
     Attributes:
-        name: What `--domain` takes.
+        name: The name that `--domain` takes.
         maximise: Whether users see the objective as one to maximise.
-        pools: What `--pool` takes.
-        export_formats: Extensions that `export` writes, such as ".csv".
-        plot_formats: Extensions that `draw` writes.
-        catalogue: Its benchmarks, from which `locate`, `libraries` and `best_known` answer.
-        prepare_is_timed: False starts a run's clock after `prepare`, for a domain that can only
-            read its instance there.
-        longest_call: Seconds that a study waits longer before it takes a run for hung, for a
-            domain whose heuristics are slow and cannot be cut short.
-        claims_last: For a shipped domain that users may have had their own of: it leaves a file
-            to any of theirs that claims it too.
-        earlier_readings: Options under which version 0.1.0 read a file otherwise. For a result of
-            that version, `check` takes the first that gives its fingerprint.
+        pools: The names of its sets of heuristics, which `--pool` takes.
+        export_formats: The file extensions that `export` writes, such as ".csv".
+        plot_formats: The file extensions that `draw` writes.
+        catalogue: Its table of benchmarks, which `locate`, `libraries` and `best_known` consult.
+        prepare_is_timed: Set it to False to start a run's clock only after `prepare`. This is for
+            a domain that cannot read its instance any earlier.
+        longest_call: The extra seconds that a study waits before it treats a run as hung. This is
+            for a domain whose heuristics are slow and cannot be cut short.
+        claims_last: If true, this shipped domain gives way when a user's domain also recognises
+            the file.
+        earlier_readings: Sets of options that read a file as version 0.1.0 did. To check a result
+            of that version, `check` uses the first set that reproduces its fingerprint.
     """
 
     name: ClassVar[str]
@@ -251,122 +255,123 @@ class ProblemDomain(ABC, Generic[InstanceT]):
 
     @abstractmethod
     def read(self, path: Path) -> InstanceT:
-        """Read an instance and apply the options, or raise `InputError` naming the cause."""
+        """Read an instance and apply the options, or raise `InputError` with the cause."""
 
     @abstractmethod
     def example(self) -> InstanceT:
-        """The built-in instance, with the options applied."""
+        """Return the built-in instance, with the options applied."""
 
     @abstractmethod
     def prepare(self, instance: InstanceT, pool: str, rng: Random) -> Problem[Any]:
-        """Make a fresh `Problem` for one run. This counts as search time."""
+        """Return a fresh `Problem` for one run. The time that this takes counts as search time."""
 
     @abstractmethod
     def check(self, instance: InstanceT, solution: Mapping[str, Any]) -> Verdict:
-        """Judge a saved solution, however malformed, with code that the search does not use."""
+        """Verify a saved solution, however malformed, with code that the search does not use."""
 
     @classmethod
     def recognises(cls, source: object) -> int:
-        """How well a path, an instance object or None (no instance) suits this domain.
+        """Return how well a path, an instance object or None (no instance) suits this domain.
 
-        Without `--domain`, the highest answer wins. 0 declines, 1 offers to be the fallback,
-        and 2 or more claims the source by its content.
+        Without `--domain`, the domain with the highest answer is used. 0 declines the source,
+        1 offers to be the fallback, and 2 or more claims the source by its content.
         """
         return 0
 
     @classmethod
     def locate(cls, name: str) -> Path | None:
-        """The file that a benchmark's name stands for. Asked only when no such file exists."""
-        return cls.catalogue.locate(name) if isinstance(cls.catalogue, Catalogue) else None
+        """Return the file that a benchmark's name stands for, when no file has that name."""
+        return cls.catalogue.locate(name) if cls.catalogue else None
 
     @classmethod
     def named_instances(cls) -> Mapping[str, Any]:
-        """Instances that need no file, by name. `adopt` gets the one that a user names."""
+        """Return the instances that need no file, by name. The chosen one is passed to `adopt`."""
         return {}
 
     @classmethod
     def libraries(cls) -> Sequence[Library]:
-        """What `hyflex fetch` can download for this domain."""
-        return cls.catalogue.libraries() if isinstance(cls.catalogue, Catalogue) else ()
+        """Return the libraries that `hyflex fetch` can download for this domain."""
+        return cls.catalogue.libraries() if cls.catalogue else ()
 
     def read_solution(self, instance: InstanceT, path: Path) -> Mapping[str, Any]:
-        """A solution in the field's own file format, for `hyflex check` and `--initial`.
+        """Read a solution in the problem's usual file format, for `hyflex check` and `--initial`.
 
-        It may hold the key "stated_cost", the cost that the file claims. `hyflex check` reports
-        a wrong one.
+        Return it as `Problem.save` would. The extra key "stated_cost" may hold the cost that the
+        file claims, which `hyflex check` then verifies.
         """
         raise InputError(f"{path}: not a result file, and domain '{self.name}' reads no other")
 
     def account_of(self, instance: InstanceT) -> Sequence[str]:
-        """Sentences on how it was read, shown before the search and kept in the result."""
+        """Return sentences on how the instance was read, for the user and the result file."""
         return ()
 
     def subdomain_of(self, instance: InstanceT) -> str:
-        """In a domain that holds several problems, each with its own heuristics: which one."""
+        """Name the problem of this instance, if the domain has several with different pools."""
         return ""
 
     def adopt(self, instance: Any) -> InstanceT:
-        """Validate an instance object given in Python, and apply the options."""
+        """Validate an instance object that was given in Python, and apply the options to it."""
         return instance  # type: ignore[no-any-return]
 
     def default_strategy(self, pool: str) -> Mapping[str, str]:
-        """The "loop", "selector" and "acceptor" if the user names none. By default, `auto`."""
+        """Return the "loop", "selector" and "acceptor" for a user who names none of them.
+
+        With an empty mapping, the loop `auto` runs.
+        """
         return {}
 
     def default_loop(self, pool: str) -> str:
-        """The loop if the user names only a selector or an acceptor. By default, `ils`."""
-        return DEFAULT_LOOP
+        """Return the loop for a user who names only a selector or an acceptor."""
+        return "ils"
 
     def warm_up(self, pool: str) -> None:
-        """Compile whatever a run needs, before its clock starts. Called once in a process."""
+        """Compile whatever a run needs. The kernel calls this once per process, off the clock."""
         dry_run(self, self.example(), pool)
 
     def sample_for(self, instance: InstanceT, pool: str) -> InstanceT | None:
-        """A small instance to warm up on, if this one needs other compiled code than the example.
+        """Return a small instance to warm up on, if this one needs other code than the example.
 
-        Raise `InputError` if the pool cannot take the instance.
+        Raise `InputError` if the pool cannot handle the instance.
         """
         return None
 
     def divides_among_cores(self, instance: InstanceT, pool: str) -> bool:
-        """Whether heuristics use `Context.cores` on this instance, and gain more than islands."""
+        """Whether heuristics use `Context.cores` here, and gain more by it than islands would."""
         return False
 
     def fingerprint(self, instance: InstanceT) -> str:
-        """A hash of the instance's content, the same in every process."""
+        """Return a hash of the instance's content, which must be the same in every process."""
         pickled, module = pickle.dumps(instance, protocol=5), type(self).__module__
         if module.startswith(PLUGIN_MODULE_PREFIX):  # Any edit to the file changes this name.
             pickled = pickled.replace(module.encode(), b"")
         return hashlib.sha256(pickled).hexdigest()
 
     def best_known(self, instance: InstanceT) -> float | None:
-        """The best published value, matched by content. Used only in reports."""
-        if not isinstance(self.catalogue, Catalogue):  # Older domains may use the name otherwise.
-            return None
-        return self.catalogue.best_known(self.fingerprint(instance))
+        """Return the best published value, matched by content. The search never sees it."""
+        return self.catalogue.best_known(self.fingerprint(instance)) if self.catalogue else None
 
     def paper_budget(self, instance: InstanceT) -> int:
-        """The evaluations that the domain's literature allows this instance."""
+        """Return the evaluations that the literature allows, for `--max-evals paper`."""
         raise InputError(f"domain '{self.name}' has no paper budget; give a number of evaluations")
 
     def describe(self, instance: InstanceT, solution: Mapping[str, Any]) -> Sequence[Table]:
-        """Tables that show a solution in a run's summary."""
+        """Return the tables that show a solution in a run's summary."""
         return ()
 
     def check_output(self, instance: InstanceT, path: Path) -> None:
-        """Raise `InputError`, before the search, if this instance cannot be written that way."""
+        """Raise `InputError` before the search if this instance cannot be written to the path."""
 
     def export(self, instance: InstanceT, result: Result, path: Path) -> None:
-        """Write a result in one of `export_formats`, chosen by the path's extension."""
+        """Write a result in the one of `export_formats` that the path's extension names."""
         raise InputError(f"domain '{self.name}' writes only .json")
 
     def draw(self, instance: InstanceT, result: Result, path: Path) -> None:
-        """Draw a result in one of `plot_formats`, chosen by the path's extension."""
-        raise InputError(f"domain '{self.name}' draws no pictures")
+        """Draw a result in the one of `plot_formats` that the path's extension names."""
+        raise InputError(f"domain '{self.name}' draws no figures")
 
 
 def dry_run(domain: ProblemDomain[InstanceT], instance: InstanceT, pool: str) -> None:
-    """Call once all that a run calls."""
+    """Call every method that a run calls, once, so that all of them are compiled."""
     rng = Random(0)
     problem = domain.prepare(instance, pool, rng)
     solution, partner = problem.construct(rng), problem.construct(rng)

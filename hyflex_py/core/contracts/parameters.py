@@ -1,8 +1,9 @@
-"""Parameters of strategies and options of domains: declared, parsed, validated and listed."""
+"""Declares, lists and sets the parameters of strategies and the options of domains."""
 
 from __future__ import annotations
 
 import dataclasses
+import operator
 import sys
 import types
 import typing
@@ -24,6 +25,13 @@ from hyflex_py.core.errors import InputError, did_you_mean
 
 T = TypeVar("T")
 
+_COMPARISONS = {
+    "at_least": operator.ge,
+    "above": operator.gt,
+    "at_most": operator.le,
+    "below": operator.lt,
+}
+
 
 def parameter(
     default: Any,
@@ -35,39 +43,34 @@ def parameter(
     below: float | None = None,
     choices: tuple[str, ...] = (),
 ) -> Any:
-    """An attrs field with a help text and bounds, for a strategy's or a domain's class.
+    """Declare a parameter of a strategy, or an option of a domain, in an attrs class.
 
     Annotate it as `int`, `float`, `bool`, `str`, `Path`, an `Enum`, a `Literal`, a `list` or
-    `tuple` of those, or as any of them `| None`.
+    `tuple` of those, or as any of them `| None`. `hyflex list` shows its `default` and `help`.
+    A value that is outside the given bounds, or not among the `choices`, raises `InputError`.
     """
+    given = {"at_least": at_least, "above": above, "at_most": at_most, "below": below}
+    bounds = {name: bound for name, bound in given.items() if bound is not None}
+    metadata = {"help": help, "choices": choices, "bounds": bounds}
+    return attrs.field(default=default, validator=_validate, metadata=metadata)
 
-    def validate(_: object, field: attrs.Attribute[Any], value: Any) -> None:
-        if value is None:
-            return
-        if isinstance(value, list | tuple):
-            for item in value:
-                validate(_, field, item)
-            return
-        if choices and value not in choices:
+
+def _validate(owner: object, field: attrs.Attribute[Any], value: Any) -> None:
+    if isinstance(value, list | tuple):
+        for element in value:
+            _validate(owner, field, element)
+    elif value is not None:
+        if (choices := field.metadata["choices"]) and value not in choices:
             raise InputError(f"{field.name} is '{value}'. {did_you_mean(str(value), choices)}")
-        for words, bound, holds in (
-            ("at least", at_least, lambda bound: value >= bound),
-            ("above", above, lambda bound: value > bound),
-            ("at most", at_most, lambda bound: value <= bound),
-            ("below", below, lambda bound: value < bound),
-        ):
-            if bound is not None and not holds(bound):  # type: ignore[no-untyped-call]
+        for name, bound in field.metadata["bounds"].items():
+            if not _COMPARISONS[name](value, bound):
+                words = name.replace("_", " ")
                 raise InputError(f"{field.name} must be {words} {bound:g}, not {value}")
-
-    bounds = {"at_least": at_least, "above": above, "at_most": at_most, "below": below}
-    given = {name: bound for name, bound in bounds.items() if bound is not None}
-    metadata = {"help": help, "choices": choices, "bounds": given}
-    return attrs.field(default=default, validator=validate, metadata=metadata)
 
 
 @attrs.frozen
 class Parameter:
-    """What is known of one constructor field."""
+    """The description of one constructor field."""
 
     name: str
     type: Any
@@ -78,7 +81,7 @@ class Parameter:
 
 
 def parameters_of(cls: type) -> dict[str, Parameter]:
-    """The public constructor fields of an attrs class or a dataclass; none for any other class."""
+    """Return the public constructor fields of an attrs class or a dataclass, by name."""
     found = {}
     for field in _fields(cls):
         if field.init and not field.name.startswith("_"):
@@ -98,15 +101,16 @@ def parameters_of(cls: type) -> dict[str, Parameter]:
 
 
 def _fields(cls: type) -> list[Any]:
-    """Those with a factory are learned state."""
+    """Return the fields that have no factory. A field with a factory is learned state."""
     if is_dataclass(cls):
-        return [it for it in dataclasses.fields(cls) if it.default_factory is dataclasses.MISSING]
+        fields: Any = dataclasses.fields(cls)
+        return [field for field in fields if field.default_factory is dataclasses.MISSING]
     fields = attrs.fields(cls) if attrs.has(cls) else ()
-    return [it for it in fields if not isinstance(it.default, attrs.Factory)]  # type: ignore[arg-type]
+    return [field for field in fields if not isinstance(field.default, attrs.Factory)]  # type: ignore[arg-type]
 
 
 def is_dataclass(cls: type) -> bool:
-    """Whether a dataclass made its constructor, rather than attrs."""
+    """Whether `dataclasses`, and not attrs, generated the class's constructor."""
     for base in cls.__mro__:
         if marks := vars(base).keys() & {"__attrs_attrs__", "__dataclass_fields__"}:
             return "__attrs_attrs__" not in marks
@@ -114,7 +118,7 @@ def is_dataclass(cls: type) -> bool:
 
 
 def _plain_type(cls: type, field: Any) -> Any:
-    """The field's type without `| None`, or its default's type if the annotation is no help."""
+    """Return the field's type without `| None`, or its default's type if that is unknown."""
     hint: Any = field.type
     if isinstance(hint, str):
         names = {"Path": Path, **getattr(sys.modules.get(cls.__module__), "__dict__", {})}
@@ -129,13 +133,13 @@ def _plain_type(cls: type, field: Any) -> Any:
 
 
 def build(cls: type[T], values: Mapping[str, Any], title: str, noun: str = "parameter") -> T:
-    """Make an object from named values. `title` opens any error message."""
+    """Build an object from named values. Any error message begins with `title`."""
     known = parameters_of(cls)
     arguments = {}
     try:
         _refuse_undecorated(cls)
         for written, value in values.items():
-            name = written.replace("-", "_")
+            name = field_name(written)
             if name not in known:
                 raise InputError(f"unknown {noun} '{written}'. {did_you_mean(name, known)}")
             arguments[name] = convert(name, value, known[name].type)
@@ -151,7 +155,7 @@ def _refuse_undecorated(cls: type) -> None:
 
 
 def values_of(component: object) -> dict[str, Any]:
-    """An object's parameters as JSON data."""
+    """Return an object's parameters as JSON data."""
     return {name: as_data(getattr(component, name)) for name in parameters_of(type(component))}
 
 

@@ -1,4 +1,4 @@
-"""A fault in a plugin, and the error that names it."""
+"""Turns an exception in a plugin into an error that names the plugin and the line."""
 
 from __future__ import annotations
 
@@ -13,21 +13,22 @@ from hyflex_py.core.errors import HyflexError, strip_colours
 
 
 class PluginError(HyflexError):
-    """A plugin raised or broke its contract during a run. The command line exits 3.
+    """A plugin raised an exception or broke its contract. The command line exits with code 3.
 
-    `result` holds the best checked solution found until then, if the search had begun.
+    Attributes:
+        result: The best verified solution until then, or None if the search had not begun.
     """
 
     result: Result | None = None
 
 
 def plugin_name(plugin: object) -> str:
-    """The name under which a plugin object is reported."""
+    """Return the name under which a plugin object is reported."""
     return str(getattr(plugin, "name", type(plugin).__name__))
 
 
 def plugin_error(role: str, plugin: object, error: Exception) -> PluginError:
-    """The error to raise for what a plugin raised, with the deepest line of the user's own code."""
+    """Wrap a plugin's exception, citing the deepest line that is in the user's own code."""
     message = (
         f"{role} '{plugin_name(plugin)}' raised {type(error).__name__}: {strip_colours(str(error))}"
     )
@@ -41,7 +42,7 @@ def plugin_error(role: str, plugin: object, error: Exception) -> PluginError:
 
 @contextlib.contextmanager
 def attributed_to(role: str, plugin: object) -> Iterator[None]:
-    """Turn whatever the block raises into an error that names the plugin."""
+    """Turn any unexpected exception in the block into a `PluginError` that names the plugin."""
     try:
         yield
     except HyflexError:

@@ -12,7 +12,7 @@ from hyflex_py.core.contracts.plugin_errors import PluginError
 
 
 def check_return(name: str, given: Any, returned: Any) -> None:
-    """Raise `PluginError` if this cannot be a heuristic's answer to the solution `given`."""
+    """Raise `PluginError` unless `returned` is a valid answer to the solution `given`."""
     if fault := _fault(given, returned):
         raise PluginError(
             f"heuristic '{name}' returned {fault}. It must end with `return solution, effort`, "
@@ -20,8 +20,8 @@ def check_return(name: str, given: Any, returned: Any) -> None:
         )
 
 
-def checking(name: str, apply: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    """For solutions that are pairs, which would otherwise pass for a solution and its effort."""
+def with_pair_check(name: str, apply: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """Wrap a heuristic whose solutions are pairs, which could pass for `(solution, effort)`."""
 
     def checked(given: Any, context: Any) -> Any:
         returned = apply(given, context)
@@ -69,17 +69,17 @@ def _is_count(effort: Any) -> bool:
 
 
 def _is_bare_pair(given: Any, returned: Any) -> bool:
-    """Whether what was returned looks like the pair `given`, and its first item does not."""
+    """Whether `returned` itself looks like the solution `given`, and its first item does not."""
     if returned is given:
         return True
     if type(returned) is not type(given) or not is_pair(returned):
         return False
     if not isinstance(returned, tuple | list):
         return True
-    return _alike(given, returned) and not _alike(given, returned[0])
+    return _same_item_types(given, returned) and not _same_item_types(given, returned[0])
 
 
-def _alike(given: Any, other: Any) -> bool:
+def _same_item_types(given: Any, other: Any) -> bool:
     """Whether both are pairs with items of the same types. All numbers count as one type."""
     if type(other) is not type(given) or len(other) != 2 or len(given) != 2:
         return False

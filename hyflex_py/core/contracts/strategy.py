@@ -1,4 +1,4 @@
-"""The contracts above the domain barrier. Nothing here sees a solution."""
+"""What selectors, acceptors and observers implement. None of them ever sees a solution."""
 
 from __future__ import annotations
 
@@ -16,13 +16,13 @@ from hyflex_py.core.data.result import Result
 
 @frozen(eq=False)
 class Heuristic:
-    """A strategy's handle on a low-level heuristic. It works as a dictionary key.
+    """A strategy's handle on a low-level heuristic. It can be used as a dictionary key.
 
     Attributes:
         index: Its position in `State.heuristics`.
         name: Its name in the domain.
-        kind: What it does.
-        intensity: Its default intensity.
+        kind: Whether it is a mutation, a ruin-and-recreate, a local search or a crossover.
+        intensity: Its default intensity, from 0 to 1.
         tunable: False if it is known to ignore both intensity and depth.
         calls_to_anneal: Above 0 if the domain recommends it for annealing. See `LLH`.
     """
@@ -37,14 +37,14 @@ class Heuristic:
 
 @define
 class CallRecord:
-    """One heuristic's totals so far. Read them, never change them.
+    """The running totals of one heuristic. A strategy may read them, but must not change them.
 
     Attributes:
-        calls: How often it was applied.
-        improvements: Calls that lowered the cost of the solution they were given.
-        new_bests: Calls that gave the run's best so far.
-        gain: The sum of those falls in cost.
-        effort: What its calls were charged.
+        calls: How often the heuristic was applied.
+        improvements: How many calls lowered the cost of the solution that they were given.
+        new_bests: How many calls gave the run's best solution so far.
+        gain: The sum of the decreases in cost over the improving calls.
+        effort: The total effort that its calls were charged.
     """
 
     calls: int = 0
@@ -56,22 +56,24 @@ class CallRecord:
 
 @define(eq=False)
 class State:
-    """The run so far, kept up to date by the kernel. Costs are always minimised.
+    """The state of the run, which the kernel keeps up to date. Its costs are always minimised.
 
     Attributes:
-        heuristics: The whole pool.
-        rng: The run's generator, the only source of randomness allowed.
+        heuristics: All heuristics of the pool.
+        rng: The run's random generator, which must be the only source of randomness.
         initial_cost: The cost of the first feasible solution, or until then of the first solution.
-        best_cost: The lowest cost so far, so the negated value in a maximising domain.
-        progress: The share of the budget used, from 0 to 1.
-        evaluations: Heuristics applied, plus solutions constructed after the first.
-        effort: What the calls of heuristics have been charged.
-        records: Each heuristic's totals so far.
-        time_limit: The run's seconds, or None if it has no time limit.
-        elapsed: Call it for the seconds so far. A strategy that acts on them does not replay.
-        penalty_floor: Once a feasible solution is known, the lowest cost among the run's infeasible
-            starts. A fall from there or above sheds a penalty, and is no measure of a gain.
-        max_effort: The run's budget of effort, if it has one.
+        best_cost: The lowest cost so far. In a maximising domain it is the negated value.
+        progress: The share of the budget that is used, from 0 to 1.
+        evaluations: The number of heuristic calls, plus the constructions after the first.
+        effort: The total effort that the heuristic calls have been charged.
+        records: The running totals of each heuristic.
+        time_limit: The run's time limit in seconds, or None if it has none.
+        elapsed: A function that returns the seconds so far. A strategy that acts on them is not
+            reproducible from a seed.
+        penalty_floor: The lowest cost among the infeasible starting solutions, once a feasible
+            one is known. A decrease from this cost or above sheds a penalty, so its size should
+            not be used as a reward.
+        max_effort: The run's budget of effort, or None if it has none.
     """
 
     heuristics: tuple[Heuristic, ...]
@@ -90,16 +92,16 @@ class State:
 
 @define(eq=False)
 class Step:
-    """One application of a heuristic.
+    """The outcome of one application of a heuristic.
 
     Attributes:
-        heuristic: What was applied.
-        before: The cost before.
-        after: The cost after.
-        effort: The work counted and the call's overhead, at least 1.
-        new_best: Whether the result is the run's best so far.
-        accepted: False if the loop threw the result away.
-        spent: The share of the budget that it took, if the loop measured that, or else 0.
+        heuristic: The heuristic that was applied.
+        before: The cost of the solution that it was given.
+        after: The cost of the solution that it returned.
+        effort: The work that it counted plus the overhead of the call, which is at least 1.
+        new_best: Whether the new solution is the run's best so far.
+        accepted: False if the loop discarded the new solution.
+        spent: The share of the budget that the step took, or 0 if the loop did not measure it.
     """
 
     heuristic: Heuristic
@@ -112,45 +114,55 @@ class Step:
 
     @property
     def improved(self) -> bool:
-        """Whether the cost fell."""
+        """Whether the cost decreased."""
         return self.after < self.before
 
     @property
     def improvement_rate(self) -> float:
-        """The fall in cost over |before| (over 1 if that is 0), and 0 if it did not fall."""
+        """The decrease in cost divided by |before| (by 1 if that is 0), or 0 if there is none."""
         if self.after >= self.before:
             return 0.0
         return (self.before - self.after) / (abs(self.before) or 1.0)
 
 
 class Selector(ABC):
-    """Chooses the next heuristic. In an attrs subclass the fields are its parameters."""
+    """Chooses the next heuristic. The fields of an attrs subclass are its parameters.
+
+    Attributes:
+        name: The name that `--selector` takes.
+        aliases: Other names that it also takes.
+    """
 
     name: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
 
     def start(self, state: State) -> None:  # noqa: B027
-        """Begin a run: set up everything that is learned, forgetting any earlier run."""
+        """Begin a run: initialise everything that is learned, and forget any earlier run."""
 
     @abstractmethod
     def select(self, candidates: Sequence[Heuristic], state: State) -> Heuristic:
         """Return one of `candidates`, which is never empty and may differ between calls."""
 
     def update(self, step: Step) -> None:  # noqa: B027
-        """Learn from the application of the heuristic last selected."""
+        """Learn from the outcome of the heuristic that was last selected."""
 
     def perturbed(self) -> None:  # noqa: B027
-        """Hear that the loop changed or replaced the solution without asking the selector."""
+        """React to the loop changing or replacing the solution without asking the selector."""
 
 
 class Acceptor(ABC):
-    """Judges a candidate. In an attrs subclass the fields are its parameters."""
+    """A move acceptance criterion. The fields of an attrs subclass are its parameters.
+
+    Attributes:
+        name: The name that `--acceptor` takes.
+        aliases: Other names that it also takes.
+    """
 
     name: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
 
     def start(self, state: State) -> None:  # noqa: B027
-        """Begin a run: set up everything that is learned, forgetting any earlier run."""
+        """Begin a run: initialise everything that is learned, and forget any earlier run."""
 
     @abstractmethod
     def accept(self, candidate_cost: float, incumbent_cost: float, state: State) -> bool:
@@ -158,13 +170,13 @@ class Acceptor(ABC):
 
 
 class Observer:
-    """Hears how a run goes. It must not draw from the run's generator."""
+    """Receives callbacks as a run proceeds. It must not draw from the run's random generator."""
 
     def start(self, state: State) -> None:
-        """The first solution is built. `state` stays live for the whole run."""
+        """Called once the first solution is built. `state` stays up to date for the whole run."""
 
     def new_best(self, state: State, cost: float, seconds: float) -> None:
-        """A best feasible solution was found. `cost` has the domain's natural sign."""
+        """Called for each new best feasible solution. `cost` has the domain's natural sign."""
 
     def finish(self, result: Result) -> None:
-        """The run has ended and its solution is checked."""
+        """Called when the run has ended and the checker has verified its solution."""

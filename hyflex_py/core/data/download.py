@@ -1,4 +1,4 @@
-"""Downloads files of GitHub repositories, in few requests and at the pace that the host allows."""
+"""Downloads files from GitHub repositories, in few requests and within the rate limit."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _TOO_MANY_REQUESTS, _UNAVAILABLE = 429, 503
 
 
 class Downloader(contextlib.ExitStack):
-    """Keeps the archives that it has downloaded, and the host's pace, until it is closed."""
+    """A download session, which keeps its archives and the host's rate limit until it is closed."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,18 +37,21 @@ class Downloader(contextlib.ExitStack):
         self._archives: dict[str, zipfile.ZipFile | None] = {}
 
     def url(self, repository: str, commit: str, path: str) -> str:
-        """Where one file is downloaded from."""
+        """Return the address of one file."""
         folder = self._mirror or FILE_URL.format(repository=repository, commit=commit)
         return f"{folder}/{quote(path)}"
 
     def file(self, url: str) -> bytes:
-        """Raises `OSError` if the host cannot be reached or refuses."""
+        """Download one file. Raise `OSError` if the host cannot be reached or refuses."""
         content = io.BytesIO()
         self._get(url, content)
         return content.getvalue()
 
     def from_archive(self, repository: str, commit: str, path: str, *, download: bool) -> bytes:
-        """A file from its repository's archive, or nothing if that is not to be had."""
+        """Return a file from its repository's archive, or no bytes if that is not available.
+
+        Without `download`, only an archive that this session already has is used.
+        """
         url = ARCHIVE_URL.format(repository=repository, commit=commit)
         if download and not self._mirror and url not in self._archives:
             self._archives[url] = None
@@ -72,17 +75,17 @@ class Downloader(contextlib.ExitStack):
             try:
                 pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=2**16)(url, target, None)
                 return
-            except OSError as error:  # Those of requests too.
+            except OSError as error:  # The errors of `requests` are among these.
                 response: Any = getattr(error, "response", None)
-                asked = None if response is None else _retry_after(response)
+                requested = None if response is None else _retry_after(response)
                 status = getattr(response, "status_code", None)
-                if asked is None and status not in (_TOO_MANY_REQUESTS, _UNAVAILABLE):
+                if requested is None and status not in (_TOO_MANY_REQUESTS, _UNAVAILABLE):
                     raise
             cause = "is busy" if status == _UNAVAILABLE else "is limiting requests"
             refusal = f"{host} {cause} (HTTP {status})"
-            wait = 2.0 ** (attempt - 1) if asked is None else asked
+            wait = 2.0 ** (attempt - 1) if requested is None else requested
             if attempt == _ATTEMPTS or wait > _LONGEST_WAIT_SECONDS:
-                when = f"in {asked:.0f} s, as it asks" if asked else "in a few minutes"
+                when = f"in {requested:.0f} s, as it asks" if requested else "in a few minutes"
                 raise InputError(
                     f"{refusal}. Run the command again {when}; the files that are already "
                     "downloaded are kept, and are not requested again"
@@ -92,7 +95,7 @@ class Downloader(contextlib.ExitStack):
 
 
 def _retry_after(response: Any) -> float | None:
-    """The seconds that the header asks for, which it gives as a number or as a date."""
+    """Return the seconds to wait by the Retry-After header, which holds a number or a date."""
     from email.utils import mktime_tz, parsedate_tz
 
     text = response.headers.get("Retry-After", "").strip()

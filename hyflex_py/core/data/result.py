@@ -1,11 +1,9 @@
-"""A run's result, and its file."""
+"""The result of a run, and its JSON file."""
 
 from __future__ import annotations
 
 import json
-import reprlib
-import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,17 +11,15 @@ import attrs
 from attrs import field, frozen
 
 from hyflex_py.core.costs import MAX_EXACT_INTEGER, plain_cost
+from hyflex_py.core.data.result_schema import FORMAT, is_number, parse_json, validate
+from hyflex_py.core.data.result_schema import PERIODS as PERIODS
 from hyflex_py.core.data.step_log import StepLog
 from hyflex_py.core.errors import HyflexError, InputError
 from hyflex_py.files import atomic_path, is_huge, read_head, read_text
 
-FORMAT = 1
-# A run's course is told in so many equal parts of its budget.
-PERIODS = 20
-
 
 class TracePoint(NamedTuple):
-    """When a new best was found, and its cost."""
+    """A new best solution: the evaluations and seconds used until it was found, and its cost."""
 
     evaluations: int
     seconds: float
@@ -32,14 +28,17 @@ class TracePoint(NamedTuple):
 
 @frozen
 class HeuristicUse:
-    """What one heuristic did in a run.
+    """The statistics of one low-level heuristic in a finished run.
 
     Attributes:
-        improvements: Calls that lowered the cost of the solution they were given.
-        new_bests: Calls that gave the run's best so far.
-        gain: The sum of those falls in cost.
-        effort: What its calls were charged.
-        calls_over_time: Its calls in each twentieth of the budget.
+        name: The heuristic's name.
+        kind: Its `Kind`, as text.
+        calls: How often it was applied.
+        improvements: How many calls lowered the cost of the solution that they were given.
+        new_bests: How many calls gave the run's best solution so far.
+        gain: The sum of the decreases in cost over the improving calls.
+        effort: The total effort that its calls were charged.
+        calls_over_time: The number of its calls in each twentieth of the budget.
     """
 
     name: str
@@ -54,12 +53,16 @@ class HeuristicUse:
 
 @frozen
 class OptionUse:
-    """What one of a loop's options did in a run, with the pair and descent that followed it.
+    """The statistics of one `Option` in a finished run, including the heuristics that followed it.
 
     Attributes:
-        heuristic: The name of the heuristic that it begins with.
-        effort_over_time: What its calls were charged in each twentieth of the budget.
-        gain_over_time: The sum of the falls in cost that it brought, likewise.
+        heuristic: The name of the heuristic that the option applies first.
+        intensity: The intensity at which it applies that heuristic.
+        descends: Whether local searches follow.
+        calls: How often the option was used.
+        new_bests: How many uses gave the run's best solution so far.
+        effort_over_time: The effort that it was charged in each twentieth of the budget.
+        gain_over_time: The sum of its decreases in cost in each twentieth of the budget.
     """
 
     heuristic: str
@@ -71,28 +74,43 @@ class OptionUse:
     gain_over_time: list[float]
 
 
+_RECORD_CLASSES = {"heuristics": HeuristicUse, "option_uses": OptionUse, "trace": TracePoint}
+
+
 @frozen(kw_only=True)
 class Result:
-    """The outcome of a run. Costs have the domain's natural sign.
+    """The outcome of a run. Costs have the domain's natural sign, so they are never negated.
 
     Attributes:
-        cost: The checker's cost of `solution`; None if no feasible solution was found.
-        effort: What the calls of heuristics and the constructions were charged.
-        stopped: Why it ended: "time-limit", "max-evals", "max-effort", "target", "optimal",
-            "stalled", "interrupted", "finished" or "error".
-        caveat: What the checker had to take on trust, if anything.
-        violations: If no feasible solution was found, what the closest one breaks.
-        reading: Sentences on how the instance was read.
-        cost_parts: Named parts of the cost.
+        domain: The domain's name.
+        instance: The instance's name.
+        cost: The cost of `solution` as the checker computed it, or None if there is no solution.
+        feasible: Whether a feasible solution was found.
+        seed: The run's random seed.
+        evaluations: The number of heuristic calls, plus the constructions after the first.
+        effort: The total effort that those calls and constructions were charged.
+        seconds: The wall time of the search, without compilation.
+        solution: The best solution, as the domain's JSON data, or None if none was feasible.
+        stopped: Why the run ended: "time-limit", "max-evals", "max-effort", "target", "optimal",
+            "stalled", "interrupted", "error", or "finished" if the loop returned by itself.
+        maximise: Whether a higher `cost` is better.
+        cost_parts: The components of the cost, by name.
+        caveat: A sentence on what the checker could not verify. It is usually empty.
+        violations: If no solution was feasible, the constraints that the closest one breaks.
+        reading: Sentences that say how the instance file was interpreted.
         best_known: The best published value, if the instance is a known benchmark.
         fingerprint: The domain's hash of the instance's content.
-        configuration: Domain options, strategies with their parameters, pool and budget.
-        option_uses: What each option did, under a loop that offers its selector options.
-        gauges: Figures that the loop showed: by name, one or None for each twentieth.
-        trace: Every new best.
-        trace_effort: The effort spent at each of those.
-        steps: The log of every step, if the run was asked for one. It is no part of the file.
-        extra: A loaded file's other keys, which `save` writes back.
+        configuration: The domain's options, the strategies with their parameters, the pool and
+            the budget.
+        versions: The versions of the software that can change a seeded run's result.
+        heuristics: The statistics of each heuristic.
+        option_uses: The statistics of each option, if the loop offered its selector options.
+        gauges: The values that the loop recorded with `Search.gauge`. Each name has one value,
+            or None, for each twentieth of the budget.
+        trace: A point for every new best solution.
+        trace_effort: The effort spent up to each point of `trace`.
+        steps: The step log, if the run was asked for one. It is not saved in the result file.
+        extra: The unknown keys of a loaded file, which `save` writes back.
     """
 
     domain: str
@@ -124,25 +142,27 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """How much worse than the best-known value the cost is, in percent."""
+        """The percentage by which the cost is worse than `best_known`, or None without one."""
         if self.cost is None or not self.best_known:
             return None
         excess = self.best_known - self.cost if self.maximise else self.cost - self.best_known
         return 100 * excess / abs(self.best_known)
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the result file."""
+        """Return the content of the result file as JSON data."""
         data = attrs.asdict(self, recurse=False)
         data["heuristics"] = [attrs.asdict(use) for use in self.heuristics]
         data["option_uses"] = [attrs.asdict(use) for use in self.option_uses]
         data["trace"] = [point._asdict() for point in self.trace]
         del data["steps"]
         extra = data.pop("extra")
-        own = {key: as_json(data[key]) for key in ("solution", "option_uses", "configuration")}
-        return {"format": FORMAT, **data, **own, **extra}
+        converted = {
+            key: as_json(data[key]) for key in ("solution", "option_uses", "configuration")
+        }
+        return {"format": FORMAT, **data, **converted, **extra}
 
     def to_json(self) -> str:
-        """The text of the result file, a line for each key."""
+        """Return the text of the result file, with one line for each key."""
         lines = []
         for key, value in self.to_dict().items():
             try:
@@ -158,31 +178,25 @@ class Result:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Result:
-        """The inverse of `to_dict`. Only format, domain, cost and solution must be present."""
-        _validate(data)
-        foreign = {key for key, fits in _LATER_KEYS.items() if not fits(data.get(key))}
+        """Read what `to_dict` returns. Only format, domain, cost and solution are required."""
+        foreign = validate(data)
         known = attrs.fields_dict(cls).keys() - {"extra", "steps"} - foreign
         values = {key: value for key, value in data.items() if key in known}
-        values["extra"] = {key: data[key] for key in data if key not in known and key != "format"}
-        uses = _records(data, "heuristics", tuple(attrs.fields_dict(HeuristicUse)))
-        points = _records(data, "trace", TracePoint._fields)
-        if not all(_is_number(value) for point in points for value in point):
+        extra = {key: data[key] for key in data if key not in known and key != "format"}
+        for key, record_class in _RECORD_CLASSES.items():
+            values[key] = _records(values, key, record_class)
+        if not all(is_number(number) for point in values["trace"] for number in point):
             raise InputError("'trace' must hold finite numbers")
-        values["heuristics"] = [HeuristicUse(*use) for use in uses]
-        values["trace"] = [TracePoint(*point) for point in points]
-        if "option_uses" in values:
-            rows = _records(data, "option_uses", tuple(_OPTION_USE))
-            values["option_uses"] = [OptionUse(*row) for row in rows]
-        return cls(**values)
+        return cls(**values, extra=extra)
 
     @classmethod
     def load(cls, path: str | Path) -> Result:
-        """Read a result file."""
+        """Read a result file, or raise `InputError` with the reason why it is not one."""
         if is_huge(Path(path)) and not read_head(Path(path)).lstrip().startswith("{"):
             raise InputError(f"{path}: not a result file: it holds no JSON object")
         text = read_text(Path(path))
         try:
-            return cls.from_dict(json.loads(text, object_pairs_hook=_without_repeats))
+            return cls.from_dict(parse_json(text))
         except json.JSONDecodeError as error:
             raise InputError(f"{path}, line {error.lineno}: not JSON: {error.msg}") from error
         except InputError as error:
@@ -192,118 +206,28 @@ class Result:
 
 
 def is_result_file(path: str | Path) -> bool:
-    """Whether a file is meant as one, and not as a solution in a domain's own format."""
-    return Path(path).suffix.lower() == ".json" or read_head(Path(path)).lstrip().startswith(
-        ("{", "[")
-    )
+    """Whether a file is meant as a result, and not as a solution in a domain's own format."""
+    path = Path(path)
+    return path.suffix.lower() == ".json" or read_head(path).lstrip().startswith(("{", "["))
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    data: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in data:
-            raise InputError(f"'{key}' is given twice")
-        data[key] = value
-    return data
-
-
-def _validate(data: object) -> None:
-    if not isinstance(data, Mapping):
-        raise InputError("not a result file: it holds no JSON object")
-    for key in ("format", "domain", "cost", "solution"):
-        if key not in data:
-            raise InputError(f"not a result file: it has no '{key}'")
-    if _is_number(data["format"]) and data["format"] != FORMAT:
-        raise InputError(
-            f"result format {data['format']!r} is unknown; this version reads {FORMAT}"
-        )
-    for words, (fits, keys) in _SHAPES.items():
-        for key in keys:
-            absent = key not in data or (data[key] is None and key in _MAY_BE_NULL)
-            if not absent and not fits(data[key]):
-                raise InputError(f"'{key}' must be {words}, not {reprlib.repr(data[key])}")
-    if not isinstance(data.get("configuration", {}).get("options", {}), dict):
-        raise InputError("'options' in 'configuration' must be an object")
-    if not all(map(_is_number, data.get("cost_parts", {}).values())):
-        raise InputError("'cost_parts' must hold finite numbers")
-
-
-def _is_number(value: object) -> bool:
-    numeric = isinstance(value, int | float) and not isinstance(value, bool)
-    return numeric and abs(value) <= sys.float_info.max  # type: ignore[arg-type]
-
-
-_MAY_BE_NULL = ("cost", "best_known", "solution")
-_SHAPES: dict[str, tuple[Callable[[object], bool], tuple[str, ...]]] = {
-    "a finite number": (
-        _is_number,
-        ("format", "cost", "best_known", "seed", "evaluations", "seconds"),
-    ),
-    "text": (lambda it: isinstance(it, str), ("domain", "instance", "stopped", "fingerprint")),
-    "true or false": (lambda it: isinstance(it, bool), ("feasible", "maximise")),
-    "a list": (lambda it: isinstance(it, list), ("heuristics", "trace")),
-    "an object": (
-        lambda it: isinstance(it, dict),
-        ("solution", "configuration", "cost_parts", "versions"),
-    ),
-}
-
-
-def _is_series(value: object, gaps: bool = False) -> bool:
-    return (
-        isinstance(value, list)
-        and len(value) == PERIODS
-        and all(_is_number(it) or (gaps and it is None) for it in value)
-    )
-
-
-_OPTION_USE: dict[str, Callable[[object], bool]] = {
-    "heuristic": lambda it: isinstance(it, str),
-    "intensity": _is_number,
-    "descends": lambda it: isinstance(it, bool),
-    "calls": _is_number,
-    "new_bests": _is_number,
-    "effort_over_time": _is_series,
-    "gain_over_time": _is_series,
-}
-
-
-def _is_option_use(value: object) -> bool:
-    return isinstance(value, dict) and all(fits(value.get(k)) for k, fits in _OPTION_USE.items())
-
-
-def _is_sentences(value: object) -> bool:
-    return isinstance(value, list) and all(isinstance(it, str) for it in value)
-
-
-# Format 1 began without these, so a value of another shape is the file's own, and is kept.
-_LATER_KEYS: dict[str, Callable[[object], bool]] = {
-    "effort": lambda it: isinstance(it, int) and _is_number(it),
-    "caveat": lambda it: isinstance(it, str),
-    "violations": _is_sentences,
-    "reading": _is_sentences,
-    "trace_effort": lambda it: isinstance(it, list) and all(map(_is_number, it)),
-    "option_uses": lambda it: isinstance(it, list) and all(map(_is_option_use, it)),
-    "gauges": lambda it: isinstance(it, dict) and all(_is_series(s, True) for s in it.values()),
-}
-
-
-def _records(data: Mapping[str, Any], key: str, fields: tuple[str, ...]) -> list[list[Any]]:
-    """These fields of each object under `key`. Others, which a later version may add, are left."""
+def _records(data: Mapping[str, Any], key: str, cls: type[Any]) -> list[Any]:
+    """Build a `cls` from each object under `key`, ignoring fields that a later version adds."""
+    fields = cls.__match_args__
     try:
-        return [[record[name] for name in fields] for record in data.get(key, ())]
+        return [cls(*(record[name] for name in fields)) for record in data.get(key, ())]
     except (KeyError, TypeError) as error:
         raise InputError(f"each item of '{key}' needs {', '.join(fields)}") from error
 
 
 def plain_number(value: float) -> float:
-    """A whole number as an int, so that it is written without ".0"."""
+    """Return an integral number as an `int`, so that it is written without ".0"."""
     number: float = plain_cost(value)
     return int(number) if number % 1 == 0 and abs(number) <= MAX_EXACT_INTEGER else number
 
 
 def as_json(value: Any) -> Any:
-    """The value, with NumPy's arrays and numbers as lists and Python's."""
+    """Convert any NumPy arrays and numbers within a value to Python's lists and numbers."""
     if type(value) in (int, float, str):
         return value
     if isinstance(value, Mapping):

@@ -1,0 +1,1 @@
+"""Finds and imports plugins, from installed packages and from users' files."""

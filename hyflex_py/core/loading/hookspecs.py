@@ -27,7 +27,7 @@ def hyflex_domains() -> Iterable[type[ProblemDomain[Any]]] | None:
 
 @hookspec
 def hyflex_heuristics() -> Iterable[type[LLH[Any]]] | None:
-    """Return `LLH` subclasses, each of which joins the domains that it names."""
+    """Return `LLH` subclasses, each of which is added to the domains that it names."""
 
 
 @hookspec

@@ -1,4 +1,4 @@
-"""Finds plugins, and keeps a broken one from harming the rest."""
+"""Finds plugins by role and name, and keeps a broken plugin from harming the others."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ import functools
 import inspect
 import itertools
 import logging
+import traceback
 from collections.abc import Callable, Iterable
 from importlib.metadata import entry_points
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import pluggy
-from attrs import evolve, frozen
+from attrs import frozen
 
 from hyflex_py.core.contracts.domain import LLH, Kind, ProblemDomain
 from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
@@ -39,7 +39,7 @@ Plugin = str | Path | PluginFile | type
 
 @frozen
 class Entry:
-    """Something registered, and the package or file that it came from."""
+    """A registered class or command. `origin` names the package or file that it came from."""
 
     role: str
     name: str
@@ -58,7 +58,7 @@ class Entry:
 
 
 @frozen
-class Broken:
+class BrokenPlugin:
     """A plugin that could not be loaded."""
 
     name: str
@@ -72,40 +72,38 @@ class Registry:
     def __init__(self, files: Iterable[Plugin] = ()) -> None:
         self.given: list[PluginFile | type] = []
         self.entries: list[Entry] = []
-        self.broken: list[Broken] = []
-        self._manager = pluggy.PluginManager(hookspecs.PROJECT)
-        self._manager.add_hookspecs(hookspecs)
+        self.broken: list[BrokenPlugin] = []
         for name, origin, load in _installed_plugins():
             try:
                 self._register(load(), origin)
             except (Exception, SystemExit) as error:
-                self.broken.append(Broken(name, origin, f"{type(error).__name__}: {error}"))
-        paths = (Path(it).resolve() if isinstance(it, str | Path) else it for it in files)
+                self.broken.append(BrokenPlugin(name, origin, f"{type(error).__name__}: {error}"))
+        paths = (Path(file).resolve() if isinstance(file, str | Path) else file for file in files)
         for plugin in dict.fromkeys(paths):
             if not isinstance(plugin, Path | PluginFile | type):
                 raise InputError(f"a plugin must be a file or a class, not {plugin!r}")
             self.given.append(PluginFile.read(plugin) if isinstance(plugin, Path) else plugin)
-        _refuse_namesakes(it for it in self.given if isinstance(it, PluginFile))
-        for place, given in enumerate(self.given):
+        _refuse_duplicate_modules(file for file in self.given if isinstance(file, PluginFile))
+        for index, given in enumerate(self.given):
             if isinstance(given, PluginFile):
-                self.given[place] = self._register_file(given)
+                self.given[index] = self._register_file(given)
             else:
                 self._register_class(given)
 
     def of(self, role: str) -> list[Entry]:
-        """The entries of one role, by name, but for shipped ones whose name a user has taken."""
-        entries = [e for e in self.entries if e.role == role]
-        taken = {name for e in entries if not e.shipped for name in e.names}
-        kept = (e for e in entries if not (e.shipped and e.name in taken))
-        return sorted(kept, key=lambda e: e.name)
+        """Return a role's entries sorted by name, except shipped ones that a user's replaces."""
+        entries = [entry for entry in self.entries if entry.role == role]
+        taken = {name for entry in entries if not entry.shipped for name in entry.names}
+        kept = (entry for entry in entries if not (entry.shipped and entry.name in taken))
+        return sorted(kept, key=lambda entry: entry.name)
 
     def find(self, role: str, name: str) -> Any:
-        """The one class or command of this name, or an `InputError` that says why not."""
-        entries = self.of(role)
-        found = [e for e in self.entries if e.role == role and name in e.names]
-        if len(own := [e for e in found if not e.shipped]) not in (0, len(found)):
-            found = own
-            _note_once(f"Note: the {role} '{name}' of {own[0].origin} replaces the shipped one.")
+        """Return the class or command of this name, or raise `InputError` with the reason."""
+        found = [entry for entry in self.entries if entry.role == role and name in entry.names]
+        users = [entry for entry in found if not entry.shipped]
+        if 0 < len(users) < len(found):
+            found = users
+            _note_once(f"Note: the {role} '{name}' of {users[0].origin} replaces the shipped one.")
         if len(found) == 1:
             return found[0].value
         if found:
@@ -116,13 +114,14 @@ class Registry:
         for other in self.entries:
             if name in other.names and other.role in ("domain", "selector", "acceptor", "loop"):
                 raise InputError(f"'{name}' is no {role}; give it as --{other.role}")
-        message = f"unknown {role} '{name}'. {did_you_mean(name, (e.name for e in entries))}"
+        hint = did_you_mean(name, (entry.name for entry in self.of(role)))
+        message = f"unknown {role} '{name}'. {hint}"
         if self.broken:
             message += " Some plugins failed to load; `hyflex list` shows why."
         raise InputError(message)
 
-    def joining(self, domain: str) -> list[Any]:
-        """The heuristic classes that name this domain."""
+    def heuristics_for(self, domain: str) -> list[Any]:
+        """Return the plugin heuristics that name this domain."""
         entries = [entry for entry in self.of("heuristic") if domain in entry.value.domains]
         for first, second in itertools.pairwise(entries):
             if first.name == second.name:
@@ -152,35 +151,17 @@ class Registry:
             )
         return file
 
-    def _implements_hooks(self, plugin: object) -> bool:
-        routines = inspect.getmembers(plugin, inspect.isroutine)
-        return any(self._manager.parse_hookimpl_opts(plugin, name) for name, _ in routines)
-
     def _register(self, plugin: object, origin: str, file: PluginFile | None = None) -> None:
-        if inspect.isclass(plugin):
-            plugin = _hooks_for([plugin])
-        elif not self._implements_hooks(plugin):
-            plugin = _hooks_for(_classes_defined_in(plugin))
-        # Plugins are asked one at a time, so that each entry and each error has an owner.
-        self._manager.register(plugin)
-        try:
-            self._manager.check_pending()
-            entries = [
-                _entry(role, value, origin)
-                for role in ROLES
-                for values in getattr(self._manager.hook, f"hyflex_{role}s")()
-                for value in values
-            ]
-        finally:
-            self._manager.unregister(plugin)
         known = {id(entry.value) for entry in self.entries}
         self.entries += [
-            evolve(entry, file=file) for entry in entries if id(entry.value) not in known
+            Entry(role, _validated_name(role, value), value, origin, file)
+            for role, value in _offered_by(plugin)
+            if id(value) not in known
         ]
 
 
 def registry_for(files: Iterable[Plugin] = ()) -> Registry:
-    """A registry with these plugin files, read afresh. The one with none is shared."""
+    """Return a registry with these plugins, read afresh. The one without any is cached."""
     files = tuple(files)
     return Registry(files) if files else _installed_registry()
 
@@ -192,7 +173,7 @@ def _installed_registry() -> Registry:
 
 @functools.cache
 def _installed_plugins() -> list[tuple[str, str, Callable[[], object]]]:
-    name_of = functools.cache(lambda package: package.name)  # Each call parses its metadata.
+    name_of = functools.cache(lambda package: package.name)  # Each access parses the metadata.
     return [
         (point.name, name_of(point.dist) if point.dist else point.value, point.load)
         for point in entry_points(group=hookspecs.PROJECT)
@@ -210,7 +191,8 @@ def _clash(name: str, entries: list[Entry]) -> InputError:
     return InputError(f"the {role} name '{name}' is taken by both {origins}; rename one")
 
 
-def _entry(role: str, value: Any, origin: str) -> Entry:
+def _validated_name(role: str, value: Any) -> str:
+    """Return a plugin's name, or raise `TypeError` if it does not fulfil its contract."""
     if role != "command":
         contract = CONTRACTS[role]
         if not (inspect.isclass(value) and issubclass(value, contract)):
@@ -226,32 +208,39 @@ def _entry(role: str, value: Any, origin: str) -> Entry:
     for attribute in ("domains", "aliases", "pools"):
         if isinstance(text := getattr(value, attribute, ()), str):
             raise TypeError(f"`{attribute}` of {role} '{name}' must be a tuple: ({text!r},)")
-    return Entry(role, name, value, origin)
+    return name
 
 
-def _classes_defined_in(module: object) -> list[type]:
+def _offered_by(plugin: object) -> list[tuple[str, Any]]:
+    """Return the role and the class or command of everything that a module or class offers."""
+    if inspect.isclass(plugin):
+        classes = [plugin]
+    else:
+        # Each plugin gets a manager of its own, so that each entry and each error has an origin.
+        manager = pluggy.PluginManager(hookspecs.PROJECT)
+        manager.add_hookspecs(hookspecs)
+        manager.register(plugin)
+        if manager.get_hookcallers(plugin):
+            manager.check_pending()
+            answers = {role: getattr(manager.hook, f"hyflex_{role}s")() for role in ROLES}
+            return [(role, value) for role in ROLES for values in answers[role] for value in values]
+        classes = [value for value in vars(plugin).values() if _is_plugin_class_of(plugin, value)]
     return [
-        value
-        for value in vars(module).values()
-        if inspect.isclass(value)
-        and value.__module__ == getattr(module, "__name__", None)
-        and issubclass(value, tuple(CONTRACTS.values()))
-        and ("name" in vars(value) or issubclass(value, Observer))
+        (role, cls) for role in CONTRACTS for cls in classes if issubclass(cls, CONTRACTS[role])
     ]
 
 
-def _hooks_for(classes: list[type]) -> object:
-    """Hook implementations for a plugin that only defines classes."""
+def _is_plugin_class_of(module: object, value: object) -> bool:
+    return (
+        inspect.isclass(value)
+        and value.__module__ == getattr(module, "__name__", None)
+        and ("name" in vars(value) or issubclass(value, Observer))
+    )
 
-    def hook(contract: type) -> Callable[[], list[type]]:
-        return hookspecs.hookimpl(lambda: [cls for cls in classes if issubclass(cls, contract)])
 
-    return SimpleNamespace(**{f"hyflex_{role}s": hook(base) for role, base in CONTRACTS.items()})
-
-
-def _refuse_namesakes(files: Iterable[PluginFile]) -> None:
+def _refuse_duplicate_modules(files: Iterable[PluginFile]) -> None:
     modules: dict[str, SourceModule] = {}
-    for module in (it for file in files for it in file.imports):
+    for module in (module for file in files for module in file.imports):
         if (first := modules.setdefault(module.name, module)).source != module.source:
             raise InputError(
                 f"plugins import two modules named '{module.name}', {first.path} and "
@@ -260,9 +249,7 @@ def _refuse_namesakes(files: Iterable[PluginFile]) -> None:
 
 
 def _line_in(path: Path, error: BaseException) -> str:
-    line, trace = "", error.__traceback__
-    while trace:
-        if trace.tb_frame.f_code.co_filename == str(path):
-            line = f", line {trace.tb_lineno}"
-        trace = trace.tb_next
-    return line
+    """Return ", line N" for the deepest frame of the traceback in this file, if it has one."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+    return f", line {lines[-1]}" if lines else ""

@@ -1,0 +1,1 @@
+"""One run in several processes, as an island model or as independent searches."""

@@ -1,4 +1,4 @@
-"""What searches in several processes tell each other while they run."""
+"""Migration: the exchange of solutions between islands."""
 
 from __future__ import annotations
 
@@ -8,75 +8,46 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from hyflex_py.core.contracts.plugin_errors import attributed_to
-from hyflex_py.core.run.active_run import ActiveRun, Best
+from hyflex_py.core.run.active_run import ActiveRun
 
-# Reporting its bests may take a worker so many seconds, and this share of its time.
-REPORTING_SECONDS, REPORTING_SHARE = 0.25, 0.02
-LOOK_EVERY = 0.05
+POLL_SECONDS = 0.05
 
 
-class Parcel(NamedTuple):
-    """An island's saved solutions. The occasion is infinite once it has ended."""
+class Migrants(NamedTuple):
+    """The saved solutions that an island sends. `occasion` is infinite once it has ended."""
 
-    sender: int
+    island: int
     occasion: float
     solutions: list[Any]
 
 
-class Record(NamedTuple):
-    """A worker's best solution so far, saved, in case it dies."""
+class Migration:
+    """One island's end of the exchange. It serves the run's `Search.trade`."""
 
-    solution: Any
-    evaluations: int
-    effort: int
-    seconds: float
+    def __init__(self, run: ActiveRun, island: int, send: Callable[[Migrants], None]) -> None:
+        self._budget, self._island, self._send = run.budget, island, send
+        others = [other for other in range(run.job.jobs) if other != island]
+        self._inboxes: dict[int, deque[Migrants]] = {other: deque() for other in others}
+        self._latest_occasion = dict.fromkeys(others, -math.inf)
+        self._arrival = threading.Condition()
+        run.search.islands, run.search._migrate = run.job.jobs, self._exchange
 
+    def deliver(self, migrants: Migrants) -> None:
+        """Queue another island's migrants. The thread that reads the pipe calls this."""
+        with self._arrival:
+            self._inboxes[migrants.island].append(migrants)
+            self._latest_occasion[migrants.island] = migrants.occasion
+            self._arrival.notify()
 
-class Mailbox:
-    """One island's end of the trade. Another thread delivers to it."""
-
-    def __init__(self, run: ActiveRun, number: int, send: Callable[[Parcel], None]) -> None:
-        self._budget, self._number, self._send = run.budget, number, send
-        others = [it for it in range(run.job.jobs) if it != number]
-        self._parcels: dict[int, deque[Parcel]] = {it: deque() for it in others}
-        self._reached = dict.fromkeys(others, -math.inf)
-        self._delivery = threading.Condition()
-        run.search.islands, run.search._post = run.job.jobs, self._trade
-
-    def deliver(self, parcel: Parcel) -> None:
-        with self._delivery:
-            self._parcels[parcel.sender].append(parcel)
-            self._reached[parcel.sender] = parcel.occasion
-            self._delivery.notify()
-
-    def _trade(self, occasion: int, solutions: list[Any]) -> list[Any]:
-        self._send(Parcel(self._number, occasion, solutions))
+    def _exchange(self, occasion: int, solutions: list[Any]) -> list[Any]:
+        """Migrate synchronously under a counted budget, and otherwise take what has arrived."""
+        self._send(Migrants(self._island, occasion, solutions))
         budget, received = self._budget, []
-        latest = occasion if budget.limits.counted else math.inf
-        with self._delivery:
-            while min(self._reached.values()) < latest < math.inf and budget.time_left():
-                self._delivery.wait(LOOK_EVERY)
-            for parcels in self._parcels.values():
-                while parcels and parcels[0].occasion <= latest:
-                    received += parcels.popleft().solutions
+        until = occasion if budget.limits.counted else math.inf
+        with self._arrival:
+            while min(self._latest_occasion.values()) < until < math.inf and budget.time_left():
+                self._arrival.wait(POLL_SECONDS)
+            for inbox in self._inboxes.values():
+                while inbox and inbox[0].occasion <= until:
+                    received += inbox.popleft().solutions
         return received
-
-
-def report_bests(run: ActiveRun, send: Callable[[Record], None]) -> None:
-    """Have each new best sent before the next step, as far as that is cheap."""
-    budget, spent = run.budget, 0.0
-    sent: Best | None = None
-
-    def report() -> None:
-        nonlocal sent, spent
-        if not run.bests or run.bests[-1] is sent:
-            return
-        if spent <= REPORTING_SECONDS + REPORTING_SHARE * (now := budget.elapsed()):
-            sent = run.bests[-1]
-            with attributed_to("the domain's", run.problem):
-                saved = run.problem.save(sent.solution)
-            send(Record(saved, sent.evaluations, run.trace_effort[-1], run.trace[-1].seconds))
-            spent += budget.elapsed() - now
-
-    budget.chore, budget.watchful = report, True

@@ -1,4 +1,4 @@
-"""A run between its stages: what it searches with, and the bests that it has found."""
+"""The state that a run carries from stage to stage: its search, and the best solutions found."""
 
 from __future__ import annotations
 
@@ -20,6 +20,8 @@ from hyflex_py.core.search.search import Search
 
 
 class Best(NamedTuple):
+    """A solution that was once the best, the heuristic that found it, and when."""
+
     solution: Any
     cost: float
     finder: Heuristic | None
@@ -27,28 +29,36 @@ class Best(NamedTuple):
 
 
 class ActiveRun:
-    """`bests` has the best, and earlier ones at doubling intervals in case the checker objects."""
+    """A run that has been prepared.
+
+    Attributes:
+        first: The initial solution.
+        bests: The best solution, which is last. Earlier ones are kept at doubling intervals, to
+            fall back on if the checker rejects it.
+        failure: The first fault of a plugin, if there has been one.
+    """
 
     search: Search
 
     def __init__(self, job: Job, budget: Budget, problem: Problem[Any], first: Any) -> None:
         self.job, self.budget, self.problem, self.first = job, budget, problem, first
-        self.sign = -1 if job.subject.domain.maximise else 1
         self.bests: list[Best] = []
         self.trace: list[TracePoint] = []
         self.trace_effort: list[int] = []
-        self._added = {llh.name for llh in job.added}
+        self.failure: PluginError | None = None
+        self._added_names = {llh.name for llh in job.added}
 
-    def note_best(self, solution: Any, cost: float, finder: Heuristic | None) -> None:
-        if finder is not None and finder.name in self._added:
-            self.audit(solution, cost, finder)  # A guest in the domain is checked at once.
+    def record_best(self, solution: Any, cost: float, finder: Heuristic | None) -> None:
+        """Keep a new best feasible solution, and tell the observers."""
         state, bests = self.search.state, self.bests
         best = Best(self.problem.copy(solution), cost, finder, state.evaluations)
+        if finder is not None and finder.name in self._added_names:
+            self.verify(best)  # A heuristic from outside the domain is not trusted.
         if len(bests) > 1 and bests[-1].evaluations < 2 * bests[-2].evaluations:
             bests[-1] = best
         else:
             bests.append(best)
-        seconds, value = self.budget.elapsed(), self.sign * cost
+        seconds, value = self.budget.elapsed(), self.job.sign * cost
         self.trace_effort.append(self.search._effort())
         self.trace.append(TracePoint(state.evaluations, round(seconds, 6), plain_number(value)))
         for observer in self.job.observers:
@@ -57,22 +67,20 @@ class ActiveRun:
             except Exception as error:
                 raise plugin_error("observer", observer, error) from error
 
-    def audit(self, solution: Any, cost: float, finder: Heuristic | None) -> tuple[Any, Verdict]:
-        """A solution as saved, and the checker's verdict. Raises `PluginError` if it objects."""
-        domain = self.job.subject.domain
+    def verify(self, best: Best) -> tuple[dict[str, Any], Verdict]:
+        """Return the saved solution and its verdict, or raise `PluginError` if it is rejected."""
+        domain, value = self.job.loaded.domain, self.job.sign * best.cost
         with attributed_to("domain", domain):
-            saved = self.problem.save(solution)
-            verdict = domain.check(self.job.subject.instance, saved)
-            rough = getattr(self.problem.cost(solution), "dtype", None)
-            claimed = self.sign * cost
-            if rough is not None and rough.kind == "f":  # It is only as exact as its type.
-                claimed = rough.type(claimed)
+            saved = self.problem.save(best.solution)
+            verdict = self.job.loaded.check(saved)
+            # A NumPy float is only as exact as its type.
+            dtype = getattr(self.problem.cost(best.solution), "dtype", None)
+            claimed = dtype.type(value) if dtype is not None and dtype.kind == "f" else value
             if verdict.ok and costs_agree(verdict.cost, claimed, self.search.state.initial_cost):
                 return saved, verdict
-        fault = verdict.violations[0] if verdict.violations else None
-        source = f"heuristic '{finder.name}'" if finder else "the constructor"
-        claimed, actual = plain_number(self.sign * cost), plain_number(verdict.cost)
+        source = f"heuristic '{best.finder.name}'" if best.finder else "the constructor"
+        fault = f"it claims a cost of {plain_number(value)}, but has {plain_number(verdict.cost)}"
         raise PluginError(
             f"{source} of domain '{plugin_name(domain)}' gave a solution that fails the checker: "
-            + (fault or f"it claims a cost of {claimed}, but has {actual}")
+            + (fault if verdict.ok else verdict.violations[0])
         )

@@ -1,4 +1,4 @@
-"""What a run is to do, once it is resolved."""
+"""The complete specification of a run."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 
 from attrs import frozen
 
-from hyflex_py.core.contracts.domain import LLH, ProblemDomain
+from hyflex_py.core.contracts.domain import LLH, ProblemDomain, Verdict
 from hyflex_py.core.contracts.parameters import parameters_of, values_of
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
@@ -25,19 +25,22 @@ COOPERATIONS = PARTS, ISLANDS, INDEPENDENT = "parts", "islands", "none"
 
 @frozen
 class LoadedInstance:
-    """A domain with its options, and an instance of it. `source` is its path or name, as typed."""
+    """An instance with its configured domain. `source` is its path or name, as the user gave it."""
 
     domain: ProblemDomain[Any]
     instance: Any
     name: str
     source: Path | None = None
 
+    def check(self, solution: Mapping[str, Any]) -> Verdict:
+        return self.domain.check(self.instance, solution)
+
 
 @frozen(kw_only=True)
 class Job:
-    """Everything that determines a run."""
+    """Everything that determines a run. `added` and `without` change its pool of heuristics."""
 
-    subject: LoadedInstance
+    loaded: LoadedInstance
     loop: Loop
     selector: Selector | None
     acceptor: Acceptor | None
@@ -52,15 +55,16 @@ class Job:
     jobs: int = 1
     cooperation: str = INDEPENDENT
 
+    @property
+    def sign(self) -> int:
+        """The factor that converts between a minimised cost and the domain's natural sign."""
+        return -1 if self.loaded.domain.maximise else 1
+
     def configuration(self) -> dict[str, Any]:
-        """The result file's account of the job."""
-        strategies = {"loop": self.loop, "selector": self.selector, "acceptor": self.acceptor}
+        """Return the job as the result file records it."""
         return {
-            **instance_settings(self.subject.source, self.subject.domain),
-            **{
-                role: None if it is None else {"name": plugin_name(it), "parameters": _recorded(it)}
-                for role, it in strategies.items()
-            },
+            **instance_settings(self.loaded.source, self.loaded.domain),
+            **{role: _described(getattr(self, role)) for role in ("loop", "selector", "acceptor")},
             "pool": self.pool,
             "added": [llh.name for llh in self.added],
             "without": list(self.without),
@@ -72,19 +76,24 @@ class Job:
 
 
 def instance_settings(source: object, domain: ProblemDomain[Any]) -> dict[str, Any]:
-    """What a result records of an instance, so that the files of its options can be found again."""
-    options = _recorded(domain)
+    """Return the domain's options, and the instance's path if they name other files."""
+    options = _recorded_values(domain)
     names_files = any(isinstance(getattr(domain, name), Path) for name in options)
     if names_files and isinstance(source, str | Path) and os.path.isfile(source):
         return {"options": options, "instance_file": str(source)}
     return {"options": options}
 
 
-def _recorded(component: object) -> dict[str, Any]:
-    """Its parameters, but no absolute path that is only a default, since nobody typed that."""
+def _described(strategy: object) -> dict[str, Any] | None:
+    if strategy is None:
+        return None
+    return {"name": plugin_name(strategy), "parameters": _recorded_values(strategy)}
+
+
+def _recorded_values(component: object) -> dict[str, Any]:
+    """Return its parameters, leaving out any absolute path that the user did not give."""
     values = values_of(component)
     for name, parameter in parameters_of(type(component)).items():
-        default = parameter.default
-        if values[name] == str(default) and os.path.isabs(str(default)):
+        if values[name] == str(parameter.default) and os.path.isabs(values[name]):
             del values[name]
     return values

@@ -7,19 +7,19 @@ from collections.abc import Sequence
 from pathlib import Path, PurePath, PureWindowsPath
 
 
-def places_of(
+def candidate_files(
     recorded: str, recorded_instance: str | None, instance: Path | None, result: Path | None
 ) -> list[Path]:
-    """The existing files that a recorded path may stand for, the nearest first.
+    """Return the files that a recorded path may stand for, the nearest first.
 
-    Where the result tells how the file lay from its instance, only that place counts.
+    If the result shows where the file was relative to its instance, only that place counts.
     """
     # These split at either kind of slash, so a result may come from another system.
     file = PureWindowsPath(recorded)
     if instance and recorded_instance:
-        route = _route(PureWindowsPath(recorded_instance).parent, file)
-        if route is not None:
-            place = instance.parent.joinpath(*route)
+        steps = _relative_path(PureWindowsPath(recorded_instance).parent, file)
+        if steps is not None:
+            place = instance.parent.joinpath(*steps)
             if place.is_file() or not file.anchor:
                 return [place]
     folders = [*(path.parent for path in (instance, result) if path), Path()]
@@ -33,8 +33,8 @@ def places_of(
     return list(distinct.values())
 
 
-def _route(folder: PurePath, file: PurePath) -> Sequence[str] | None:
-    """The steps from a folder to a file, if their paths alone tell."""
+def _relative_path(folder: PurePath, file: PurePath) -> Sequence[str] | None:
+    """Return the steps from a folder to a file, if their paths alone determine them."""
     if folder.anchor != file.anchor:
         return None
     shared = next(above for above in (folder, *folder.parents) if file.is_relative_to(above))

@@ -1,0 +1,1 @@
+"""What a `Loop` works with: the `Search`, which applies heuristics and enforces the budget."""

@@ -1,66 +1,44 @@
-"""A run's accounts: its budget, and what each heuristic did with it."""
+"""Enforces a run's stopping criteria."""
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from time import perf_counter
 
-from hyflex_py.core.contracts.strategy import CallRecord, Heuristic
-from hyflex_py.core.data.result import PERIODS, HeuristicUse
-from hyflex_py.core.search.limits import (
-    MAX_EFFORT,
-    STALLED,
-    TARGET,
-    BudgetSpent,
-    Limits,
-    reaches_target,
-)
+from hyflex_py.core.search.limits import INTERRUPTED, TARGET, Limits, reaches_target
 
 
-def period_of(progress: float) -> int:
-    """The twentieth of the budget that this share of it lies in, from 0."""
-    return min(int(progress * PERIODS), PERIODS - 1)
+class BudgetSpent(BaseException):
+    """Ends a loop. It is not an `Exception`, so that a plugin does not catch it by accident."""
 
 
 class Budget:
-    """The limits of a run under way. Its clock starts when it is made.
+    """The limits of a run in progress. Its clock starts when it is created.
+
+    For speed, `Search` itself tests the time, the evaluations and `interrupted` before each
+    evaluation. All other criteria are in `review`.
 
     Attributes:
-        ended: Why the run must end, if a target, a proof, a stall or its effort says so.
-        chore: Called before each evaluation, if `watchful`.
-        watchful: Whether `review` is needed before each evaluation.
+        stop_reason: Set once a target, a proof, a stall or the effort requires the run to end.
+        needs_review: Whether `review` must be called before each evaluation.
+        on_review: A function that `review` calls first.
     """
-
-    __slots__ = (
-        "_stall_evaluation",
-        "_stall_time",
-        "_target",
-        "chore",
-        "ended",
-        "interrupted",
-        "limits",
-        "max_evals",
-        "per_second",
-        "started",
-        "time_limit",
-        "watchful",
-    )
 
     def __init__(self, limits: Limits, maximise: bool) -> None:
         self.limits = limits
         self.time_limit = limits.time_limit or math.inf
         self.max_evals = limits.max_evals or math.inf
-        self.per_second = 1.0 / self.time_limit
+        self.max_effort = limits.max_effort or math.inf
+        self.share_per_second = 1.0 / self.time_limit
         self.interrupted = False
-        self.chore: Callable[[], None] | None = None
-        self.ended: str | None = None
-        self.watchful = bool(limits.max_effort or limits.stall_evals or limits.stall_seconds)
+        self.stop_reason: str | None = None
+        self.needs_review = bool(limits.max_effort or limits.stall_evals or limits.stall_seconds)
+        self.on_review: Callable[[], None] | None = None
         target = limits.target_cost
         self._target = -target if maximise and target is not None else target
         self._stall_evaluation = self._stall_time = math.inf
-        self.started = perf_counter()
+        self.restart_clock()
 
     def restart_clock(self) -> None:
         self.started = perf_counter()
@@ -72,83 +50,45 @@ class Budget:
         return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed())
 
     def share(self, evaluations: int, effort: int) -> float:
-        """The share that is used of whichever limit is nearest."""
-        by_effort = effort / (self.limits.max_effort or math.inf)
-        return max(self.elapsed() * self.per_second, evaluations / self.max_evals, by_effort)
+        """Return the share that is used of whichever limit is nearest."""
+        by_time = self.elapsed() * self.share_per_second
+        return max(by_time, evaluations / self.max_evals, effort / self.max_effort)
 
     def interrupt(self) -> None:
         self.interrupted = True
 
-    def end(self, reason: str) -> None:
+    def stop(self, reason: str) -> None:
         """Let no further evaluation begin."""
-        self.ended, self.watchful = self.ended or reason, True
+        self.stop_reason, self.needs_review = self.stop_reason or reason, True
 
-    def note_best(self, cost: float, feasible: bool, evaluations: int) -> None:
-        """Hear of a new best, which ends a stall and may reach the target."""
+    def on_new_best(self, cost: float, feasible: bool, evaluations: int) -> None:
+        """Reset the stall limits, and stop if the target is reached."""
         if self.limits.stall_evals:
             self._stall_evaluation = evaluations + self.limits.stall_evals
         if self.limits.stall_seconds:
             self._stall_time = perf_counter() + self.limits.stall_seconds
         if feasible and self._target is not None and reaches_target(cost, self._target):
-            self.end(TARGET)
+            self.stop(TARGET)
 
     def review(self, evaluations: int, effort: int) -> float:
-        """The share of the effort that is used. Raises `BudgetSpent` if the run must end."""
-        if self.chore:
-            self.chore()
-        share = effort / (self.limits.max_effort or math.inf)
+        """Return the share of the effort that is used, or raise `BudgetSpent` to end the run."""
+        if self.on_review:
+            self.on_review()
+        share = effort / self.max_effort
         if share >= 1.0:
-            self.end(MAX_EFFORT)
+            self.stop("max-effort")
         elif evaluations >= self._stall_evaluation or perf_counter() >= self._stall_time:
-            self.end(STALLED)
-        if self.ended:
+            self.stop("stalled")
+        if self.stop_reason:
             raise BudgetSpent
         return share
 
-    def reason(self, evaluations: int) -> str:
-        """Why the run stopped, as the result file words it."""
+    def final_reason(self, evaluations: int) -> str:
+        """Return why the run stopped, as a result's `stopped` gives it."""
         if self.interrupted:
-            return "interrupted"
-        if self.ended:
-            return self.ended
+            return INTERRUPTED
+        if self.stop_reason:
+            return self.stop_reason
         if evaluations >= self.max_evals:
             return "max-evals"
         return "finished" if self.time_left() else "time-limit"
-
-
-class Ledger:
-    """The records of a pool, with their calls split over equal periods of the budget."""
-
-    def __init__(self, heuristics: Sequence[Heuristic]) -> None:
-        self.heuristics = heuristics
-        self.records = [CallRecord() for _ in heuristics]
-        self.calls_by_period_end: list[list[int]] = [[] for _ in heuristics]
-        self.periods_ended = 0
-        self.period_end = 1 / PERIODS
-        self.gauges: dict[str, list[float | None]] = {}
-
-    def advance(self, progress: float) -> None:
-        while progress > self.period_end:
-            for record, totals in zip(self.records, self.calls_by_period_end, strict=True):
-                totals.append(record.calls)
-            self.periods_ended += 1
-            self.period_end = (self.periods_ended + 1) / PERIODS
-
-    def summary(self) -> list[HeuristicUse]:
-        uses = []
-        for heuristic, record in zip(self.heuristics, self.records, strict=True):
-            totals = [0, *self.calls_by_period_end[heuristic.index]] + [record.calls] * PERIODS
-            calls = [end - start for start, end in itertools.pairwise(totals[: PERIODS + 1])]
-            uses.append(
-                HeuristicUse(
-                    heuristic.name,
-                    heuristic.kind.value,
-                    record.calls,
-                    record.improvements,
-                    record.new_bests,
-                    record.gain,
-                    record.effort,
-                    calls,
-                )
-            )
-        return uses

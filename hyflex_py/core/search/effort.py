@@ -1,4 +1,4 @@
-"""What a call of each heuristic is charged: an overhead, and the work that it counted."""
+"""The effort that a call of a heuristic is charged: an overhead plus the work that it counted."""
 
 from __future__ import annotations
 
@@ -9,38 +9,33 @@ from typing import Any
 
 from hyflex_py.core.contracts.domain import LLH, Context, Problem
 
-# What the kernel and a simple loop take for a call, at 10⁸ units a second.
+# The time that the kernel and a simple loop take for a call, at 10⁸ units a second.
 CALL_EFFORT = 300
-# A move evaluated in plain Python takes about so many of those units.
+# The time that plain Python takes to evaluate a move, in the same units.
 PYTHON_MOVE = 20
 
 
-def tariffs(
+def effort_models(
     problem: Problem[Any], llhs: Sequence[LLH[Any]], first: Any, call_effort: int, by_effort: bool
 ) -> list[tuple[int, float]]:
-    """Each heuristic's overhead, and the effort of each unit that it counts.
+    """Return each heuristic's overhead per call, and its effort per unit of work that it counts.
 
-    Args:
-        problem: The run's.
-        llhs: Its pool.
-        first: Its first solution.
-        call_effort: What the kernel and the loop take for a call.
-        by_effort: Whether the run has a budget of effort.
+    `first` is the initial solution, and `by_effort` says whether the run has a budget of effort.
     """
     stated = [problem.effort_tariff(llh.name) for llh in llhs]
-    plain = 0
+    overhead = 0
     if by_effort and None in stated and any(_counts_work(problem, llh, first) for llh in llhs):
-        plain = call_effort // PYTHON_MOVE
+        overhead = call_effort // PYTHON_MOVE
     return [
-        (plain, 1) if tariff is None else (call_effort + round(tariff[0]), tariff[1])
-        for tariff in stated
+        (overhead, 1) if model is None else (call_effort + round(model[0]), model[1])
+        for model in stated
     ]
 
 
 def _counts_work(problem: Problem[Any], llh: LLH[Any], first: Any) -> bool:
-    """A pool that reports only 1 counts calls, so its effort already is their overhead.
+    """Whether a heuristic reports an effort above 1. If none does, effort just counts calls.
 
-    This is tried beforehand, as a selector might never choose the heuristic that shows it.
+    This is tried before the search, as a selector might never choose the heuristic that shows it.
     """
     with contextlib.suppress(Exception):  # If the search meets the fault too, it reports it.
         context = Context(problem, Random(0), intensity=0.0, partner=problem.copy(first))

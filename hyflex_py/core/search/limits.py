@@ -1,4 +1,4 @@
-"""When a run ends: the limits that a user sets."""
+"""The stopping criteria that a user sets. `budget.py` enforces them."""
 
 from __future__ import annotations
 
@@ -7,23 +7,16 @@ from typing import Any
 
 from attrs import asdict, frozen
 
-TARGET, OPTIMAL, STALLED, MAX_EFFORT = "target", "optimal", "stalled", "max-effort"
+# Reasons why a run stops, as a result's `stopped` gives them.
+TARGET, OPTIMAL, INTERRUPTED = "target", "optimal", "interrupted"
 SUCCESSES = (TARGET, OPTIMAL)
-# A cost this share above its target has reached it, as sums in another order differ so.
+# The relative error that a cost may have against its target, as from summing in another order.
 TARGET_TOLERANCE = 1e-9
-
-
-class BudgetSpent(BaseException):
-    """Ends a loop. It is no `Exception`, so that a plugin does not catch it by accident."""
-
-
-class BeginAfresh(BaseException):
-    """Ends a loop that began from an infeasible solution, so that it begins from a feasible one."""
 
 
 @frozen(kw_only=True)
 class Limits:
-    """The first of these that a run meets ends it. `target_cost` has the domain's natural sign."""
+    """A run ends at the first of these limits. `target_cost` has the domain's natural sign."""
 
     time_limit: float | None = None
     max_evals: int | None = None
@@ -34,18 +27,21 @@ class Limits:
 
     @property
     def counted(self) -> bool:
-        """Whether the budget counts evaluations or effort."""
+        """Whether the budget counts evaluations or effort, which makes a run reproducible."""
         return self.max_evals is not None or self.max_effort is not None
 
     def settings(self) -> dict[str, Any]:
-        """As files record them. The optional ones are left out, so old runs keep their identity."""
-        always = ("time_limit", "max_evals")
-        return {key: it for key, it in asdict(self).items() if key in always or it is not None}
+        """Return the limits as results and stores record them, without the unset optional ones."""
+        return {
+            name: limit
+            for name, limit in asdict(self).items()
+            if limit is not None or name in ("time_limit", "max_evals")
+        }
 
 
 def reaches_target(cost: float, target: float) -> bool:
-    """Whether a minimised cost is at or below a target. Whole numbers compare exactly."""
+    """Whether a minimised cost is at or below a target. Integers are compared exactly."""
     if cost <= target:
         return True
-    whole = float(cost).is_integer() and float(target).is_integer()
-    return not whole and math.isclose(cost, target, rel_tol=TARGET_TOLERANCE)
+    integers = float(cost).is_integer() and float(target).is_integer()
+    return not integers and math.isclose(cost, target, rel_tol=TARGET_TOLERANCE)

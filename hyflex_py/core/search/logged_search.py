@@ -1,4 +1,4 @@
-"""A search that logs its steps. It is a subclass, so that other searches pay nothing for it."""
+"""A search that logs its steps. It is a subclass, so that other searches are not slowed."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ CONSTRUCTION = "construction"
 
 
 class LoggedSearch(Search):
-    """Gives each verdict to all the steps since the one before, as they led to that candidate."""
+    """Applies each verdict to all steps since the previous one, which led to that candidate."""
 
     def __init__(self, sign: int, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -22,7 +22,7 @@ class LoggedSearch(Search):
         self._log = StepLog.empty()
         self._appenders = [column.append for column in self._log.values()]
         self._verdicts: list[bool | None] = self._log["accepted"]
-        self._last_judged = range(0)
+        self._judged_rows = range(0)
         self._last_step: Step | None = None
 
     def construct(self) -> Slot:
@@ -31,7 +31,7 @@ class LoggedSearch(Search):
         if self.state.evaluations > evaluations:
             unset = (math.nan,) * 3
             outcome = (self._sign * slot.cost, self._effort() - effort, self._feasible_cost < best)
-            self._add("construct", CONSTRUCTION, *unset, *outcome)
+            self._add_row("construct", CONSTRUCTION, *unset, *outcome)
         return slot
 
     def apply(
@@ -46,7 +46,7 @@ class LoggedSearch(Search):
     ) -> Step:
         step = super().apply(heuristic, slot, intensity, partner, depth=depth, into=into)
         used = self._context.intensity
-        self._add(
+        self._add_row(
             heuristic.name,
             self._kinds[heuristic.index],
             used,
@@ -65,26 +65,25 @@ class LoggedSearch(Search):
         return verdict
 
     def judged(self, accepted: bool) -> None:
-        rows = self._last_judged = (
-            range(self._last_judged.stop, len(self._verdicts)) or self._last_judged
+        rows = self._judged_rows = (
+            range(self._judged_rows.stop, len(self._verdicts)) or self._judged_rows
         )
         self._verdicts[rows.start : rows.stop] = [bool(accepted)] * len(rows)
 
-    def log(self) -> StepLog:
-        """The steps so far."""
+    def _summary(self) -> dict[str, Any]:
         self._note_rejection()
         for column in self._log.values():  # Ctrl-C may have left half a row.
             del column[len(self._verdicts) :]
-        return self._log
+        return super()._summary() | {"steps": self._log}
 
-    def _add(self, *cells: object) -> None:
+    def _add_row(self, *cells: object) -> None:
         self._note_rejection()
         row = (self.state.evaluations, self._budget.elapsed(), *cells, None)
         for append, cell in zip(self._appenders, row, strict=True):
             append(cell)
 
     def _note_rejection(self) -> None:
-        """A loop may also reject by setting `Step.accepted`, some time after the step."""
+        """Record a rejection that the loop made by clearing `Step.accepted` after the step."""
         if self._last_step is not None and not self._last_step.accepted:
             self.judged(False)
         self._last_step = None

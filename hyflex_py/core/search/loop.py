@@ -1,4 +1,4 @@
-"""The contract of a loop, which drives a search."""
+"""The base class of loops, which drive a search."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -9,17 +9,20 @@ from hyflex_py.core.search.search import Search
 
 
 class Loop(ABC):
-    """Combines heuristics, selector and acceptor. In an attrs subclass fields are parameters.
+    """The control flow of a search. The fields of an attrs subclass are its parameters.
 
     Attributes:
-        default_selector: Used when the user names none. None if the loop selects by itself.
-        default_acceptor: Used when the user names none. None if the loop accepts by itself.
-        selects_among: The kinds of heuristic that its selector is offered. A run says so if
-            there are others.
-        cooperates_by: How it uses `--jobs`, the best way first: "parts" if its time goes to
-            heuristics that can use several cores, and "islands" if it calls `Search.trade`.
-        call_effort: What it and the kernel take for a call of a heuristic, in units of about
-            10 ns. Every call is charged this.
+        name: The name that `--loop` takes.
+        aliases: Other names that it also takes.
+        default_selector: The selector if the user names none, or None if the loop takes none.
+        default_acceptor: The acceptor if the user names none, or None if the loop takes none.
+        selects_among: The kinds of heuristic that the loop offers to its selector. A run tells
+            the user if the pool has other kinds.
+        cooperates_by: The ways in which it can use `--jobs`, the best first. List "parts" if its
+            time goes to heuristics that can use several cores, and "islands" if it calls
+            `Search.trade`.
+        call_effort: The time that the loop and the kernel take for one call of a heuristic, in
+            units of about 10 ns. Every call is charged this effort.
     """
 
     name: ClassVar[str]
@@ -32,8 +35,9 @@ class Loop(ABC):
 
     @abstractmethod
     def run(self, search: Search) -> None:
-        """Search. It need not return: `search` ends it when the budget is spent.
+        """Drive the search. It need not return, as `search` ends it when the budget is spent.
 
-        If the first solution is infeasible, it is called again from the first feasible one, after
-        the selector's and the acceptor's `start`. So none of them takes a penalty for a scale.
+        If the first solution is infeasible, the kernel restarts the selector, the acceptor and
+        this method at the first feasible one, so that a penalised cost does not set their
+        temperatures and rewards.
         """

@@ -1,4 +1,4 @@
-"""Choices of a loop's own making, which a selector takes for heuristics."""
+"""Options: compound actions that a loop defines, and offers to a selector as heuristics."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from attrs import field, frozen
 
 from hyflex_py.core.contracts.strategy import CallRecord, Heuristic, Selector, State, Step
 from hyflex_py.core.data.result import PERIODS, OptionUse
-from hyflex_py.core.search.budget import period_of
+from hyflex_py.core.search.statistics import period_of
 
 
 @frozen(eq=False)
 class Option(Heuristic):
-    """Something that a loop can do, such as a heuristic at one intensity. See `Search.offer`.
+    """An action that a loop defines, such as a heuristic at one intensity. See `Search.offer`.
 
     Attributes:
-        base: The domain's heuristic that it begins with. Options that share one tend to do alike.
-        descends: Whether local searches follow.
+        base: The heuristic that it applies first. Options with the same base tend to be similar.
+        descends: Whether local searches follow that heuristic.
     """
 
     base: Heuristic = field(kw_only=True)
@@ -26,13 +26,13 @@ class Option(Heuristic):
 
     @classmethod
     def of(cls, index: int, base: Heuristic, intensity: float, descends: bool = False) -> Option:
-        """A heuristic at a fixed intensity, named as in `swap@0.2` or `swap@0.2+descent`."""
+        """Return the option of a fixed intensity, named like `swap@0.2` or `swap@0.2+descent`."""
         name = f"{base.name}@{intensity:g}{'+descent' if descends else ''}"
         return cls(index, name, base.kind, intensity, False, base=base, descends=descends)
 
 
 class _OptionState(State):
-    """The run's live state, but with options for heuristics."""
+    """A live view of the run's state, in which the options replace the heuristics."""
 
     def __init__(self, live: State, options: Sequence[Option]) -> None:
         self._live = live
@@ -47,7 +47,7 @@ class _OptionState(State):
 
 
 class OptionSelector(Selector):
-    """Stands between the search and a selector, shows it the options, and keeps their accounts."""
+    """Wraps a selector, to show it the options and to keep their statistics."""
 
     def __init__(self, selector: Selector, name: str, live: State, options: Sequence[Option]):
         self.inner, self.name = selector, name  # type: ignore[misc]
@@ -77,7 +77,7 @@ class OptionSelector(Selector):
         self.inner.perturbed()
 
     def summary(self) -> list[OptionUse]:
-        """What each option that was used has done."""
+        """Return the statistics of each option that was used."""
         return [
             OptionUse(
                 option.base.name,

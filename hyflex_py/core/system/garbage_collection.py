@@ -1,4 +1,4 @@
-"""Python's collector of cycles, which rescans all objects again and again while many are made."""
+"""Pauses Python's garbage collector, which rescans all objects repeatedly while many are made."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
-    """Around work that makes millions of objects and little garbage. It is also a decorator."""
+    """Pause garbage collection in a block or function that makes millions of lasting objects."""
     collecting = gc.isenabled()
     gc.disable()
     try:

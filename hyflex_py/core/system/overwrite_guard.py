@@ -17,7 +17,7 @@ _open = io.open
 
 
 class _RecordingOpen:
-    """Python's `open`. It is no function, so that it does not become a method in a class."""
+    """Replaces `open`. It is an object, as a function stored in a class would become a method."""
 
     def __call__(self, file: Any, mode: str = "r", *args: Any, **kwargs: Any) -> Any:
         opened = _open(file, mode, *args, **kwargs)
@@ -28,9 +28,9 @@ class _RecordingOpen:
 
 @contextlib.contextmanager
 def track_inputs() -> Iterator[None]:
-    """Around a command: every file that it or a plugin opens for reading is an input.
+    """Wrap a command, so that every file that it or a plugin opens for reading counts as an input.
 
-    An audit hook would see the same, but it doubles the time of `copy.deepcopy` in a search.
+    An audit hook would see the same files, but it doubles the time of `copy.deepcopy` in a search.
     """
     global _inputs
     before = _inputs, builtins.open, io.open
@@ -73,7 +73,7 @@ def is_same_file(first: str | Path, second: str | Path) -> bool:
 
 
 def peek_bytes(path: Path, size: int) -> bytes:
-    """The first bytes of a file that may be replaced, which does not make it an input."""
+    """Return the first bytes of a file without making it an input, or none if it is unreadable."""
     try:
         with _open(path, "rb") as file:
             return file.read(size)

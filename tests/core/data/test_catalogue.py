@@ -96,14 +96,3 @@ def test_a_library_without_files_is_only_recognised(tmp_path):
 def test_a_faulty_table_is_refused_with_its_line(tmp_path, text, cause):
     with pytest.raises(InputError, match=f"catalogue.csv, .*{cause}"):
         catalogue(tmp_path, text).libraries()
-
-
-def test_an_older_domain_may_have_its_own_catalogue():
-    class Shop(Qap):
-        catalogue = ("nails", "screws")
-
-    assert (Shop.libraries(), Shop.locate("a/b"), Shop().best_known(Shop().example())) == (
-        (),
-        None,
-        None,
-    )

@@ -168,6 +168,6 @@ def test_a_plugin_that_exits_is_located_and_the_best_solution_survives():
         def select(self, candidates, state):
             return sys.exit() if state.evaluations > LATE else super().select(candidates, state)
 
-    with pytest.raises(PluginError, match=r"'select' \(test_execution.py, line") as caught:
+    with pytest.raises(PluginError, match=r"'select' \(test_plugin_failures.py, line") as caught:
         solve(selector=Quitter())
     assert caught.value.result.feasible

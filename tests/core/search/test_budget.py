@@ -145,14 +145,14 @@ def test_the_summary_says_whether_the_target_was_reached():
         solve(target_cost="low")
 
 
-def test_a_domains_own_option_keeps_its_name():
+def test_a_setting_of_the_run_does_not_reach_a_domains_option_of_the_same_name():
     @frozen
     class Aiming(Toy):
         target_cost: float = parameter(0.0, "The domain's own")
 
-    result = solve(domain=Aiming, target_cost=1e9)
-    assert result.configuration["options"]["target_cost"] == 1e9
-    assert result.stopped == "max-evals"
+    result = solve(domain=Aiming(target_cost=5), target_cost=1e9)
+    assert result.configuration["options"]["target_cost"] == 5
+    assert result.stopped == "target"
 
 
 def test_a_results_own_key_of_a_later_name_is_kept():

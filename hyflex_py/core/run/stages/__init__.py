@@ -1,1 +1,4 @@
-"""A run passes once through five stages: resolve, prepare, search, check and report."""
+"""A run passes once through six stages: load, resolve, prepare, search, check and report.
+
+No stage calls another. `complete` joins the last three.
+"""

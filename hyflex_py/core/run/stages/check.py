@@ -1,4 +1,4 @@
-"""Passes a run's best solution, or a saved one, through the domain's checker."""
+"""Verifies a run's best solution, or a saved one, with the domain's checker."""
 
 from __future__ import annotations
 
@@ -6,56 +6,59 @@ import contextlib
 import math
 from typing import Any
 
-from attrs import define, evolve, field
+from attrs import evolve
 
 from hyflex_py.core.contracts.domain import Verdict
 from hyflex_py.core.contracts.plugin_errors import PluginError
 from hyflex_py.core.costs import costs_agree
-from hyflex_py.core.data.result import Result, TracePoint, plain_number
+from hyflex_py.core.data.result import Result, plain_number
 from hyflex_py.core.run.active_run import ActiveRun
 from hyflex_py.core.run.job import LoadedInstance
 
 
-@define
-class Checked:
-    """The best solution that passes, with its trace. If none is feasible, what one breaks."""
+def check(run: ActiveRun) -> dict[str, Any]:
+    """Return the fields of a `Result` for the best solution that passes the checker.
 
-    seconds: float
-    failure: PluginError | None
-    solution: dict[str, Any] | None = None
-    verdict: Verdict | None = None
-    trace: list[TracePoint] = field(factory=list)
-    violations: list[str] = field(factory=list)
-
-
-def check(run: ActiveRun, failure: PluginError | None = None) -> Checked:
-    """The checker's objection becomes the failure, unless the search has one."""
-    checked, subject = Checked(run.budget.elapsed(), failure), run.job.subject
-    for solution, cost, finder, evaluations in reversed(run.bests):
+    A rejected solution becomes the run's `failure`, unless it already has one.
+    """
+    fields = {"seconds": round(run.budget.elapsed(), 6), "cost": None, "solution": None}
+    for best in reversed(run.bests):
         try:
-            checked.solution, checked.verdict = run.audit(solution, cost, finder)
+            verified = verified_fields(*run.verify(best))
         except PluginError as error:
-            checked.failure = checked.failure or error
-            continue
-        checked.trace = [point for point in run.trace if point.evaluations <= evaluations]
-        break
+            run.failure = run.failure or error
+        else:
+            trace = [point for point in run.trace if point.evaluations <= best.evaluations]
+            efforts = run.trace_effort[: len(trace)]
+            return {**fields, **verified, "trace": trace, "trace_effort": efforts}
+    violations = []
     if not run.bests:
         with contextlib.suppress(Exception):  # A domain need not save an infeasible solution.
-            verdict = subject.domain.check(
-                subject.instance, run.problem.save(run.search._best._solution)
-            )
-            checked.violations = [str(it) for it in verdict.violations]
-    return checked
+            verdict = run.job.loaded.check(run.problem.save(run.search._best._solution))
+            violations = list(map(str, verdict.violations))
+    return {**fields, "feasible": False, "violations": violations}
 
 
-def check_result(subject: LoadedInstance, result: Result) -> Verdict:
-    """The checker's verdict on a result, with a violation if its stated cost is wrong."""
+def verified_fields(solution: dict[str, Any], verdict: Verdict) -> dict[str, Any]:
+    """Return the fields of a `Result` for a solution that the checker has passed."""
+    return {
+        "solution": solution,
+        "feasible": True,
+        "violations": [],
+        "cost": plain_number(verdict.cost),
+        "cost_parts": {name: plain_number(cost) for name, cost in verdict.parts.items()},
+        "caveat": verdict.caveat,
+    }
+
+
+def check_result(loaded: LoadedInstance, result: Result) -> Verdict:
+    """Return the checker's verdict on a result, with a violation if its stated cost is wrong."""
     if result.solution is None or result.cost is None:
-        return Verdict(float("nan"), ["the result holds no solution"])
-    verdict = subject.domain.check(subject.instance, result.solution)
-    uncostable = not verdict.ok and not math.isfinite(verdict.cost)
+        return Verdict(math.nan, ["the result holds no solution"])
+    verdict = loaded.check(result.solution)
+    has_no_cost = not verdict.ok and not math.isfinite(verdict.cost)
     scale = result.trace[0].cost if result.trace else 0.0
-    if uncostable or costs_agree(verdict.cost, result.cost, scale):
+    if has_no_cost or costs_agree(verdict.cost, result.cost, scale):
         return verdict
     wrong_cost = f"the stated cost is {result.cost}, but it is {plain_number(verdict.cost)}"
     return evolve(verdict, violations=(*verdict.violations, wrong_cost))

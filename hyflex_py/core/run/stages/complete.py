@@ -1,4 +1,4 @@
-"""Takes a prepared run through search, check and report."""
+"""Takes a prepared run through the stages search, check and report."""
 
 from hyflex_py.core.contracts.plugin_errors import PluginError, attributed_to
 from hyflex_py.core.data.result import Result
@@ -10,9 +10,10 @@ from hyflex_py.core.system.signals import graceful_stop
 
 
 def complete(run: ActiveRun) -> Result:
-    """A signal ends the search, and leaves the other two stages alone."""
-    with graceful_stop(run.budget.interrupt) as interruption:
-        result = report(run, check(run, search(run, interruption)))
+    """Return the verified result. A signal ends the search, but not the checking and reporting."""
+    with graceful_stop(run.budget.interrupt) as handler:
+        run.failure = search(run, handler)
+        result = report(run, check(run))
     try:
         for observer in run.job.observers:
             with attributed_to("observer", observer):

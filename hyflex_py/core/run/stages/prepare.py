@@ -1,4 +1,4 @@
-"""Compiles a job's pool, starts its clock, and builds its problem and first solution."""
+"""Compiles a job's heuristics, starts its clock, and builds its problem and initial solution."""
 
 from __future__ import annotations
 
@@ -19,29 +19,29 @@ _warmed_up: set[tuple[type, str, str]] = set()
 
 
 def prepare(job: Job) -> ActiveRun:
-    domain, rng = job.subject.domain, Random(job.seed)
-    warm_up(job.subject, job.pool)
+    domain, rng = job.loaded.domain, Random(job.seed)
+    warm_up(job.loaded, job.pool)
     budget = Budget(job.limits, domain.maximise)
     with attributed_to("domain", domain):
-        problem = domain.prepare(job.subject.instance, job.pool, rng)
+        problem = domain.prepare(job.loaded.instance, job.pool, rng)
         if not domain.prepare_is_timed:
             budget.restart_clock()
         llhs = _pool(job, problem)
         first = problem.construct(rng) if job.initial is None else problem.load(job.initial)
         run = ActiveRun(job, budget, problem, first)
         strategies, call_effort = (job.selector, job.acceptor), job.loop.call_effort
-        parts = (problem, llhs, *strategies, rng, budget, first, run.note_best, call_effort)
-        run.search = LoggedSearch(run.sign, *parts) if job.step_log else Search(*parts)
+        arguments = (problem, llhs, *strategies, rng, budget, first, run.record_best, call_effort)
+        run.search = LoggedSearch(job.sign, *arguments) if job.step_log else Search(*arguments)
     if job.cooperation == PARTS:
         run.search._context.cores = job.jobs
     return run
 
 
-def warm_up(subject: LoadedInstance, pool: str) -> None:
-    """Compile what a domain's pool needs for this instance, once in a process."""
-    domain = subject.domain
+def warm_up(loaded: LoadedInstance, pool: str) -> None:
+    """Compile what the pool needs for this instance, once per process."""
+    domain = loaded.domain
     with attributed_to("domain", domain):
-        sample = domain.sample_for(subject.instance, pool)
+        sample = domain.sample_for(loaded.instance, pool)
         key = (type(domain), pool, "" if sample is None else domain.fingerprint(sample))
         if key in _warmed_up:
             return
@@ -53,7 +53,7 @@ def warm_up(subject: LoadedInstance, pool: str) -> None:
 
 
 def _with_default_options(domain: ProblemDomain[Any]) -> ProblemDomain[Any]:
-    """The user's options suit their instance, and may not suit the example."""
+    """Drop the user's options, which suit their instance but perhaps not the example."""
     try:
         return type(domain)()
     except TypeError:
@@ -61,6 +61,7 @@ def _with_default_options(domain: ProblemDomain[Any]) -> ProblemDomain[Any]:
 
 
 def _pool(job: Job, problem: Problem[Any]) -> list[LLH[Any]]:
+    """Return the domain's heuristics and the added ones, without those that the user excluded."""
     own, added = problem.heuristics(), {llh.name for llh in job.added}
     for name in sorted(added & {llh.name for llh in own}):
         logging.getLogger("hyflex").warning(f"Your heuristic '{name}' replaces the domain's own.")
@@ -72,11 +73,9 @@ def _pool(job: Job, problem: Problem[Any]) -> list[LLH[Any]]:
             raise InputError(f"heuristic '{llh.name}' is of unknown kind '{llh.kind}'. {hint}")
         if not 0 <= llh.intensity <= 1:
             raise InputError(f"the intensity of heuristic '{llh.name}' must be from 0 to 1")
-    for name in names:
-        if names.count(name) > 1:
-            raise InputError(
-                f"two heuristics of '{plugin_name(job.subject.domain)}' are named '{name}'"
-            )
+        if names.count(llh.name) > 1:
+            domain = plugin_name(job.loaded.domain)
+            raise InputError(f"two heuristics of '{domain}' are named '{llh.name}'")
     for name in job.without:
         if name not in names:
             raise InputError(f"unknown heuristic '{name}'. {did_you_mean(name, names)}")

@@ -1,4 +1,4 @@
-"""Resolves a request's strategy, budget and start into a job."""
+"""Turns the strategy, budget and initial solution that the user asks for into a `Job`."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from hyflex_py.core.contracts.domain import FULL_POOL
 from hyflex_py.core.contracts.parameters import build, parse_spec
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.contracts.strategy import Observer
-from hyflex_py.core.costs import MAX_EXACT_INTEGER
+from hyflex_py.core.costs import parse_cost
 from hyflex_py.core.data.result import HeuristicUse, Result, is_result_file
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.core.loading.registry import CONTRACTS, Registry
@@ -30,12 +30,19 @@ from hyflex_py.core.run.job import (
 from hyflex_py.core.search.limits import Limits
 from hyflex_py.core.search.loop import Loop
 
-# The loop where neither the user nor the domain names any strategy.
+# The loop that runs if neither the user nor the domain names any strategy.
 GENERAL_LOOP = "auto"
+_LIMIT_TYPES = {
+    "time_limit": float,
+    "max_evals": int,
+    "max_effort": int,
+    "stall_evals": int,
+    "stall_seconds": float,
+}
 
 
 def make_plugin(role: str, spec: Any, registry: Registry) -> Any:
-    """An object of a contract from "name:key=value", from a class, or as it is."""
+    """Return a plugin object, given "name:key=value", a class or the object itself."""
     if isinstance(spec, str):
         name, values = parse_spec(spec)
         return build(registry.find(role, name), values, f"{role} '{name}'")
@@ -48,7 +55,7 @@ def make_plugin(role: str, spec: Any, registry: Registry) -> Any:
 
 
 def resolve_job(
-    subject: LoadedInstance,
+    loaded: LoadedInstance,
     registry: Registry,
     *,
     selector: Any = None,
@@ -59,71 +66,62 @@ def resolve_job(
     without: Iterable[str] = (),
     observers: Iterable[Observer] = (),
     seed: int = DEFAULT_SEED,
-    time_limit: float | None = None,
-    max_evals: int | str | None = None,
-    max_effort: int | None = None,
-    target_cost: float | None = None,
-    stall_evals: int | None = None,
-    stall_seconds: float | None = None,
     initial: Any = None,
     step_log: bool | None = None,
+    jobs: int = 1,
+    cooperation: str | None = None,
+    **limits: Any,
 ) -> Job:
-    """Validate a request and fill in its defaults, without compiling or searching."""
-    domain = subject.domain
+    """Validate the arguments of `hyflex_py.run` and fill in their defaults, without compiling."""
+    domain = loaded.domain
     if pool not in domain.pools:
         hint = did_you_mean(pool, domain.pools)
         raise InputError(f"domain '{plugin_name(domain)}' has no pool '{pool}'. {hint}")
-    domain.sample_for(subject.instance, pool)  # It may refuse the pool.
+    domain.sample_for(loaded.instance, pool)  # This raises if the pool is unsuitable.
     if selector is None and acceptor is None and loop is None:
         default = domain.default_strategy(pool) or {"loop": GENERAL_LOOP}
         loop, selector, acceptor = (default.get(role) for role in ("loop", "selector", "acceptor"))
     loop = make_plugin("loop", domain.default_loop(pool) if loop is None else loop, registry)
-
-    if max_evals == PAPER_BUDGET:
-        max_evals = domain.paper_budget(subject.instance)
-    if time_limit is None and max_evals is None and max_effort is None:
-        time_limit = DEFAULT_SECONDS
+    jobs = require_positive("--jobs", jobs, int)
+    cooperation = _choose_cooperation(cooperation, loaded, pool, loop)
     seed = convert("--seed", seed, int)
     if seed is None or seed < 0:
         raise InputError(f"--seed must be 0 or more, not {seed}")
 
-    added = [*(registry.joining(plugin_name(domain)) if pool == FULL_POOL else ()), *heuristics]
-    hooked = [entry.value for entry in registry.of("observer")]
+    added = [
+        *(registry.heuristics_for(plugin_name(domain)) if pool == FULL_POOL else ()),
+        *heuristics,
+    ]
+    observers = [*(entry.value for entry in registry.of("observer")), *observers]
     return Job(
-        subject=subject,
+        loaded=loaded,
         loop=loop,
         selector=_strategy("selector", selector, loop.default_selector, loop, registry),
         acceptor=_strategy("acceptor", acceptor, loop.default_acceptor, loop, registry),
         pool=pool,
         added=tuple(make_plugin("heuristic", spec, registry) for spec in added),
         without=tuple(without.split(",") if isinstance(without, str) else without),
-        observers=tuple(make_plugin("observer", it, registry) for it in (*hooked, *observers)),
+        observers=tuple(make_plugin("observer", spec, registry) for spec in observers),
         seed=seed,
-        limits=Limits(
-            time_limit=require_positive("--time-limit", time_limit, float),
-            max_evals=require_positive("--max-evals", max_evals, int),
-            max_effort=require_positive("--max-effort", max_effort, int),
-            target_cost=_target(target_cost),
-            stall_evals=require_positive("--stall-evals", stall_evals, int),
-            stall_seconds=require_positive("--stall-seconds", stall_seconds, float),
-        ),
+        limits=_limits(loaded, **limits),
         step_log=bool(convert("step_log", step_log, bool)),
-        initial=None if initial is None else _initial_solution(initial, subject),
+        initial=None if initial is None else _initial_solution(initial, loaded),
+        jobs=jobs,
+        cooperation=cooperation if jobs > 1 else INDEPENDENT,
     )
 
 
-def choose_cooperation(job: Job, asked: str | None) -> str:
-    """How several cores are to work together: as asked, or else as the loop prefers."""
-    domain, loop = job.subject.domain, job.loop
-    obstacles = {}
-    if not domain.divides_among_cores(job.subject.instance, job.pool):
+def _choose_cooperation(asked: str | None, loaded: LoadedInstance, pool: str, loop: Loop) -> str:
+    """Return how several cores work together: as asked, or else the loop's best possible way."""
+    domain, obstacles = loaded.domain, {}
+    if not domain.divides_among_cores(loaded.instance, pool):
         obstacles[PARTS] = (
             f"domain '{plugin_name(domain)}' does not divide this instance among cores"
         )
     if ISLANDS not in loop.cooperates_by:
         obstacles[ISLANDS] = f"loop '{plugin_name(loop)}' trades no solutions"
     if asked is None:
-        return next((it for it in loop.cooperates_by if it not in obstacles), INDEPENDENT)
+        return next((way for way in loop.cooperates_by if way not in obstacles), INDEPENDENT)
     if asked not in COOPERATIONS:
         raise InputError(f"unknown cooperation '{asked}'. {did_you_mean(str(asked), COOPERATIONS)}")
     if asked in obstacles:
@@ -132,7 +130,7 @@ def choose_cooperation(job: Job, asked: str | None) -> str:
 
 
 def selector_scope_note(loop: Loop, uses: Iterable[HeuristicUse]) -> str | None:
-    """A sentence, if the pool has heuristics of a kind that the loop never offers its selector."""
+    """Return a sentence if the pool has kinds of heuristic that the selector is never offered."""
     kinds = {use.kind for use in uses}
     offered = [kind.value for kind in loop.selects_among if kind in kinds]
     if len(offered) == len(kinds):
@@ -144,18 +142,25 @@ def selector_scope_note(loop: Loop, uses: Iterable[HeuristicUse]) -> str | None:
 
 
 def require_positive(name: str, value: Any, kind: type) -> Any:
-    """A number above 0, or None."""
+    """Convert a value to a number above 0, or raise `InputError`. None is returned as it is."""
     value = convert(name, value, kind)
     if value is not None and value <= 0:
         raise InputError(f"{name} must be above 0, not {value}")
     return value
 
 
-def _target(cost: object) -> Any:
-    """A float, unless it is a whole number that a float would round."""
-    target = convert("--target-cost", cost, float)
-    whole = str(cost).strip().lstrip("+-").isdecimal()
-    return int(str(cost)) if whole and abs(target) >= MAX_EXACT_INTEGER else target
+def _limits(loaded: LoadedInstance, target_cost: Any = None, **given: Any) -> Limits:
+    if given.get("max_evals") == PAPER_BUDGET:
+        given["max_evals"] = loaded.domain.paper_budget(loaded.instance)
+    if all(given.get(name) is None for name in ("time_limit", "max_evals", "max_effort")):
+        given["time_limit"] = DEFAULT_SECONDS
+    limits = {
+        name: require_positive(f"--{name.replace('_', '-')}", value, _LIMIT_TYPES[name])
+        for name, value in given.items()
+    }
+    if convert("--target-cost", target_cost, float) is not None:
+        limits["target_cost"] = parse_cost(str(target_cost))
+    return Limits(**limits)
 
 
 def _strategy(role: str, spec: Any, default: str | None, loop: Loop, registry: Registry) -> Any:
@@ -166,20 +171,20 @@ def _strategy(role: str, spec: Any, default: str | None, loop: Loop, registry: R
     return None
 
 
-def _initial_solution(initial: Any, subject: LoadedInstance) -> Mapping[str, Any]:
+def _initial_solution(initial: Any, loaded: LoadedInstance) -> Mapping[str, Any]:
     title = str(initial) if isinstance(initial, str | Path) else "the initial solution"
     if isinstance(initial, str | Path):
         path = Path(initial)
         initial = (
             Result.load(path)
             if is_result_file(path)
-            else subject.domain.read_solution(subject.instance, path)
+            else loaded.domain.read_solution(loaded.instance, path)
         )
     solution = initial.solution if isinstance(initial, Result) else initial
     if not isinstance(solution, Mapping):
         raise InputError(f"{title} holds no solution")
     solution = {key: value for key, value in solution.items() if key != "stated_cost"}
-    verdict = subject.domain.check(subject.instance, solution)
+    verdict = loaded.check(solution)
     if not verdict.ok:
-        raise InputError(f"{title} does not fit {subject.name}: {verdict.violations[0]}")
+        raise InputError(f"{title} does not fit {loaded.name}: {verdict.violations[0]}")
     return solution

@@ -1,4 +1,4 @@
-"""Runs the loop, until the budget is spent, a signal comes or a plugin fails."""
+"""Runs the loop until the budget is spent, a signal arrives or a plugin fails."""
 
 from __future__ import annotations
 
@@ -8,25 +8,26 @@ from pathlib import Path
 from hyflex_py.core.contracts.plugin_errors import PluginError, attributed_to
 from hyflex_py.core.errors import HyflexError
 from hyflex_py.core.run.active_run import ActiveRun
-from hyflex_py.core.search.limits import BeginAfresh, BudgetSpent
+from hyflex_py.core.search.budget import BudgetSpent
+from hyflex_py.core.search.search import RestartFromFeasible
 from hyflex_py.core.system.signals import InterruptHandler
 
 
-def search(run: ActiveRun, interruption: InterruptHandler) -> PluginError | None:
-    """Returns the plugin's fault that ended it, if one did."""
+def search(run: ActiveRun, handler: InterruptHandler) -> PluginError | None:
+    """Run the loop, and return the plugin's error if one ended it."""
     try:
         try:
             start_run(run)
             _run_loop(run)
         finally:
-            interruption.open = False
+            handler.may_raise = False
     except BudgetSpent:
         pass
     except KeyboardInterrupt:
         run.budget.interrupt()
     except PluginError as error:
         return error
-    except HyflexError as error:  # A plugin's own, which must not cost the search.
+    except HyflexError as error:  # A plugin raised it, and what was found must not be lost.
         if not run.search.state.evaluations:
             raise
         failure = PluginError(str(error))
@@ -40,12 +41,12 @@ def search(run: ActiveRun, interruption: InterruptHandler) -> PluginError | None
 
 
 def start_run(run: ActiveRun) -> None:
-    """Tell the observers and strategies that the run begins."""
+    """Start the observers and the strategies, and record the initial solution."""
     for observer in run.job.observers:
         with attributed_to("observer", observer):
             observer.start(run.search.state)
     if run.problem.feasible(run.first):
-        run.note_best(run.first, run.search.state.initial_cost, None)
+        run.record_best(run.first, run.search.state.initial_cost, None)
     start_strategies(run)
 
 
@@ -61,6 +62,6 @@ def _run_loop(run: ActiveRun) -> None:
     with attributed_to("loop", run.job.loop):
         try:
             return run.job.loop.run(run.search)
-        except BeginAfresh:
+        except RestartFromFeasible:
             start_strategies(run)
         run.job.loop.run(run.search)
