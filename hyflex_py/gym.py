@@ -85,11 +85,11 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         **options: Any,
     ) -> None:
         registry = registry_for(plugins)
-        subject = resolve_instance(instance, domain, options, registry)
-        self._load = partial(resolve_instance, domain=subject.domain, registry=registry)
+        loaded = resolve_instance(instance, domain, options, registry)
+        self._load = partial(resolve_instance, domain=loaded.domain, registry=registry)
         self._steps = int(require_positive("max_evals", max_evals, int))
         self._job = resolve_job(
-            subject, registry, loop=_Agent, acceptor=acceptor, pool=pool, max_evals=self._steps
+            loaded, registry, loop=_Agent, acceptor=acceptor, pool=pool, max_evals=self._steps
         )
         self._run: ActiveRun | None = None
         self.heuristics = prepare(self._job).search.state.heuristics
@@ -109,13 +109,13 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         for name, value in (options or {}).items():
             if name != "instance":
                 raise InputError(f"unknown option '{name}'. `reset` takes only 'instance'")
-            job = evolve(job, subject=self._load(value))
+            job = evolve(job, loaded=self._load(value))
         super().reset(seed=seed)
         if seed is None:
             seed = int(self.np_random.integers(2**62))
         run = prepare(evolve(job, seed=seed))
         if _names(run.search.state.heuristics) != _names(self.heuristics):
-            raise InputError(f"{job.subject.name} has other heuristics, so other actions")
+            raise InputError(f"{job.loaded.name} has other heuristics, so other actions")
         self._run = run
         start_run(run)
         self._search = search = run.search
@@ -131,7 +131,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
             raise gymnasium.error.ResetNeeded("no episode is under way; call `reset`")
         if not self.action_space.contains(action):
             raise gymnasium.error.InvalidAction(f"{action!r} is not in {self.action_space}")
-        if self._run.budget.ended:  # The start was optimal, which `reset` has no way to say.
+        if self._run.budget.stop_reason:  # The start was optimal, which `reset` has no way to say.
             self._terminated = True
             return self._observe(None), 0.0, True, False, {**self._info(), "effort": 0}
         search, state = self._search, self._search.state
@@ -148,7 +148,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         reward = float(best_before - state.best_cost) / self._scale
         self._scale = abs(state.initial_cost) or 1.0
         info = {**self._info(), "effort": step.effort}
-        self._terminated = state.evaluations >= self._steps or bool(self._run.budget.ended)
+        self._terminated = state.evaluations >= self._steps or bool(self._run.budget.stop_reason)
         return self._observe(step), reward, self._terminated, False, info
 
     def result(self) -> Result:
