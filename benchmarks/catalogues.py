@@ -107,7 +107,7 @@ def rows_in_jar(domain: Any, library: str) -> list[dict[str, str]]:
         zipfile.ZipFile(jars.class_path()[jar]) as archive,
         tempfile.TemporaryDirectory() as folder,
     ):
-        for instance in (it for it in instances().values() if it.subdomain == domain.name):
+        for instance in (entry for entry in instances().values() if entry.subdomain == domain.name):
             path = Path(archive.extract(instance.resource, folder))
             own = {
                 "library": library,
@@ -125,7 +125,7 @@ def rows_of(data: Path, domain: Any, library: str) -> list[dict[str, str]]:
     if library.startswith("hyflex-"):
         return rows_in_jar(domain, library)
     rows, folder = downloads(data, library), FOLDERS.get(library, library)
-    files = {it.stem: it for it in (data / folder).iterdir() if it.suffix != ".sol"}
+    files = {path.stem: path for path in (data / folder).iterdir() if path.suffix != ".sol"}
     for value in read_rows(data / "best-known.csv", folder):
         rows.setdefault(value["instance"], {}).update(value)
     for at, name in enumerate(sorted(rows)):

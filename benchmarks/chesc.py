@@ -17,7 +17,7 @@ from pathlib import Path
 from statistics import median
 
 from classic import print_table
-from cross_domain import Costs, duel
+from cross_domain import Costs, head_to_head
 from hyflex_chesc import score
 from hyflex_chesc.entry import cost_in_time
 from hyflex_py import HyflexError
@@ -43,17 +43,17 @@ def print_points(costs: Costs) -> None:
     standings = []
     for name in names:
         medians = {key[-1]: median(entrants[name].values()) for key, entrants in costs.items()}
-        standings += [it for it in score(medians, name) if it.name == name]
+        standings += [standing for standing in score(medians, name) if standing.name == name]
     ours = next((name for name in names if name.startswith("`auto`")), names[0])
     rows = (
         (
-            it.name,
-            f"{it.points:.1f}",
-            str(it.place),
-            *(f"{round(own.points, 1):g}" for own in it.domains.values()),
-            *(duel(costs, ours, it.name) if it.name != ours else ("", "")),
+            standing.name,
+            f"{standing.points:.1f}",
+            str(standing.place),
+            *(f"{round(own.points, 1):g}" for own in standing.domains.values()),
+            *(head_to_head(costs, ours, standing.name) if standing.name != ours else ("", "")),
         )
-        for it in sorted(standings, key=lambda it: -it.points)
+        for standing in sorted(standings, key=lambda standing: -standing.points)
     )
     domains = (f"`{domain}`" for domain in standings[0].domains)
     print_table(("Entrant", "Points", "Place", *domains, f"{ours} against it", "p"), rows)

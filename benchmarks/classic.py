@@ -89,7 +89,9 @@ def print_files(store: Path) -> None:
     rows, behind = [], []
     for (_, instance), runs in runs_by_instance(store, "classic-files").items():
         sign = -1 if runs[0]["maximise"] else 1
-        theirs = [it[instance] for table in tables for it in table.values() if instance in it]
+        theirs = [
+            method[instance] for table in tables for method in table.values() if instance in method
+        ]
         cells = [f"{sign * min(theirs):,.7g}" if theirs else ""]
         for name in ("default", "auto"):
             own = [run for run in runs if run["configuration"] == name]

@@ -31,14 +31,16 @@ def main() -> None:
     rows = []
     for path in [path_of(name) for name in arguments.files]:
         results = [
-            [hyflex_py.run(path, seed=seed, **it) for it in settings.values()]
+            [hyflex_py.run(path, seed=seed, **setting) for setting in settings.values()]
             for seed in range(1, arguments.seeds + 1)
         ]
-        best = results[0][0].best_known or min(it.cost for row in results for it in row)
-        costs = (statistics.fmean(it.cost for it in runs) for runs in zip(*results, strict=True))
+        best = results[0][0].best_known or min(result.cost for row in results for result in row)
+        costs = (
+            statistics.fmean(result.cost for result in runs) for runs in zip(*results, strict=True)
+        )
         rows.append([100 * (cost / best - 1) for cost in costs])
         print(f"| {path.stem} | {' | '.join(f'{gap:.3f}' for gap in rows[-1])} |", flush=True)
-    once, twice, both, *_ = means = [statistics.fmean(it) for it in zip(*rows, strict=True)]
+    once, twice, both, *_ = means = [statistics.fmean(column) for column in zip(*rows, strict=True)]
     print(f"| Mean | {' | '.join(f'{gap:.3f}' for gap in means)} |")
     if twice < once:
         print(

@@ -43,7 +43,7 @@ def load(store: Path, study: str) -> Costs:
     costs: Costs = {}
     runs = load_runs(store, study)
     with open_store(store) as opened:
-        if len(runs) < sum(len(json.loads(it.seeds)) for it in labels_of(opened, study)):
+        if len(runs) < sum(len(json.loads(label.seeds)) for label in labels_of(opened, study)):
             raise HyflexError(f"The study {study} is not finished in {store}")
     for run in runs:
         cost = run["cost"] * (-1 if run["maximise"] else 1) if run["status"] == "ok" else math.inf
@@ -54,18 +54,18 @@ def load(store: Path, study: str) -> Costs:
 
 def halves(costs: Costs) -> dict[str, Costs]:
     return {
-        "Java": {key: it for key, it in costs.items() if key[0] == "java"},
-        "Compiled": {key: it for key, it in costs.items() if key[0] != "java"},
+        "Java": {key: by_name for key, by_name in costs.items() if key[0] == "java"},
+        "Compiled": {key: by_name for key, by_name in costs.items() if key[0] != "java"},
     }
 
 
 def medians(costs: Costs, names: Iterable[str]) -> np.ndarray:
     """A row for each instance, and a column for each configuration."""
-    rows = ([median(it[name].values()) for name in names] for it in costs.values())
+    rows = ([median(by_name[name].values()) for name in names] for by_name in costs.values())
     return np.array([merge_ties(row) for row in rows])
 
 
-def duel(costs: Costs, first: str, second: str) -> tuple[str, str]:
+def head_to_head(costs: Costs, first: str, second: str) -> tuple[str, str]:
     """Wins, ties and losses by median, and the two-sided sign test's p."""
     ours, theirs = medians(costs, (first, second)).T
     wins, losses = int((ours < theirs).sum()), int((ours > theirs).sum())
@@ -75,18 +75,23 @@ def duel(costs: Costs, first: str, second: str) -> tuple[str, str]:
 
 def by_domain(costs: Costs) -> dict[str, Costs]:
     sets: dict[str, Costs] = {}
-    for key, it in costs.items():
-        sets.setdefault(key[0], {})[key] = it
+    for key, by_name in costs.items():
+        sets.setdefault(key[0], {})[key] = by_name
     return sets
 
 
 def print_ranks(costs: Costs, sets: dict[str, Costs]) -> None:
     """The loops' mean ranks, and `auto`'s wins, ties and losses against each."""
     names = sorted(next(iter(costs.values())).keys() - {"default", "uniform"})
-    ranks = [mean_ranks(medians(it, names)) for it in (*sets.values(), costs)]
+    ranks = [mean_ranks(medians(subset, names)) for subset in (*sets.values(), costs)]
     rows = (
-        (f"`{name}`", *(f"{it:.1f}" for it in own), f"{overall:.2f}", *duel(costs, "auto", name))
-        for name, *own, overall in sorted(zip(names, *ranks, strict=True), key=lambda it: it[-1])
+        (
+            f"`{name}`",
+            *(f"{rank:.1f}" for rank in own),
+            f"{overall:.2f}",
+            *head_to_head(costs, "auto", name),
+        )
+        for name, *own, overall in sorted(zip(names, *ranks, strict=True), key=lambda row: row[-1])
     )
     print_table(("Loop", *sets, "All", "`auto` against it", "p"), rows)
     print(friedman(medians(costs, names)), end="\n\n")
@@ -100,8 +105,8 @@ def print_native(costs: Costs) -> None:
     sets = by_domain(costs)
     print_ranks(costs, sets)
     rows = (
-        (name, *duel(it, "auto", "uniform"), *duel(it, "auto", "default"))
-        for name, it in {**sets, "all": costs}.items()
+        (name, *head_to_head(subset, "auto", "uniform"), *head_to_head(subset, "auto", "default"))
+        for name, subset in {**sets, "all": costs}.items()
     )
     print_table(("Domain", "Against uniform choice", "p", "Against its default", "p"), rows)
     print_defaults(costs)
@@ -109,9 +114,12 @@ def print_native(costs: Costs) -> None:
 
 def print_learning(costs: Costs) -> None:
     sets: dict[str, Costs] = {}
-    for key, it in costs.items():
-        sets.setdefault(key[1] if key[0] == "java" else "compiled", {})[key] = it
-    rows = ((name, *duel(it, "auto", "uniform")) for name, it in {**sets, "all": costs}.items())
+    for key, by_name in costs.items():
+        sets.setdefault(key[1] if key[0] == "java" else "compiled", {})[key] = by_name
+    rows = (
+        (name, *head_to_head(subset, "auto", "uniform"))
+        for name, subset in {**sets, "all": costs}.items()
+    )
     print_table(("Instances", "Against uniform choice", "p"), rows)
     print_defaults(costs)
 
@@ -119,11 +127,11 @@ def print_learning(costs: Costs) -> None:
 def print_defaults(costs: Costs) -> None:
     """Runs are paired by seed, as a domain has too few instances for a test of medians."""
     pairs: dict[str, list[list[float]]] = {}
-    for (domain, _, _), it in halves(costs)["Compiled"].items():
-        scale = abs(median(it["default"].values()))
+    for (domain, _, _), by_name in halves(costs)["Compiled"].items():
+        scale = abs(median(by_name["default"].values()))
         pairs.setdefault(domain, []).extend(
-            [each / scale for each in merge_ties([cost, it["default"][seed]])]
-            for seed, cost in it["auto"].items()
+            [tied / scale for tied in merge_ties([cost, by_name["default"][seed]])]
+            for seed, cost in by_name["auto"].items()
         )
     rows = []
     for domain, own in pairs.items():
@@ -137,7 +145,11 @@ def print_defaults(costs: Costs) -> None:
 def print_parts(costs: Costs) -> None:
     sets = halves(costs)
     rows = (
-        (name, *(duel(it, "auto", name)[0] for it in sets.values()), duel(costs, "auto", name)[1])
+        (
+            name,
+            *(head_to_head(subset, "auto", name)[0] for subset in sets.values()),
+            head_to_head(costs, "auto", name)[1],
+        )
         for name in sorted(next(iter(costs.values())))
         if name != "auto"
     )

@@ -22,9 +22,11 @@ def words(values: Iterable[object]) -> str:
 
 
 def three_sat(rng: Random, variables: int, count: int, planted: bool = False) -> Lines:
-    hidden, clauses = {it * rng.choice((-1, 1)) for it in range(1, variables + 1)}, []
+    hidden, clauses = {variable * rng.choice((-1, 1)) for variable in range(1, variables + 1)}, []
     while len(clauses) < count:
-        clause = [it * rng.choice((-1, 1)) for it in rng.sample(range(1, variables + 1), 3)]
+        clause = [
+            variable * rng.choice((-1, 1)) for variable in rng.sample(range(1, variables + 1), 3)
+        ]
         if not planted or hidden.intersection(clause):
             clauses.append(words([*clause, 0]))
     return [f"p cnf {variables} {count}", *clauses]
@@ -33,7 +35,7 @@ def three_sat(rng: Random, variables: int, count: int, planted: bool = False) ->
 def set_cover(rng: Random, sets: int, elements: int) -> Lines:
     """Each element needs one of four sets, and each set has a price."""
     needs = (words(["h", *rng.sample(range(1, sets + 1), 4), 0]) for _ in range(elements))
-    return [*needs, *(f"{rng.randint(1, 100)} -{it} 0" for it in range(1, sets + 1))]
+    return [*needs, *(f"{rng.randint(1, 100)} -{number} 0" for number in range(1, sets + 1))]
 
 
 def triplets(rng: Random, count: int, capacity: int) -> Lines:
@@ -53,7 +55,10 @@ def uniform_sizes(rng: Random, count: int) -> Lines:
 def knapsack(rng: Random, count: int, profit: Callable[[float], float]) -> Lines:
     """After Pisinger (2005). A profit follows from its weight, as shares of 10⁷."""
     weights = [rng.randint(1, 10**7) for _ in range(count)]
-    items = (f"{int(10**7 * profit(it / 10**7)) + rng.randint(0, 1000)} {it}" for it in weights)
+    items = (
+        f"{int(10**7 * profit(weight / 10**7)) + rng.randint(0, 1000)} {weight}"
+        for weight in weights
+    )
     return [f"{count} {int(sum(weights) * rng.uniform(0.3, 0.6))}", *items]
 
 
@@ -75,10 +80,12 @@ FILES: dict[str, Callable[[Random], Lines]] = {
     "triplets-83.bpp": lambda rng: triplets(rng, 83, 1000),
     "triplets-300.bpp": lambda rng: triplets(rng, 300, 100_000),
     "uniform-1000.bpp": lambda rng: uniform_sizes(rng, 1000),
-    "strong-2000.kp": lambda rng: knapsack(rng, 2000, lambda it: it + 0.1),
-    "strong-10000.kp": lambda rng: knapsack(rng, 10_000, lambda it: it + 0.1),
-    "inverse-2000.kp": lambda rng: knapsack(rng, 2000, lambda it: max(0, it - 0.1)),
-    "stepped-5000.kp": lambda rng: knapsack(rng, 5000, lambda it: math.ceil(it * 300) / 300),
+    "strong-2000.kp": lambda rng: knapsack(rng, 2000, lambda weight: weight + 0.1),
+    "strong-10000.kp": lambda rng: knapsack(rng, 10_000, lambda weight: weight + 0.1),
+    "inverse-2000.kp": lambda rng: knapsack(rng, 2000, lambda weight: max(0, weight - 0.1)),
+    "stepped-5000.kp": lambda rng: knapsack(
+        rng, 5000, lambda weight: math.ceil(weight * 300) / 300
+    ),
     "crane-500.atsp": lambda rng: crane(rng, 500, 300),
     "crane-1000.atsp": lambda rng: crane(rng, 1000, 100),
 }
@@ -92,7 +99,7 @@ def main() -> None:
     folder = parser.parse_args().out
     folder.mkdir(parents=True, exist_ok=True)
     for name, make in FILES.items():
-        (folder / name).write_text("".join(f"{it}\n" for it in make(Random(name))), "ascii")
+        (folder / name).write_text("".join(f"{line}\n" for line in make(Random(name))), "ascii")
     print(f"{len(FILES)} files in {folder}")
 
 

@@ -38,7 +38,11 @@ class Repeat(Loop):
         self.heuristic_name = name
 
     def run(self, search):
-        [heuristic] = (it for it in search.state.heuristics if it.name == self.heuristic_name)
+        [heuristic] = (
+            candidate
+            for candidate in search.state.heuristics
+            if candidate.name == self.heuristic_name
+        )
         source = search.construct()
         target = search.copy(source)
         started = time.perf_counter()
@@ -76,7 +80,7 @@ def show_steps(repeats):
             steps = (timed.microseconds, counted.microseconds)
             samples.append((java, *(step - java for step in steps), max(steps)))
         medians = (statistics.median(column) for column in zip(*samples[1:], strict=True))
-        print(f"| `{name}` | {' | '.join(f'{it:.1f} µs' for it in medians)} |", flush=True)
+        print(f"| `{name}` | {' | '.join(f'{micros:.1f} µs' for micros in medians)} |", flush=True)
 
 
 class Weighing(Selector):

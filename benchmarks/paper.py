@@ -45,7 +45,7 @@ EXACT_FITS = ("coord100-10-1", "coord100-10-1b")
 def mean_gap(
     instances: list[InstanceResults], name: str, pick: Callable[[list[float]], float]
 ) -> float:
-    return fmean(it.gap(pick(it.costs(name))) or 0.0 for it in instances)
+    return fmean(instance.gap(pick(instance.costs(name))) or 0.0 for instance in instances)
 
 
 def ranking(runs: list[Run]) -> None:
@@ -57,12 +57,14 @@ def ranking(runs: list[Run]) -> None:
     points = np.array([[analysis.totals[name] for name in row] for row in names])
     gaps = np.array([[mean_gap(analysis.instances, name, fmean) for name in row] for row in names])
     rows = [
-        (f"`{selector}`", *(f"{it:.1f}" for it in (*own, own.sum())), f"{gap.mean():.2f}")
+        (f"`{selector}`", *(f"{score:.1f}" for score in (*own, own.sum())), f"{gap.mean():.2f}")
         for selector, own, gap in zip(selectors, points, gaps, strict=True)
     ]
-    rows.append(("Total", *(f"{it:.1f}" for it in points.sum(axis=0)), "", ""))
-    rows.append(("Mean gap %", *(f"{it:.2f}" for it in gaps.mean(axis=0)), "", ""))
-    print_table(("Points", *(f"`{it}`" for it in acceptors), "Total", "Mean gap %"), rows)
+    rows.append(("Total", *(f"{score:.1f}" for score in points.sum(axis=0)), "", ""))
+    rows.append(("Mean gap %", *(f"{mean:.2f}" for mean in gaps.mean(axis=0)), "", ""))
+    print_table(
+        ("Points", *(f"`{acceptor}`" for acceptor in acceptors), "Total", "Mean gap %"), rows
+    )
     print("By points:", ", ".join(analysis.totals))
     print("By best run:", by_best_run(analysis.overall), end="\n\n")
 
@@ -80,7 +82,10 @@ def ranking(runs: list[Run]) -> None:
 
 def by_best_run(comparison: Comparison) -> str:
     """Friedman's test as the paper makes it."""
-    bests = [[min(it.losses(name)) for name in comparison.names] for it in comparison.instances]
+    bests = [
+        [min(instance.losses(name)) for name in comparison.names]
+        for instance in comparison.instances
+    ]
     test = friedman(np.array([merge_ties(row) for row in bests]))
     return f"{test.statistic:.1f}, p = {test.p:.2g}" if test else ""
 
@@ -92,35 +97,41 @@ def gap_cell(instances: list[InstanceResults], name: str) -> str:
 
 
 def mean_seconds(instances: list[InstanceResults], name: str) -> float:
-    return fmean(run["seconds"] for it in instances for run in it.runs[name])
+    return fmean(run["seconds"] for instance in instances for run in instance.runs[name])
 
 
 def gaps(runs: list[Run]) -> None:
     """Where no value is known, gaps are from the best of all runs."""
     analysis = Analysis(runs)
     names, rows, durations = analysis.overall.names, [], []
-    for instance_set, instances in group_by(analysis.instances, lambda it: it.instance_set).items():
-        known = [it for it in instances if it.best_known] or instances
+    for instance_set, instances in group_by(
+        analysis.instances, lambda result: result.instance_set
+    ).items():
+        known = [instance for instance in instances if instance.best_known] or instances
         test = by_best_run(Comparison(instance_set, instances))
         rows.append(
-            (f"{instance_set} ({len(known)})", *(gap_cell(known, it) for it in names), test)
+            (f"{instance_set} ({len(known)})", *(gap_cell(known, name) for name in names), test)
         )
         if known[0].best_known and len(loose := without_exact_fits(known)) < len(known):
-            cells = (gap_cell(loose, it) for it in names)
+            cells = (gap_cell(loose, name) for name in names)
             rows.append((f"Without exact fits ({len(loose)})", *cells, ""))
-        durations.append((instance_set, *(f"{mean_seconds(instances, it):.2f}" for it in names)))
+        durations.append(
+            (instance_set, *(f"{mean_seconds(instances, name):.2f}" for name in names))
+        )
     print_table(("Set", *names, "Friedman's χ²"), rows)
     print_table(("Seconds a run", *names), durations)
     worst = sorted(
-        (it for it in analysis.instances if it.best_known),
-        key=lambda it: -fmean(mean_gap([it], name, min) for name in names),
+        (result for result in analysis.instances if result.best_known),
+        key=lambda result: -fmean(mean_gap([result], name, min) for name in names),
     )
-    furthest = ((it.instance, *(gap_cell([it], name) for name in names)) for it in worst[:5])
+    furthest = (
+        (result.instance, *(gap_cell([result], name) for name in names)) for result in worst[:5]
+    )
     print_table(("Furthest off", *names), furthest)
 
 
 def without_exact_fits(instances: list[InstanceResults]) -> list[InstanceResults]:
-    return [it for it in instances if it.instance not in EXACT_FITS]
+    return [result for result in instances if result.instance not in EXACT_FITS]
 
 
 @cache
@@ -147,7 +158,7 @@ def middling(runs: list[Run]) -> None:
         "Without exact fits": without_exact_fits(analysis.instances),
     }
     rows = (
-        (f"{label} ({len(part)})", *(f"{mean_gap(part, it, fmean):.2f}" for it in names))
+        (f"{label} ({len(part)})", *(f"{mean_gap(part, name, fmean):.2f}" for name in names))
         for label, part in parts.items()
     )
     print_table(("50 to 150 clients", *names), rows)

@@ -18,7 +18,7 @@ from hyflex_clrp import Instance
 
 def _scale(instance: Instance, costs: Any) -> int:
     numbers = (costs, *instance.amounts.values(), instance.service_array)
-    if all(np.array_equal(it, it.round()) for it in numbers):
+    if all(np.array_equal(array, array.round()) for array in numbers):
         return 1
     return 10 if instance.rounding == "tenths" else 1000
 
@@ -31,7 +31,7 @@ def solve_with_pyvrp(instance: Instance, depots: list[int], seconds: float, seed
     scale, timed = _scale(instance, costs), instance.is_timed
 
     def whole(**values: float) -> dict[str, int]:
-        return {name: round(scale * it) for name, it in values.items() if it < math.inf}
+        return {name: round(scale * value) for name, value in values.items() if value < math.inf}
 
     def window(site: int) -> dict[str, int]:
         return whole(

@@ -34,7 +34,9 @@ class Strings(Loop):
     name = "strings"
 
     def run(self, search: Search) -> None:
-        strings = next(it for it in search.state.heuristics if it.name == "strings")
+        strings = next(
+            heuristic for heuristic in search.state.heuristics if heuristic.name == "strings"
+        )
         slot = search.construct()
         while True:
             search.apply(strings, slot)

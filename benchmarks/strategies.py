@@ -24,18 +24,27 @@ def main() -> None:
         run["configuration"]: (run["loop"], run["selector"], run["acceptor"])
         for run in load_runs(STORE, "strategies")
     }
-    best = {key: min(min(runs.values()) for runs in it.values()) for key, it in costs.items()}
+    best = {
+        key: min(min(runs.values()) for runs in by_name.values()) for key, by_name in costs.items()
+    }
     table = medians(costs, roles)
     cells = {}
     for rank, name in sorted(zip(mean_ranks(table), roles, strict=True)):
-        gaps = (cost / best[key] - 1 for key, it in costs.items() for cost in it[name].values())
+        gaps = (
+            cost / best[key] - 1
+            for key, by_name in costs.items()
+            for cost in by_name[name].values()
+        )
         cells[roles[name]] = f"{rank:.1f} ({100 * fmean(gaps):.2f})"
     acceptors = dict.fromkeys(acceptor for loop, _, acceptor in cells if loop == "ils")
-    rows = ((f"`{it}`", *(cells[loop, "ts", it] for loop in LOOPS)) for it in acceptors)
-    print_table(("Acceptor, with `ts`", *(f"`{it}`" for it in LOOPS)), rows)
-    selectors = [(f"`{key[1]}`", it) for key, it in cells.items() if key[::2] == ("ils", "sa")]
+    rows = (
+        (f"`{acceptor}`", *(cells[loop, "ts", acceptor] for loop in LOOPS))
+        for acceptor in acceptors
+    )
+    print_table(("Acceptor, with `ts`", *(f"`{loop}`" for loop in LOOPS)), rows)
+    selectors = [(f"`{key[1]}`", cell) for key, cell in cells.items() if key[::2] == ("ils", "sa")]
     print_table(("Selector, with `ils` and `sa`", "Rank (gap %)"), selectors)
-    loops = [(f"`{key[0]}`", it) for key, it in cells.items() if key[0] not in LOOPS]
+    loops = [(f"`{key[0]}`", cell) for key, cell in cells.items() if key[0] not in LOOPS]
     print_table(("Loop", "Rank (gap %)"), loops)
     print(len(roles), "configurations:", friedman(table))
 

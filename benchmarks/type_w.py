@@ -55,7 +55,7 @@ def main(stores: list[Path]) -> None:
     references = read_references()
     studies = {store: solved_runs(store) for store in stores}
     for store, runs in studies.items():
-        for run in sorted(runs, key=lambda it: it["cost"]):
+        for run in sorted(runs, key=lambda record: record["cost"]):
             keep_if_cheaper(store, run, reference_of(run, references))
     write_references(references)
     for runs in studies.values():

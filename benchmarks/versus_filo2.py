@@ -59,7 +59,7 @@ def main() -> None:
         ours = hyflex_py.run(path, time_limit=seconds, seed=arguments.seed)
         best = ours.best_known or min(theirs, ours.cost)
         gaps.append([100 * (cost / best - 1) for cost in (theirs, ours.cost)])
-        length = statistics.fmean(len(it["clients"]) for it in ours.solution["routes"])
+        length = statistics.fmean(len(route["clients"]) for route in ours.solution["routes"])
         cells = " | ".join(f"{gap:.2f}" for gap in gaps[-1])
         print(f"| {path.stem} | {length:.0f} | {seconds:.0f} | {cells} |", flush=True)
     means = " | ".join(f"{statistics.fmean(column):.2f}" for column in zip(*gaps, strict=True))

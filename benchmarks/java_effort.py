@@ -1,6 +1,6 @@
-"""Fits the tariff of Java's heuristics to measured times, and shows how fair it is.
+"""Fits the effort model of Java's heuristics to measured times, and shows how accurate it is.
 
-Run `hyflex experiment benchmarks/studies/java-tariff.toml --jobs 1` first.
+Run `hyflex experiment benchmarks/studies/java-effort.toml --jobs 1` first.
 """
 
 import argparse
@@ -33,7 +33,7 @@ class Survey(Loop):
 
     def run(self, search):
         rng, climbers = search.state.rng, search.of_kind(Kind.LOCAL_SEARCH)
-        others = [it for it in search.state.heuristics if it not in climbers]
+        others = [heuristic for heuristic in search.state.heuristics if heuristic not in climbers]
 
         def setting():
             return rng.random() ** 2
@@ -76,7 +76,7 @@ def calls_of(store, record):
 def fit(samples, used):
     """Gamma regression, so that the mean effort is right. No instance counts for over 50 calls."""
     rows = np.concatenate(samples)
-    weights = np.concatenate([np.full(len(it), min(1, 50 / len(it))) for it in samples])
+    weights = np.concatenate([np.full(len(sample), min(1, 50 / len(sample))) for sample in samples])
     centre = rows[:, 1:-1].mean(axis=0)
     factors, logs = rows[:, 1:-1] - centre, np.log(rows[:, -1])
 
@@ -93,11 +93,11 @@ def fit(samples, used):
 def factors_used(subdomain):
     """Which factors apply to each heuristic: only the settings that Java reads."""
     heuristics = JavaProblem(instances()[f"{subdomain}-0"], Random(0)).heuristics()
-    used = {it.name: [1, *map(bool, it.settings), 1] for it in heuristics}
+    used = {heuristic.name: [1, *map(bool, heuristic.settings), 1] for heuristic in heuristics}
     return {**used, "construct": [1, 0, 0, 0]}
 
 
-def write_tariff(runs):
+def write_models(runs):
     rows = [("subdomain", "heuristic", *FACTORS)]
     for subdomain in SUBDOMAINS:
         own = [calls for record, calls in runs if record["subdomain"] == subdomain]
@@ -105,7 +105,7 @@ def write_tariff(runs):
             powers = fit([calls[name] for calls in own if name in calls], used)
             rows.append((subdomain, name, *(f"{power:z.3f}" for power in powers)))
     Path(effort_model.__file__).with_suffix(".csv").write_text(
-        "".join(f"{','.join(it)}\n" for it in rows)
+        "".join(f"{','.join(row)}\n" for row in rows)
     )
 
 
@@ -114,28 +114,30 @@ def show_fairness(runs):
         "| Instance | Tariff over time | Share misplaced | By a count of calls |\n|---|---|---|---|"
     )
     for record, calls in runs:
-        tariffs = effort_model.effort_models(instances()[record["instance"]])
+        models = effort_model.effort_models(instances()[record["instance"]])
         charged, measured, counts = [], [], []
         for name, rows in calls.items():
-            own = tariffs[name]
+            own = models[name]
             powers = (own.intensity, own.depth, own.change)
             charged.append(own.scale * np.exp(rows[:, 2:-1] @ powers).sum())
             measured.append(rows[:, -1].sum())
             counts.append(len(rows))
         # The share of the budget that is charged to another heuristic than the one that took it.
-        shares = [np.array(it) / sum(it) for it in (measured, charged, counts)]
-        errors = " | ".join(f"{abs(it - shares[0]).sum() / 2:.0%}" for it in shares[1:])
+        shares = [np.array(amounts) / sum(amounts) for amounts in (measured, charged, counts)]
+        errors = " | ".join(f"{abs(share - shares[0]).sum() / 2:.0%}" for share in shares[1:])
         print(f"| `{record['instance']}` | {sum(charged) / sum(measured):.2f} | {errors} |")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("store", type=Path)
-    parser.add_argument("--write", action="store_true", help="replace the package's tariff.csv")
+    parser.add_argument(
+        "--write", action="store_true", help="replace the package's effort_model.csv"
+    )
     options = parser.parse_args()
     runs = [(record, calls_of(options.store, record)) for record in load_runs(options.store)]
     if options.write:
-        write_tariff([run for run in runs if run[0]["group"] == "fitted"])
+        write_models([run for run in runs if run[0]["group"] == "fitted"])
     show_fairness([run for run in runs if run[0]["group"] == "held out"])
 
 

@@ -1,7 +1,7 @@
 """Does a loop withstand a pool with as many bad heuristics added as it has good ones?
 
-Each loop runs on the cluttered pool, and on the clean one with half the time. A third of what is
-added is useless, a third slow and a third ruinous, and their declared kinds vary.
+Each loop runs on the enlarged pool, and on the original one with half the time. A third of what is
+added is useless, a third slow and a third destructive, and their declared kinds vary.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ INSTANCES = (
     *("prins/coord200-10-2", "tuzun/coordP131112"),
 )
 SLOW_REPEATS = 10
-RUINOUS_REPEATS = 30
+DESTRUCTIVE_REPEATS = 30
 
 
 def useless(solution: Any, context: Context) -> tuple[Any, int]:
@@ -47,34 +47,39 @@ def slow(solution: Any, context: Context) -> tuple[Any, int]:
     return solution, effort
 
 
-def ruinous(solution: Any, context: Context) -> tuple[Any, int]:
+def destructive(solution: Any, context: Context) -> tuple[Any, int]:
     """Applies the pool's first mutation again and again, at full intensity."""
     effort, own = 0, Context(context.problem, context.rng, intensity=1.0)
-    mutation = next(it for it in context.problem.heuristics() if it.kind is Kind.MUTATION)
-    for _ in range(RUINOUS_REPEATS):
+    mutation = next(
+        heuristic for heuristic in context.problem.heuristics() if heuristic.kind is Kind.MUTATION
+    )
+    for _ in range(DESTRUCTIVE_REPEATS):
         solution, spent = call(mutation, solution, own)
         effort += spent
     return solution, effort
 
 
-def clutter(count: int) -> list[LLH[Any]]:
+def bad_heuristics(count: int) -> list[LLH[Any]]:
     kinds = [
         (useless, Kind.MUTATION),
         (slow, Kind.LOCAL_SEARCH),
-        (ruinous, Kind.MUTATION),
+        (destructive, Kind.MUTATION),
         (useless, Kind.LOCAL_SEARCH),
         (slow, Kind.RUIN_RECREATE),
-        (ruinous, Kind.RUIN_RECREATE),
+        (destructive, Kind.RUIN_RECREATE),
     ]
     chosen = enumerate(itertools.islice(itertools.cycle(kinds), count))
-    return [FunctionLLH(f"{it.__name__}-{place}", kind, it) for place, (it, kind) in chosen]
+    return [
+        FunctionLLH(f"{function.__name__}-{place}", kind, function)
+        for place, (function, kind) in chosen
+    ]
 
 
 def gap(path: str, loop: str, seconds: float, cluttered: bool, seed: int) -> float:
     subject, added = resolve_instance(path), []
     if cluttered:
         problem = subject.domain.prepare(subject.instance, "full", Random(0))
-        added = clutter(len(problem.heuristics()))
+        added = bad_heuristics(len(problem.heuristics()))
     result = hyflex_py.run(subject, loop=loop, time_limit=seconds, seed=seed, heuristics=added)
     assert result.gap is not None, f"{path} has no best-known value"
     return result.gap
@@ -96,9 +101,11 @@ def main() -> None:
         for name in INSTANCES:
             seeds = range(1, arguments.seeds + 1)
             runs = [[pool.submit(gap, name, *column, seed) for column in columns] for seed in seeds]
-            rows.append([median(it.result() for it in own) for own in zip(*runs, strict=True)])
-            print(f"{name:24}" + "".join(f"{it:9.3f}" for it in rows[-1]), flush=True)
-    print(f"{'Mean':24}" + "".join(f"{fmean(it):9.3f}" for it in zip(*rows, strict=True)))
+            rows.append(
+                [median(future.result() for future in own) for own in zip(*runs, strict=True)]
+            )
+            print(f"{name:24}" + "".join(f"{gap:9.3f}" for gap in rows[-1]), flush=True)
+    print(f"{'Mean':24}" + "".join(f"{fmean(column):9.3f}" for column in zip(*rows, strict=True)))
 
 
 if __name__ == "__main__":
