@@ -3,7 +3,8 @@
 import itertools
 import math
 
-from hyflex_clrp.instance.model import EARTH_RADIUS_KM, LOAD_TOLERANCE, ROUNDING_SLACK
+from hyflex_clrp.instance.model import EARTH_RADIUS_KM, ROUNDING_SLACK
+from hyflex_clrp.instance.tolerance import RELATIVE_TOLERANCE
 
 
 def optimum(instance):
@@ -49,7 +50,7 @@ def _arc_cost(instance, origin, end):
 
 
 def _fits(load, capacity):
-    return load <= capacity * (1 + LOAD_TOLERANCE)
+    return load <= capacity * (1 + RELATIVE_TOLERANCE)
 
 
 def _subsets(clients):

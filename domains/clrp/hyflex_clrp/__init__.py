@@ -1,4 +1,8 @@
-"""Capacitated location-routing: its instances, and the `clrp` domain."""
+"""Capacitated location-routing: open depots, and route vehicles from them to the clients.
+
+The folders follow the data: `read/` makes an `instance/`, `search/` or `exact/` solves it,
+`checker/` verifies the plan, and `write/` presents it. `domain` connects them to the kernel.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Clrp", "Instance", "Load", "VehicleType", "from_arrays", "from_frame"]
 
-_HOMES = {
+_MODULES = {
     "Clrp": "domain",
     "Instance": "instance.model",
     "Load": "instance.fleet",
@@ -25,6 +29,6 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     # Every command imports this package, and must not wait for NumPy.
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)

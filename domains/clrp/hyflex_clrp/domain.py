@@ -1,4 +1,7 @@
-"""The capacitated location-routing domain."""
+"""The domain `clrp`, which connects the routing code to the kernel.
+
+Every command imports this module, so its methods import NumPy and Numba only when they are called.
+"""
 
 from __future__ import annotations
 
@@ -51,16 +54,12 @@ class Clrp(Options, ProblemDomain["Instance"]):
 
     def read(self, path: Path) -> Instance:
         from hyflex_clrp.read.files import read_instance
-        from hyflex_clrp.read.listed import as_its_library_has_it
-        from hyflex_clrp.read.recognise import require_stated_size
-        from hyflex_clrp.read.rounding import require_meaningful_rounding
-        from hyflex_clrp.read.tables.roles import keeping_roles
+        from hyflex_clrp.read.rounding import require_meaningful_rounding, with_library_conventions
 
-        require_stated_size(path)
-        with collecting_notes() as notes, keeping_roles(self.columns):
+        with collecting_notes() as notes:
             instance = read_instance(path, self)
             with naming(path):
-                instance = self._configure(as_its_library_has_it(instance, path, self.catalogue))
+                instance = self._configure(with_library_conventions(instance, path, self.catalogue))
                 require_meaningful_rounding(instance, self)
         return evolve(instance, reading=notes)
 
@@ -80,8 +79,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
     def adopt(self, instance: Any) -> Instance:
         from hyflex_clrp.instance.model import Instance
         from hyflex_clrp.instance.validation import validate
-        from hyflex_clrp.read.files import with_tables
-        from hyflex_clrp.read.tables.roles import keeping_roles
+        from hyflex_clrp.read.tables.reader import with_tables
 
         if not isinstance(instance, Instance):
             raise InputError(
@@ -91,7 +89,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
         if self.depots is not None:
             raise InputError("--depots goes with an instance file that holds only clients")
         validate(instance)  # Its arrays may have been changed since it was made.
-        with collecting_notes(*instance.reading) as notes, keeping_roles(self.columns):
+        with collecting_notes(*instance.reading) as notes:
             adopted = self._configure(with_tables(instance, self))
         return adopted if tuple(notes) == adopted.reading else evolve(adopted, reading=notes)
 
@@ -104,7 +102,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return instance
 
     def _specialise(self, instance: Instance) -> Instance:
-        """The instance as this domain's kind of problem."""
+        """Return the instance as this domain's kind of problem, which has no pickups."""
         if instance.pickup is None:
             return instance
         if instance.pickup.any():
@@ -158,7 +156,7 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return self.catalogue.best_known(*catalogue_keys(instance))
 
     def paper_budget(self, instance: Instance) -> int:
-        """5 (n + m + K)², with K the least number of vehicles that can carry the load."""
+        """Return 5 (n + m + K)² for n clients and m depots, if the load needs K vehicles."""
         from hyflex_clrp.instance.feasibility import min_vehicles
 
         return 5 * (instance.num_clients + instance.num_depots + min_vehicles(instance)) ** 2

@@ -1,4 +1,4 @@
-"""The options of both routing domains."""
+"""The options that both routing domains take. Each field becomes a command-line flag."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ class Options:
     """How to read an instance, and what to change in it."""
 
     vehicle_capacity: float | None = parameter(
-        None, "What a vehicle holds. Needed if the file does not say.", above=0
+        None, "How much a vehicle holds. Needed if the file does not say.", above=0
     )
     vehicle_cost: float | None = parameter(
         None, "The fixed cost of a route. Default: the file's, or 0.", at_least=0
@@ -24,11 +24,11 @@ class Options:
     )
     rounding: str | None = parameter(
         None,
-        "Round each arc's cost up, down, to the nearest or down to tenths; only the total up; "
-        "or nothing. Default: the format's.",
+        "How to round each arc's cost; tenths rounds down to one decimal, and total rounds only "
+        "the total up. Default: the format's.",
         choices=("none", "up", "nearest", "down", "tenths", "total"),
     )
-    matrix: Path | None = parameter(None, "Distances from row to column, by id.")  # noqa: RUF009
+    matrix: Path | None = parameter(None, "A table of distances between the sites.")  # noqa: RUF009
     depots: Path | None = parameter(None, "The depots, if in a file of their own.")  # noqa: RUF009
     force_open: str | None = parameter(None, "Ids of depots that must be open, with commas.")
     force_shut: str | None = parameter(None, "Ids of depots that must stay shut, with commas.")
@@ -51,7 +51,7 @@ class Options:
     merged_amounts: str | None = parameter(
         None, "Take an amount that is merged over several rows for each of them.", choices=("each",)
     )
-    max_vehicles: int | None = parameter(None, "The most routes in all.", at_least=1)
+    max_vehicles: int | None = parameter(None, "The most routes that a plan may have.", at_least=1)
     max_duration: float | None = parameter(
         None, "The longest that a route may take; see --duration-unit.", above=0
     )
@@ -59,9 +59,9 @@ class Options:
         None, "The longest that a route may be; see --distance-unit.", above=0
     )
     speed: float | None = parameter(
-        None, "Distance for each hour or, if times have no unit, for each unit of time.", above=0
+        None, "The distance driven per hour or, if times have no unit, per unit of time.", above=0
     )
-    times: Path | None = parameter(None, "Travel times from row to column, by id.")  # noqa: RUF009
+    times: Path | None = parameter(None, "A table of travel times between sites.")  # noqa: RUF009
     vehicles: Path | None = parameter(None, "A table of vehicles or their types.")  # noqa: RUF009
     columns: str | None = parameter(
         None, 'What headings mean, as in "Menge=demand (kg),Rent=opening_cost,Fee=ignore".'
@@ -91,8 +91,8 @@ class Options:
     )
     planning_days: float | None = parameter(
         None,
-        "On how many days the routes are driven in the year, month or week that headings name; "
-        "of several, in the longest.",
+        "On how many days the routes are driven in the period that headings name, such as a "
+        "year. If they name several periods, the longest is meant.",
         above=0,
     )
     raw_units: bool = parameter(

@@ -1,4 +1,4 @@
-"""Location-routing with simultaneous pickup and delivery."""
+"""The domain `clrpspd`, which adds pickups to `clrp` and shares all its other code."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Clrpspd"]
 
-_PAPER_ROUTE_COST = 20.0
-_PAPER_SMALL_BELOW = 100
+# The paper charges this for a route on instances with fewer than so many clients.
+_PAPER_ROUTE_COST, _PAPER_SMALL_BELOW = 20.0, 100
 
 
 @frozen(kw_only=True)
@@ -37,8 +37,8 @@ class Clrpspd(Clrp):
     )
     paper_costs: bool = parameter(
         False,
-        "The paper's costs: where arcs are rounded up, round only the total; "
-        "otherwise, under 100 clients, charge 20 a route.",
+        "Use the paper's costs: if arcs are rounded up, round only the total; "
+        "otherwise charge 20 for a route if there are fewer than 100 clients.",
     )
 
     @classmethod
@@ -47,18 +47,14 @@ class Clrpspd(Clrp):
             from hyflex_clrp.read.recognise import has_pickups
 
             return 3 if has_pickups(source) else 0
-        return (
-            3 if super().recognises(source) and getattr(source, "pickup", None) is not None else 0
-        )
+        with_pickups = getattr(source, "pickup", None) is not None
+        return 3 if with_pickups and super().recognises(source) else 0
 
     def read(self, path: Path) -> Instance:
-        """No pickups are made up in place of the file's own, if the options leave those out."""
-        leaves_out = (
-            self.skip_sheets
-            or "skip" in (self.hidden_rows, self.hidden_columns)
-            or "ignore" in str(self.columns).casefold()
-        )
-        if leaves_out and not (self.split or self.parity) and self.recognises(path):
+        """If the options leave out the file's own pickups, none are made up in their place."""
+        from hyflex_clrp.read.tables.reader import leaves_out_data
+
+        if leaves_out_data(self) and not (self.split or self.parity) and self.recognises(path):
             return evolve(self, split="none").read(path)
         return super().read(path)
 

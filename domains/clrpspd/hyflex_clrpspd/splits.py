@@ -1,6 +1,4 @@
-"""Deliveries and pickups made from the demands of a CLRP instance."""
-
-from __future__ import annotations
+"""The literature's rules for making deliveries and pickups from a CLRP instance's demands."""
 
 import math
 from fractions import Fraction
@@ -11,14 +9,19 @@ from attrs import evolve
 from hyflex_clrp.instance.model import Instance
 from hyflex_py import InputError
 
-_SWING = {"w": Fraction(4, 5), "z": Fraction(1, 5)}
+_VARIATION = {"w": Fraction(4, 5), "z": Fraction(1, 5)}
 
 
 def split_demand(instance: Instance, split: str, parity: str = "odd") -> Instance:
-    """Apply split w, z, x or y. Counting from 1, clients of this `parity` get the larger pickup."""
-    if split in _SWING:
+    """Return the instance with pickups.
+
+    Splits w and z deliver the demand, and pick up 80% or 20% more or less than it, rounded down.
+    Counting from 1, the clients of this `parity` get the larger pickup. Split x delivers the share
+    min(x / y, y / x) of the demand and picks up the rest, and split y does the reverse.
+    """
+    if split in _VARIATION:
         larger = 1 if parity == "odd" else 0
-        factors = {larger: 1 + _SWING[split], 1 - larger: 1 - _SWING[split]}
+        factors = {larger: 1 + _VARIATION[split], 1 - larger: 1 - _VARIATION[split]}
         # Exact arithmetic on the decimal as written: in floats, (1 - 0.8) * 10 floors to 1.
         pickup = [
             math.floor(Fraction(repr(demand)) * factors[number % 2])

@@ -1,21 +1,8 @@
-"""Judges a saved solution in plain Python, with no code from the search."""
+"""Verifies and costs a saved solution in plain Python. It shares no code with the search.
 
-from hyflex_clrp.checker.routes import (
-    Route,
-    arc_loads,
-    depot_loads,
-    open_depots,
-    parse_routes,
-    travel_cost,
-)
+`routes` parses the solution, `schedule` times a route, and `violations` tests each constraint.
+"""
+
 from hyflex_clrp.checker.violations import check
 
-__all__ = [
-    "Route",
-    "arc_loads",
-    "check",
-    "depot_loads",
-    "open_depots",
-    "parse_routes",
-    "travel_cost",
-]
+__all__ = ["check"]

@@ -1,6 +1,4 @@
-"""A saved solution's routes, with their costs and loads."""
-
-from __future__ import annotations
+"""Parses the routes of a saved solution, and computes their costs and loads."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,84 +11,90 @@ from hyflex_clrp.instance.model import Instance, SiteId
 
 
 class Route(NamedTuple):
-    """A route's place in the solution, from 1, and its depot and clients by index, from 0."""
+    """A route of a solution.
+
+    Attributes:
+        number: Its position in the solution, from 1.
+        clients: The clients in order, by their index among the clients.
+        sites: The site numbers of its depot, its clients and its depot again.
+    """
 
     number: int
     depot: int
     clients: list[int]
+    sites: list[int]
     vehicle: VehicleType
-
-    def sites(self, instance: Instance) -> list[int]:
-        """By site number, from the depot and back."""
-        return [self.depot, *(instance.num_depots + client for client in self.clients), self.depot]
 
 
 def parse_routes(instance: Instance, solution: object) -> tuple[list[Route], list[str]]:
-    """The routes that can be understood, and a sentence for each thing that cannot."""
+    """Return the routes that can be understood, and a sentence for each thing that cannot."""
     entries = solution.get("routes") if isinstance(solution, Mapping) else None
     if not isinstance(entries, list | tuple):
         return [], ["the solution has no list of 'routes'"]
     depots = {site_id: index for index, site_id in enumerate(instance.depot_ids)}
     clients = {site_id: index for index, site_id in enumerate(instance.client_ids)}
     fleet = {vehicle.name: vehicle for vehicle in instance.fleet}
-    routes, faults = [], []
+    routes, violations = [], []
 
-    def find(site_id: object, known: Mapping[SiteId, int], title: str) -> int | None:
+    def index_of(site_id: object, known: Mapping[SiteId, int], context: str) -> int | None:
         site_id = canonical_id(site_id, known)
-        # The exact type is asked for, since True and 1.0 would pass for 1 in a dictionary.
+        # The type is tested, since True and 1.0 would pass for 1 in a dictionary.
         if isinstance(site_id, int | str) and not isinstance(site_id, bool) and site_id in known:
             return known[site_id]
         example = next(iter(known))
         hint = "" if type(site_id) is type(example) else f" (ids look like {example!r})"
-        faults.append(f"{title} {site_id!r}, which the instance does not have{hint}")
+        violations.append(f"{context} {site_id!r}, which the instance does not have{hint}")
         return None
 
     for number, entry in enumerate(entries, 1):
+        title = f"route {number}"
         stops = entry.get("clients") if isinstance(entry, Mapping) else None
         if not isinstance(stops, list | tuple) or "depot" not in entry:
-            faults.append(f"route {number} needs a 'depot' and a list of 'clients'")
+            violations.append(f"{title} needs a 'depot' and a list of 'clients'")
             continue
         if not stops:
-            faults.append(f"route {number} has no clients")
-        depot = find(entry["depot"], depots, f"route {number} leaves from depot")
-        found = [find(stop, clients, f"route {number} visits client") for stop in stops]
+            violations.append(f"{title} has no clients")
+        depot = index_of(entry["depot"], depots, f"{title} leaves from depot")
+        indices = (index_of(stop, clients, f"{title} visits client") for stop in stops)
+        served = [client for client in indices if client is not None]
         if depot is None:
             continue
         if (vehicle := _vehicle_of(entry, instance.depot_ids[depot], fleet)) is None:
-            faults.append(
-                f"route {number} needs a 'vehicle', one of: {', '.join(list(fleet)[:20])}"
-            )
+            violations.append(f"{title} needs a 'vehicle', one of: {', '.join(list(fleet)[:20])}")
             continue
-        routes.append(Route(number, depot, [it for it in found if it is not None], vehicle))
-    return routes, faults
+        sites = [depot, *(len(depots) + client for client in served), depot]
+        routes.append(Route(number, depot, served, sites, vehicle))
+    return routes, violations
 
 
 def _vehicle_of(
     entry: Mapping[str, object], depot: SiteId, fleet: dict[str, VehicleType]
 ) -> VehicleType | None:
-    """The type that a route names. It need not, if only one can start from its depot."""
+    """Return the type that a route names, or else the only type that can start from its depot."""
     if len(fleet) == 1:
         return next(iter(fleet.values()))
     if "vehicle" in entry:
         return fleet.get(canonical_id(str(entry["vehicle"]), fleet))
-    usable = [it for it in fleet.values() if it.depot in (None, depot)]
+    usable = [vehicle for vehicle in fleet.values() if vehicle.depot in (None, depot)]
     return usable[0] if len(usable) == 1 else None
 
 
-def open_depots(instance: Instance, routes: Sequence[Route]) -> list[int]:
-    """The depots that are paid for: those with a route, and those forced open."""
-    used = {route.depot for route in routes}
-    return [at for at in range(instance.num_depots) if at in used or instance.forced_open[at]]
+def routes_by_open_depot(instance: Instance, routes: Sequence[Route]) -> dict[int, list[Route]]:
+    """Group routes by depot, in order. A depot that is forced open is listed even without any."""
+    by_depot: dict[int, list[Route]] = {depot: [] for depot in range(instance.num_depots)}
+    for route in routes:
+        by_depot[route.depot].append(route)
+    return {depot: own for depot, own in by_depot.items() if own or instance.forced_open[depot]}
 
 
 def travel_cost(instance: Instance, route: Route) -> float:
-    """The cost of a route's arcs; infinite if one cannot be driven."""
-    cost = math.fsum(instance.arc_cost(*arc) for arc in pairwise(route.sites(instance)))
+    """Return the cost of a route's arcs, which is infinite if one cannot be driven."""
+    cost = math.fsum(instance.arc_cost(*arc) for arc in pairwise(route.sites))
     return cost if cost == math.inf else route.vehicle.cost_per_distance * cost
 
 
 def arc_loads(goods: Instance | Load, route: Route) -> list[float]:
-    """The load on leaving the depot, then on leaving each client."""
+    """Return the load on leaving the depot, and then the load on leaving each client."""
     loads = [math.fsum(goods.delivery[route.clients].tolist())]
     for client in route.clients:
         collected = 0.0 if goods.pickup is None else float(goods.pickup[client])
@@ -98,10 +102,7 @@ def arc_loads(goods: Instance | Load, route: Route) -> list[float]:
     return loads
 
 
-def depot_loads(instance: Instance, routes: Sequence[Route], depot: int) -> dict[str, float]:
-    """A depot's total "demand", or its total "delivery" and "pickup"."""
-    clients = [client for route in routes if route.depot == depot for client in route.clients]
-    delivered = math.fsum(instance.delivery[clients].tolist())
-    if instance.pickup is None:
-        return {"demand": delivered}
-    return {"delivery": delivered, "pickup": math.fsum(instance.pickup[clients].tolist())}
+def total_amounts(instance: Instance, routes: Sequence[Route]) -> dict[str, float]:
+    """Return the total "demand" of some routes, or their total "delivery" and "pickup"."""
+    clients = [client for route in routes for client in route.clients]
+    return {noun: math.fsum(values[clients].tolist()) for noun, values in instance.amounts.items()}

@@ -1,4 +1,4 @@
-"""`hyflex exact`."""
+"""The command `hyflex exact`."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ import click
 
 from hyflex_clrp.exact.solver import DEFAULT_SECONDS, ExactResult, load, solve_loaded
 from hyflex_py import InputError, PluginError
-from hyflex_py.cli.common import (
+from hyflex_py.cli import (
     EXIT_FAILED,
     EXIT_INTERRUPTED,
     InstanceCommand,
+    Output,
     print_reading_notes,
 )
-from hyflex_py.cli.output import Output
 from hyflex_py.files import atomic_path, require_writable
+from hyflex_py.text import format_value
 
 if TYPE_CHECKING:
     from hyflex_clrp.instance.model import Instance
@@ -35,7 +36,7 @@ _ENDINGS = {
 @click.option(
     "--time-limit", metavar="SECONDS", type=float, default=DEFAULT_SECONDS, show_default=True
 )
-@click.option("--seed", metavar="N", type=int, default=1, help="For the search for a first plan.")
+@click.option("--seed", metavar="N", type=int, default=1, help="The seed of the first search.")
 @click.option("--initial", metavar="RESULT.json", help="Start from this solution.")
 @click.option("--out", metavar="FILE", multiple=True, help="Save the result. Repeatable.")
 @click.option("--plot", metavar="FILE", multiple=True, help="Draw the result. Repeatable.")
@@ -57,7 +58,7 @@ def command(
     as_json: bool,
     write_model: str | None,
 ) -> None:
-    """Prove a small routing instance's optimum, or bound it."""
+    """Prove the optimum of a small routing instance, or a lower bound."""
     configured, loaded = load(instance, domain, options)
     print_reading_notes(configured, loaded)
     output = Output(configured, loaded, out, plot, as_json, [initial])
@@ -94,9 +95,7 @@ def _write_model(instance: Instance, path: Path, initial: str | None) -> None:
 
 
 def _conclusion(result: ExactResult) -> str:
-    from hyflex_py.cli.display import number
-
-    cost, bound = number(result.cost), number(result.bound)
+    cost, bound = format_value(result.cost), format_value(result.bound)
     if result.optimal:
         return f"Proved optimal: cost {cost}, bound {bound}, gap 0%."
     if not result.feasible and result.stopped == "finished":
@@ -105,5 +104,5 @@ def _conclusion(result: ExactResult) -> str:
     known = "no bound yet" if result.bound is None else f"bound {bound}"
     if not result.feasible:
         return f"No feasible plan was found {when}: {known}."
-    gap = "" if result.optimality_gap is None else f", gap {number(result.optimality_gap)}%"
+    gap = "" if result.optimality_gap is None else f", gap {format_value(result.optimality_gap)}%"
     return f"Not proved optimal {when}: cost {cost}, {known}{gap}."

@@ -1,30 +1,30 @@
-"""Valid inequalities on sets of clients that a fractional solution violates."""
+"""Separation: finds valid inequalities on sets of clients that a fractional solution violates.
 
-from __future__ import annotations
+A collection of sets is a matrix of zeros and ones, with a row for each set and a column for each
+site. `travel` holds the value of each arc's variable.
+"""
 
 import itertools
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hyflex_clrp.exact.formulation import COUNT_SLACK, Formulation
-from hyflex_clrp.exact.mip import Row, total
+from hyflex_clrp.exact.formulation import COUNT_SLACK, Formulation, sum_on
+from hyflex_clrp.exact.mip import Constraint
+from hyflex_clrp.instance.fields import Floats
 
-Floats = NDArray[np.float64]
-
-MOST_CLIENTS_TO_ENUMERATE = 13
-LEAST_VIOLATION = 0.02
-CAPACITY_CUTS_A_ROUND = 25
-DEPOT_CUTS_A_ROUND = 4  # For each depot and direction.
+MAX_CLIENTS_TO_ENUMERATE = 13
+MIN_VIOLATION = 0.02
+MAX_CAPACITY_CUTS = 25  # In each round.
+MAX_DEPOT_CUTS = 4  # In each round, for each depot and direction.
 
 
-def violated_cuts(formulation: Formulation, values: Floats) -> list[Row]:
-    """The most violated cuts of each family."""
+def violated_cuts(formulation: Formulation, values: Floats) -> list[Constraint]:
+    """Return the most violated cuts of each family."""
     first, sites = formulation.clients.start, formulation.clients.stop
     travel, assignment = np.zeros((sites, sites)), np.zeros((sites, first))
-    for table, columns in ((travel, formulation.travelled), (assignment, formulation.assigned)):
-        table[tuple(zip(*columns, strict=True))] = values[list(columns.values())]
+    for table, variables in ((travel, formulation.travelled), (assignment, formulation.assigned)):
+        table[tuple(zip(*variables, strict=True))] = values[list(variables.values())]
     sets = np.pad(_candidate_sets(travel[first:, first:]), ((0, 0), (first, 0)))
     return [
         *_capacity_cuts(formulation, sets, travel),
@@ -35,9 +35,9 @@ def violated_cuts(formulation: Formulation, values: Floats) -> list[Row]:
 
 
 def _candidate_sets(travel: Floats) -> Floats:
-    """A row of zeros and ones a set: all sets, or those grown along busy arcs from each client."""
+    """Return all sets of clients or, if those are many, sets grown greedily from each client."""
     count = len(travel)
-    if count <= MOST_CLIENTS_TO_ENUMERATE:
+    if count <= MAX_CLIENTS_TO_ENUMERATE:
         return (np.arange(1, 2**count)[:, None] >> np.arange(count) & 1).astype(float)
     closeness = travel + travel.T
     grown = [np.eye(count, dtype=bool)]
@@ -50,7 +50,7 @@ def _candidate_sets(travel: Floats) -> Floats:
 
 def _worst(violation: Floats, most: int) -> list[int]:
     order = np.argsort(-violation, kind="stable")[:most]
-    return [int(index) for index in order if violation[index] > LEAST_VIOLATION]
+    return [int(index) for index in order if violation[index] > MIN_VIOLATION]
 
 
 def _loads(formulation: Formulation, sets: Floats) -> Floats:
@@ -58,45 +58,43 @@ def _loads(formulation: Formulation, sets: Floats) -> Floats:
     return loads
 
 
-def _capacity_cuts(formulation: Formulation, sets: Floats, travel: Floats) -> Iterator[Row]:
-    """A set that needs r routes holds at most (its size - r) arcs."""
-    most_arcs = sets.sum(axis=1) - np.maximum(1, np.ceil(_loads(formulation, sets) - COUNT_SLACK))
-    columns = formulation.travelled
-    for index in _worst((sets @ travel * sets).sum(axis=1) - most_arcs, CAPACITY_CUTS_A_ROUND):
-        arcs = itertools.product(np.flatnonzero(sets[index]).tolist(), repeat=2)
-        inside = total(columns[origin, end] for origin, end in arcs if (origin, end) in columns)
-        yield Row("capacity_cut", inside, upper=most_arcs[index])
+def _capacity_cuts(formulation: Formulation, sets: Floats, travel: Floats) -> Iterator[Constraint]:
+    """Rounded capacity inequalities: a set S that needs r routes holds at most |S| - r arcs."""
+    max_arcs = sets.sum(axis=1) - np.maximum(1, np.ceil(_loads(formulation, sets) - COUNT_SLACK))
+    for index in _worst((sets @ travel * sets).sum(axis=1) - max_arcs, MAX_CAPACITY_CUTS):
+        members = np.flatnonzero(sets[index]).tolist()
+        arcs = itertools.product(members, members)
+        yield Constraint("capacity_cut", sum_on(arcs, formulation.travelled), upper=max_arcs[index])
 
 
-def _overflow_cuts(formulation: Formulation, sets: Floats, travel: Floats) -> Iterator[Row]:
-    """What a depot cannot hold of a set leaves it in vehicles that do not go straight there."""
+def _overflow_cuts(formulation: Formulation, sets: Floats, travel: Floats) -> Iterator[Constraint]:
+    """The part of a set's load that a depot cannot hold needs vehicles that leave for elsewhere."""
     outflow, loads = sets @ travel * (1 - sets), _loads(formulation, sets)
-    columns = formulation.travelled
     for depot in formulation.depots:
         needed = np.ceil(loads * (1 - COUNT_SLACK) - formulation.capacity[depot] - COUNT_SLACK)
-        for index in _worst(needed - outflow.sum(axis=1) + outflow[:, depot], DEPOT_CUTS_A_ROUND):
+        for index in _worst(needed - outflow.sum(axis=1) + outflow[:, depot], MAX_DEPOT_CUTS):
             ends = [end for end in np.flatnonzero(sets[index] == 0).tolist() if end != depot]
             arcs = itertools.product(np.flatnonzero(sets[index]).tolist(), ends)
-            exits = total(columns[arc] for arc in arcs if arc in columns)
-            yield Row("overflow_cut", exits, lower=needed[index])
+            yield Constraint(
+                "overflow_cut", sum_on(arcs, formulation.travelled), lower=needed[index]
+            )
 
 
 def _depot_cuts(
     formulation: Formulation, sets: Floats, travel: Floats, assignment: Floats, reverse: bool
-) -> Iterator[Row]:
+) -> Iterator[Constraint]:
     """If a member belongs to a depot, an arc leaves the set for that depot or another client."""
     outside = 1 - sets
     outside[:, : formulation.clients.start] = 0
     outflow = sets @ travel
     to_clients = (outflow * outside).sum(axis=1)
-    columns = formulation.travelled
     for depot in formulation.depots:
         shares = sets * assignment[:, depot]
         violation = shares.max(axis=1) - to_clients - outflow[:, depot]
-        for index in _worst(violation, DEPOT_CUTS_A_ROUND):
+        for index in _worst(violation, MAX_DEPOT_CUTS):
             members = np.flatnonzero(sets[index]).tolist()
             ends = [depot, *np.flatnonzero(outside[index]).tolist()]
             arcs = itertools.product(ends, members) if reverse else itertools.product(members, ends)
-            exits = total(columns[arc] for arc in arcs if arc in columns)
+            exits = sum_on(arcs, formulation.travelled)
             member = formulation.assigned[int(shares[index].argmax()), depot]
-            yield Row("depot_cut", exits | {member: -1.0}, lower=0)
+            yield Constraint("depot_cut", exits | {member: -1.0}, lower=0)

@@ -1,6 +1,4 @@
-"""A mixed-integer program under construction, and its hand-over to HiGHS."""
-
-from __future__ import annotations
+"""Collects the variables and constraints of a mixed-integer program, and loads them into HiGHS."""
 
 import math
 import os
@@ -10,19 +8,21 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+# A linear expression: the coefficient of each variable, by the variable's index.
 Terms = dict[int, float]
 
 
-class Column(NamedTuple):
+class Variable(NamedTuple):
+    """A variable from `lower` to 1."""
+
     name: str
     cost: float
     lower: float
-    upper: float
     integer: bool
 
 
-class Row(NamedTuple):
-    """The constraint lower <= sum of coefficient * column <= upper."""
+class Constraint(NamedTuple):
+    """The constraint lower <= terms <= upper."""
 
     name: str
     terms: Terms
@@ -30,83 +30,70 @@ class Row(NamedTuple):
     upper: float = math.inf
 
 
-def total(columns: Iterable[int], coefficient: float = 1.0) -> Terms:
-    """The sum of some columns. Join sums of different columns with `|`."""
-    return dict.fromkeys(columns, coefficient)
+def sum_of(variables: Iterable[int], coefficient: float = 1.0) -> Terms:
+    """Return the sum of some variables. Use `|` to add sums that have no variable in common."""
+    return dict.fromkeys(variables, coefficient)
 
 
 class Program:
-    """Columns and rows, to be minimised."""
+    """A mixed-integer program whose cost is to be minimised."""
 
     def __init__(self) -> None:
-        self.columns: list[Column] = []
-        self.rows: list[Row] = []
+        self.variables: list[Variable] = []
+        self.constraints: list[Constraint] = []
 
-    def variable(
-        self,
-        name: str,
-        cost: float = 0.0,
-        lower: float = 0.0,
-        upper: float = 1.0,
-        integer: bool = True,
-    ) -> int:
-        """Add a column, by default a binary one, and return its number."""
-        self.columns.append(Column(name, float(cost), float(lower), float(upper), integer))
-        return len(self.columns) - 1
+    def variable(self, name: str, cost: float = 0, lower: float = 0, integer: bool = True) -> int:
+        """Add a variable, by default a binary one, and return its index."""
+        self.variables.append(Variable(name, float(cost), float(lower), integer))
+        return len(self.variables) - 1
 
     def equal(self, name: str, terms: Terms, value: float) -> None:
-        self.rows.append(Row(name, terms, value, value))
+        self.constraints.append(Constraint(name, terms, value, value))
 
     def at_most(self, name: str, terms: Terms, value: float) -> None:
-        self.rows.append(Row(name, terms, upper=value))
+        self.constraints.append(Constraint(name, terms, upper=value))
 
     def at_least(self, name: str, terms: Terms, value: float) -> None:
-        self.rows.append(Row(name, terms, lower=value))
+        self.constraints.append(Constraint(name, terms, lower=value))
 
-    def load(self, cost_scale: float = 1.0, relaxed: bool = False) -> Any:
-        """A silent solver that holds the program or, if `relaxed`, its linear relaxation."""
+    def to_highs(self, cost_scale: float = 1.0, relaxed: bool = False) -> Any:
+        """Return a silent solver that holds the program or, if `relaxed`, its linear relaxation."""
         highs = highspy.Highs()
         highs.silent()
-        names, costs, lower, upper, integer = zip(*self.columns, strict=True)
-        numbers = np.arange(len(names), dtype=np.int32)
-        require(highs.addVars(len(names), np.array(lower), np.array(upper)))
-        require(highs.changeColsCost(len(names), numbers, cost_scale * np.array(costs)))
+        _, costs, lower, integer = zip(*self.variables, strict=True)
+        count, indices = len(costs), np.arange(len(costs), dtype=np.int32)
+        require_ok(highs.addVars(count, np.array(lower), np.ones(count)))
+        require_ok(highs.changeColsCost(count, indices, cost_scale * np.array(costs)))
         if not relaxed:
-            require(highs.changeColsIntegrality(len(names), numbers, np.array(integer, np.uint8)))
-        add_rows(highs, self.rows)
+            require_ok(highs.changeColsIntegrality(count, indices, np.array(integer, np.uint8)))
+        add_constraints(highs, self.constraints)
         return highs
 
     def write(self, path: str) -> None:
-        """Write an MPS or LP file, chosen by the extension, with the columns' and rows' names."""
-        highs = self.load()
-        for number, column in enumerate(self.columns):
-            highs.passColName(number, column.name)
-        for number, row in enumerate(self.rows):
-            highs.passRowName(number, row.name)
-        require(highs.writeModel(path))
+        """Write an MPS or LP file, chosen by the extension, with all the names."""
+        highs = self.to_highs()
+        for index, variable in enumerate(self.variables):
+            highs.passColName(index, variable.name)
+        for index, constraint in enumerate(self.constraints):
+            highs.passRowName(index, constraint.name)
+        require_ok(highs.writeModel(path))
         with open(path, "rb") as file:  # HiGHS does not notice a write that fails.
             file.seek(max(0, file.seek(0, os.SEEK_END) - 20))
             if file.read().splitlines()[-1:] not in ([b"end"], [b"ENDATA"]):
                 raise OSError("it was cut short; is the disk full?")
 
 
-def add_rows(highs: Any, rows: Sequence[Row]) -> None:
-    """Add rows to a solver."""
-    starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
-    require(
-        highs.addRows(
-            len(rows),
-            np.array([row.lower for row in rows], float),
-            np.array([row.upper for row in rows], float),
-            starts[-1],
-            starts[:-1],
-            np.array([column for row in rows for column in row.terms], np.int32),
-            np.array([value for row in rows for value in row.terms.values()], float),
-        )
-    )
+def add_constraints(highs: Any, constraints: Sequence[Constraint]) -> None:
+    """Add constraints to a solver, as the rows of a sparse matrix."""
+    lower = np.array([row.lower for row in constraints], float)
+    upper = np.array([row.upper for row in constraints], float)
+    starts = np.cumsum([0, *(len(row.terms) for row in constraints)], dtype=np.int32)
+    indices = np.array([index for row in constraints for index in row.terms], np.int32)
+    values = np.array([value for row in constraints for value in row.terms.values()], float)
+    require_ok(highs.addRows(len(lower), lower, upper, len(values), starts[:-1], indices, values))
 
 
-def require(status: Any) -> None:
-    """HiGHS reports errors by status, and would go on with half a model."""
+def require_ok(status: Any) -> None:
+    """HiGHS reports an error by its status, and would go on with half a model."""
     if status == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS rejected the model")

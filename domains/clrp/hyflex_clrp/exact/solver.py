@@ -1,4 +1,4 @@
-"""A short search, then the proof, joined into one result."""
+"""Runs a short heuristic search and then the exact method, and joins them into one result."""
 
 from __future__ import annotations
 
@@ -9,35 +9,35 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import attrs
-from attrs import evolve, frozen
+from attrs import asdict, evolve, frozen
 
 from hyflex_py import InputError, PluginError, ProblemDomain, Result, TracePoint, run
+from hyflex_py.cli import instance_settings, load_instance, raise_if_interrupted
 
 if TYPE_CHECKING:
-    from hyflex_clrp.exact.branch_and_cut import Finding
+    from hyflex_clrp.exact.branch_and_cut import Progress
     from hyflex_clrp.instance.model import Instance
 
 DEFAULT_SECONDS = 60.0
-MOST_CLIENTS = 150
-MOST_PAIRS_TIMES_DEPOTS = 200_000
+MAX_CLIENTS = 150
+MAX_PAIRS_TIMES_DEPOTS = 200_000
 # The search for a first plan ends at whichever of these comes first.
-SEARCH_SHARE, SEARCH_EVALS_A_CLIENT = 0.2, 100
+SEARCH_SHARE, SEARCH_EVALS_PER_CLIENT = 0.2, 100
 SECONDS_BETWEEN_LOG_LINES = 2.0
 # A cost within this share of the bound is optimal.
-TOLERANCE = 1e-7
+OPTIMALITY_TOLERANCE = 1e-7
 
 logger = logging.getLogger("hyflex")
 
 
 @frozen(kw_only=True)
 class ExactResult(Result):
-    """A result with what was proved of it.
+    """A result, with what the exact method proved about it.
 
     Without a solution, `stopped` is "finished" only if the instance is proved infeasible.
 
     Attributes:
-        bound: No plan costs less. None if the solver found no bound in time, or there is no plan.
+        bound: A lower bound on the cost, or None if none was found in time or no plan exists.
         optimality_gap: The cost less the bound, in percent of the cost.
         optimal: Whether the solution is proved optimal.
     """
@@ -71,10 +71,8 @@ def solve(
         PluginError: The solver failed. The error's `result` holds the best plan until then.
         KeyboardInterrupt: Ctrl-C. Once the search has begun, it has such a `result` too.
     """
-    from hyflex_py.cli.common import unless_interrupted
-
     loaded = load(instance, domain, options)
-    return unless_interrupted(solve_loaded(instance, *loaded, time_limit, seed, initial))
+    return raise_if_interrupted(solve_loaded(instance, *loaded, time_limit, seed, initial))
 
 
 def load(
@@ -82,7 +80,6 @@ def load(
 ) -> tuple[ProblemDomain[Any], Instance]:
     """Read an instance as `hyflex run` would, and refuse one that the solver cannot take."""
     from hyflex_clrp.instance.model import Instance
-    from hyflex_py.cli.common import load_instance
 
     configured, instance = load_instance(source, domain, options)
     if not isinstance(instance, Instance):
@@ -92,10 +89,10 @@ def load(
             f"the exact solver cannot honour {' or '.join(constraints)}. Use `hyflex run`"
         )
     clients, depots = instance.num_clients, int((~instance.forced_shut).sum())
-    if clients > MOST_CLIENTS or math.comb(clients + 1, 2) * depots > MOST_PAIRS_TIMES_DEPOTS:
+    if clients > MAX_CLIENTS or math.comb(clients + 1, 2) * depots > MAX_PAIRS_TIMES_DEPOTS:
         raise InputError(
             f"{instance.name or 'the instance'} is too large for the exact solver, with "
-            f"{clients:,} clients and {depots:,} depots: it takes up to {MOST_CLIENTS} clients, "
+            f"{clients:,} clients and {depots:,} depots: it takes up to {MAX_CLIENTS} clients, "
             "fewer if there are many depots. Use `hyflex run`"
         )
     return configured, instance
@@ -109,9 +106,8 @@ def solve_loaded(
     seed: int,
     initial: Any,
 ) -> ExactResult:
-    """`solve`, given what `load` returned for the source."""
+    """Do the work of `solve`, given the domain and instance that `load` made of the source."""
     from hyflex_clrp.exact.worker import prove_within
-    from hyflex_py.cli.common import settings_of
 
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise InputError(f"--time-limit must be a finite number above 0, not {time_limit}")
@@ -124,51 +120,44 @@ def solve_loaded(
             seed=seed,
             initial=initial,
             time_limit=SEARCH_SHARE * time_limit,
-            max_evals=SEARCH_EVALS_A_CLIENT * instance.num_clients,
+            max_evals=SEARCH_EVALS_PER_CLIENT * instance.num_clients,
         )
     except KeyboardInterrupt as interrupt:
         if not hasattr(interrupt, "result"):
             raise
         first = interrupt.result
-    progress = _Progress(domain, instance, first, time_limit, settings_of(source, domain))
+    search = {key: value for key, value in first.configuration.items() if key != "options"}
+    settings = {**instance_settings(source, domain), "time_limit": time_limit, "search": search}
+    incumbent = _Incumbent(domain, instance, evolve(first, configuration=settings))
     if first.stopped == "interrupted":
-        return progress.result("interrupted")
+        return incumbent.result("interrupted")
     try:
-        done = prove_within(time_limit - first.seconds, instance, first.solution, progress.hear)
+        done = prove_within(time_limit - first.seconds, instance, first.solution, incumbent.update)
     except KeyboardInterrupt:
-        return progress.result("interrupted")
+        return incumbent.result("interrupted")
     except (RuntimeError, OSError) as cause:
         error = PluginError(f"the exact solver failed: {cause}")
-        error.result = progress.result("error")
+        error.result = incumbent.result("error")
         raise error from cause
-    return progress.result("finished" if done else "time-limit")
+    return incumbent.result("finished" if done else "time-limit")
 
 
-class _Progress:
-    """The best plan and the highest bound so far."""
+class _Incumbent:
+    """The best plan and the highest lower bound so far."""
 
-    def __init__(
-        self,
-        domain: ProblemDomain[Any],
-        instance: Instance,
-        first: Result,
-        time_limit: float,
-        settings: dict[str, Any],
-    ) -> None:
-        self._domain, self._instance, self._time_limit = domain, instance, time_limit
-        self._best, self._settings = first, settings
-        self._bound = -math.inf
+    def __init__(self, domain: ProblemDomain[Any], instance: Instance, first: Result) -> None:
+        self._domain, self._instance = domain, instance
+        self._best, self._bound = first, -math.inf
         self._began = time.monotonic() - first.seconds
         self._next_line_at = 0.0
 
-    def hear(self, finding: Finding) -> None:
-        if finding.solution is not None:
-            self._consider(finding.solution)
-        self._bound = max(self._bound, finding.bound)
-        cost = self._best.cost
+    def update(self, progress: Progress) -> None:
+        if progress.solution is not None:
+            self._consider(progress.solution)
+        self._bound = max(self._bound, progress.bound)
         if self._seconds() >= self._next_line_at and math.isfinite(self._bound):
             self._next_line_at = self._seconds() + SECONDS_BETWEEN_LOG_LINES
-            best = "none yet" if cost is None else f"{cost:,.2f}"
+            best = "none yet" if self._best.cost is None else f"{self._best.cost:,.2f}"
             logger.info(f"{self._seconds():6.1f} s  best {best}  bound {self._bound:,.2f}")
 
     def result(self, stopped: str) -> ExactResult:
@@ -177,20 +166,18 @@ class _Progress:
         best, cost = self._best, self._best.cost
         bound, gap = max(self._bound, 0.0) if math.isfinite(self._bound) else None, None
         if bound is not None and self._instance.round_total_up:
-            bound = math.ceil(bound - TOLERANCE * abs(bound))
+            bound = math.ceil(bound - OPTIMALITY_TOLERANCE * abs(bound))
         if bound is not None and cost is not None:
-            if cost - bound <= TOLERANCE * abs(cost):
+            if cost - bound <= OPTIMALITY_TOLERANCE * abs(cost):
                 bound = cost
             gap = 100 * (cost - bound) / abs(cost) if cost else 0.0
-        search = {key: value for key, value in best.configuration.items() if key != "options"}
         changes: dict[str, Any] = {
             "seconds": self._seconds(),
             "stopped": stopped,
             "heuristics": [],
             "versions": {**best.versions, "highspy": version("highspy")},
-            "configuration": {**self._settings, "time_limit": self._time_limit, "search": search},
         }
-        fields = attrs.asdict(best, recurse=False) | changes
+        fields = asdict(best, recurse=False) | changes
         return ExactResult(**fields, bound=bound, optimality_gap=gap, optimal=gap == 0)
 
     def _seconds(self) -> float:
@@ -200,16 +187,16 @@ class _Progress:
         best, verdict = self._best, self._domain.check(self._instance, solution)
         better = best.cost is None or verdict.cost < best.cost - 1e-12 * abs(best.cost)
         if verdict.ok and better:
-            cost = _plain(verdict.cost)
+            cost = _int_if_whole(verdict.cost)
             self._best = evolve(
                 best,
                 cost=cost,
                 feasible=True,
                 solution=solution,
-                cost_parts={name: _plain(part) for name, part in verdict.parts.items()},
+                cost_parts={name: _int_if_whole(part) for name, part in verdict.parts.items()},
                 trace=[*best.trace, TracePoint(best.evaluations, self._seconds(), cost)],
             )
 
 
-def _plain(value: float) -> float:
+def _int_if_whole(value: float) -> float:
     return int(value) if float(value).is_integer() else float(value)

@@ -1,26 +1,20 @@
-"""Runs the proof in a child process, which can be ended at any moment.
+"""Runs branch and cut in a child process, which can be ended at any moment.
 
 HiGHS can go many seconds without looking at its clock or at Ctrl-C.
 """
 
-from __future__ import annotations
-
-import contextlib
+import multiprocessing
 import os
-import pickle
-import queue
-import signal
-import subprocess
-import sys
-import threading
 import time
 from collections.abc import Callable, Mapping
-from typing import IO, Any
+from typing import Any
 
-from hyflex_clrp.exact.branch_and_cut import Finding, prove
+from threadpoolctl import threadpool_limits
+
+from hyflex_clrp.exact.branch_and_cut import Progress, prove
 from hyflex_clrp.instance.model import Instance
+from hyflex_py.processes import start_worker, stop_worker
 
-_DONE = None
 _POLL_SECONDS = 0.1
 
 
@@ -28,75 +22,38 @@ def prove_within(
     seconds: float,
     instance: Instance,
     start: Mapping[str, Any] | None,
-    report: Callable[[Finding], None],
+    report: Callable[[Progress], None],
 ) -> bool:
-    """Like `prove`, but give up after some time. True if the proof was completed."""
+    """Run `prove` for at most so many seconds, and return whether it finished."""
     deadline = time.monotonic() + seconds
-    messages: queue.SimpleQueue[Finding | Exception | None] = queue.SimpleQueue()
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,  # Ctrl-C is for the parent alone.
-    )
-    assert child.stdin and child.stdout
-    talk = threading.Thread(
-        target=_converse, args=(child.stdin, child.stdout, (instance, start), messages.put)
-    )
+    pipe, childs_end = multiprocessing.Pipe()
+    with childs_end:
+        child = start_worker("spawn", _serve, childs_end)
     try:
-        talk.start()
+        pipe.send((instance, start))
         while (left := deadline - time.monotonic()) > 0:
-            with contextlib.suppress(queue.Empty):
-                message = messages.get(timeout=min(left, _POLL_SECONDS))
-                if message is _DONE:
+            if pipe.poll(min(left, _POLL_SECONDS)):
+                if (message := pipe.recv()) is None:
                     return True
                 if isinstance(message, Exception):
                     raise message
                 report(message)
         return False
+    except (EOFError, ConnectionError) as error:
+        raise RuntimeError("its process ended unexpectedly") from error
     finally:
-        child.kill()
-        talk.join()
-        child.communicate()
+        stop_worker(child)
+        pipe.close()
 
 
-def _converse(
-    requests: IO[bytes], replies: IO[bytes], task: object, deliver: Callable[[Any], None]
-) -> None:
+def _serve(pipe: Any) -> None:
+    """Send each `Progress` to the parent, and at the end None or the error."""
+    os.dup2(2, 1)  # Whatever HiGHS prints must not mix with a result on standard output.
+    threadpool_limits(1)
+    instance, start = pipe.recv()
     try:
-        _send(requests, task)
-        while True:
-            deliver(pickle.load(replies))
-    except (OSError, EOFError, pickle.UnpicklingError):
-        deliver(RuntimeError("its process ended unexpectedly"))
-
-
-def _send(stream: IO[bytes], message: object) -> None:
-    pickle.dump(message, stream)
-    stream.flush()
-
-
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
-
-
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Whatever HiGHS prints is no message.
-    instance, start = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    try:
-        prove(instance, start, lambda finding: _send(replies, finding))
-    except BrokenPipeError:
-        os._exit(1)
+        prove(instance, start, pipe.send)
     except Exception as error:
-        _send(replies, RuntimeError(str(error) or type(error).__name__))
+        pipe.send(RuntimeError(str(error) or type(error).__name__))
     else:
-        _send(replies, _DONE)
-
-
-if __name__ == "__main__":
-    _serve()
+        pipe.send(None)

@@ -1,14 +1,13 @@
-"""What makes a valid instance plainly unsolvable, so that no search is spent on it."""
-
-from __future__ import annotations
+"""Necessary conditions for a feasible plan, so that no search is spent on a hopeless instance."""
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hyflex_clrp.instance.bin_packing import cannot_pack
+from hyflex_clrp.instance.fields import Floats
 from hyflex_clrp.instance.fleet import VehicleType
 from hyflex_clrp.instance.model import Instance
 from hyflex_clrp.instance.size_limits import MAX_MATRIX_SITES
@@ -17,16 +16,16 @@ from hyflex_py import InputError
 
 
 def refuse_if_infeasible(instance: Instance) -> None:
-    """Raise `InputError`, naming the client or the limit that rules out every plan."""
+    """Raise an `InputError` that names the client or the limit that rules out every plan."""
     room = instance.depot_capacity[~instance.forced_shut]
     if not room.size:
         raise InputError("every depot is forced shut")
-    fleet = [it for it in instance.fleet if it.count and instance.depots_of(it)]
-    if not fleet or not instance.max_vehicles:
+    fleet = [vehicle for vehicle in instance.fleet if vehicle.count and instance.depots_of(vehicle)]
+    if not fleet:
         raise InputError("there is no vehicle at any depot that may open")
     depots = "depots that are not forced shut" if instance.forced_shut.any() else "depots"
-    vehicle = f"the {'largest ' * (len(fleet) > 1)}vehicle capacity"
-    for noun, amounts, capacities in _dimensions(instance, fleet):
+    vehicle = "the largest vehicle capacity" if len(fleet) > 1 else "the vehicle capacity"
+    for noun, amounts, capacities in _load_dimensions(instance, fleet):
         _require_each_fits(instance, noun, amounts, vehicle, max(capacities))
         if noun in instance.amounts:
             largest = f"the largest capacity among the {depots}"
@@ -37,7 +36,7 @@ def refuse_if_infeasible(instance: Instance) -> None:
                     f"the {depots} hold the total {noun}, but a client is served by one depot, "
                     "and the clients cannot be packed into them whole"
                 )
-        count, held = _most_held(fleet, capacities, instance.max_vehicles)
+        count, held = _fleet_capacity(fleet, capacities, instance.max_vehicles)
         vehicles = "the one vehicle holds" if count == 1 else f"the {count:g} vehicles hold"
         _require_total_fits(noun, amounts, f"the fleet is too small: {vehicles}", held)
     if instance.constraints():
@@ -45,27 +44,27 @@ def refuse_if_infeasible(instance: Instance) -> None:
 
 
 def min_vehicles(instance: Instance) -> int:
-    """How many of the largest it takes to carry the load."""
+    """Return how many of the largest vehicles it takes to carry the total load."""
     load = max(amounts.sum() for amounts in instance.amounts.values())
     capacity = instance.vehicle_capacity
     return max(1, math.ceil(load / (capacity + tolerance_of(capacity))))
 
 
-def _dimensions(
+def _load_dimensions(
     instance: Instance, fleet: list[VehicleType]
-) -> Iterator[tuple[str, Any, list[float]]]:
-    """Each kind of amount, with what each type of vehicle holds of it."""
+) -> Iterator[tuple[str, Floats, list[float]]]:
+    """Yield the name, the clients' amounts and the vehicles' capacities of each kind of load."""
     for noun, amounts in instance.amounts.items():
-        yield noun, amounts, [it.capacity for it in fleet]
+        yield noun, amounts, [vehicle.capacity for vehicle in fleet]
     for load in instance.loads:
-        capacities = [it.capacities[load.name] for it in fleet]
+        capacities = [vehicle.capacities[load.name] for vehicle in fleet]
         yield load.name, load.delivery, capacities
         if load.pickup is not None:
             yield f"{load.name} to pick up", load.pickup, capacities
 
 
 def _require_each_fits(
-    instance: Instance, noun: str, amounts: Any, holder: str, capacity: float
+    instance: Instance, noun: str, amounts: Floats, holder: str, capacity: float
 ) -> None:
     too_big = np.flatnonzero(exceeds(amounts, capacity))
     if too_big.size:
@@ -76,144 +75,144 @@ def _require_each_fits(
         )
 
 
-def _require_total_fits(noun: str, amounts: Any, holders: str, capacity: float) -> None:
+def _require_total_fits(noun: str, amounts: Floats, holders: str, capacity: float) -> None:
     if exceeds(amounts.sum(), capacity):
         raise InputError(
             f"the total {noun} is {amounts.sum():.15g}, but {holders} only {capacity:.15g}"
         )
 
 
-def _most_held(
-    fleet: list[VehicleType], capacities: list[float], most: float
+def _fleet_capacity(
+    fleet: list[VehicleType], capacities: list[float], max_vehicles: float
 ) -> tuple[float, float]:
-    """How many vehicles may drive, and what the largest so many hold."""
+    """Return how many vehicles may drive, and what they hold if the largest are chosen."""
     count = held = 0.0
-    for capacity, own in sorted(zip(capacities, (it.count for it in fleet), strict=True))[::-1]:
-        if count < most and capacity:
-            taken = min(own, most - count)
+    counts = (vehicle.count for vehicle in fleet)
+    for capacity, available in sorted(zip(capacities, counts, strict=True), reverse=True):
+        if count < max_vehicles and capacity:
+            taken = min(available, max_vehicles - count)
             count, held = count + taken, held + taken * capacity
     return count, held
 
 
+class _RoundTrips(NamedTuple):
+    """The lengths and times from a depot to every site, and back."""
+
+    length_out: Floats
+    time_out: Floats
+    length_back: Floats
+    time_back: Floats
+
+
 def _require_each_reachable(instance: Instance, fleet: list[VehicleType]) -> None:
-    """A client must pass on a route of its own, or by the shortest ways if those are shorter."""
-    suspects = np.arange(instance.num_depots, instance.num_depots + instance.num_clients)
-    reasons: dict[int, tuple[int, float, str]] = {}
-    straight = instance.matrix is None and instance.travel_time is None
-    clock = TimeTolerances.of(instance)
-    for detours in (False, True):
-        if detours and straight and instance.rounding == "none":
-            break
-        if detours and instance.num_depots + instance.num_clients > MAX_MATRIX_SITES:
+    """Each client must be feasible on a route of its own, with some vehicle from some depot."""
+    sites = np.arange(instance.num_depots, instance.num_sites)
+    sites, cause = _unreachable(instance, fleet, sites, None)
+    has_matrix = instance.matrix is not None or instance.travel_time is not None
+    # Without the triangle inequality, a path through other sites may beat the direct arc.
+    if sites.size and (has_matrix or instance.rounding != "none"):
+        if instance.num_sites > MAX_MATRIX_SITES:
             return
-        ways, reasons = _Ways(instance, detours), {}
-        for vehicle in fleet:
-            for depot in instance.depots_of(vehicle):
-                suspects = _failing(instance, clock, ways, vehicle, depot, suspects, reasons)
-                if not suspects.size:
-                    return
-    client = instance.client_ids[suspects[0] - instance.num_depots]
-    others = f". Nor can {suspects.size - 1} more clients" if suspects.size > 1 else ""
-    raise InputError(f"client {client} cannot be served: {reasons[suspects[0]][2]}{others}")
+        lengths, times = instance.length_matrix(), instance.time_matrix()
+        depots = np.flatnonzero(~instance.forced_shut)
+        paths = (_dijkstra(matrix, depots) for matrix in (lengths, times, lengths.T, times.T))
+        sites, cause = _unreachable(instance, fleet, sites, _RoundTrips(*paths))
+    if sites.size:
+        others = f". Nor can {sites.size - 1} more clients" if sites.size > 1 else ""
+        raise InputError(f"{instance.site_name(sites[0])} cannot be served: {cause}{others}")
 
 
-class _Ways:
-    """Lengths and times between a depot and every site: direct, or bounds from any depot."""
-
-    def __init__(self, instance: Instance, detours: bool) -> None:
-        self._instance, self._shortest = instance, None
-        if detours:
-            lengths, times = instance.length_matrix(), instance.time_matrix()
-            usable = np.flatnonzero(~instance.forced_shut)
-            self._shortest = [_shortest(it, usable) for it in (lengths, lengths.T, times, times.T)]
-
-    def of(self, depot: int) -> list[Any]:
-        """The length out and back, and the time out and back."""
-        if self._shortest is not None:
-            return self._shortest
-        out, back = (self._instance.legs_at(depot, inward) for inward in (False, True))
-        return [out[0], back[0], out[1], back[1]]
-
-
-def _shortest(matrix: Any, sources: Any) -> Any:
-    """Dijkstra's method, from the nearest of the sources to every site."""
-    best, waiting = np.full(len(matrix), math.inf), np.ones(len(matrix), bool)
+def _dijkstra(matrix: Floats, sources: Any) -> Floats:
+    """Return the length of the shortest path from any of the sources to each site."""
+    best, unsettled = np.full(len(matrix), math.inf), np.ones(len(matrix), bool)
     best[sources] = 0.0
-    while (left := np.flatnonzero(waiting & np.isfinite(best))).size:
-        nearest = left[best[left].argmin()]
-        waiting[nearest] = False
+    while (frontier := np.flatnonzero(unsettled & np.isfinite(best))).size:
+        nearest = frontier[best[frontier].argmin()]
+        unsettled[nearest] = False
         np.minimum(best, best[nearest] + matrix[nearest], out=best)
     return best
 
 
-def _failing(
+def _unreachable(
+    instance: Instance, fleet: list[VehicleType], sites: Any, shortest: _RoundTrips | None
+) -> tuple[Any, str]:
+    """Return those of the sites that no vehicle can serve, and why the first of them cannot be.
+
+    Vehicles take the `shortest` paths if those are given, and otherwise the direct arcs.
+    """
+    tolerances = TimeTolerances.of(instance)
+    starts = [(vehicle, depot) for vehicle in fleet for depot in instance.depots_of(vehicle)]
+
+    def violations(vehicle: VehicleType, depot: int, sites: Any) -> Iterator[tuple[Any, Any, str]]:
+        trips = shortest or _RoundTrips(
+            *instance.lengths_and_times(depot, inward=False),
+            *instance.lengths_and_times(depot, inward=True),
+        )
+        return _round_trip_violations(instance, tolerances, trips, vehicle, depot, sites)
+
+    for start in starts:
+        sites = sites[np.any([failed for failed, _, _ in violations(*start, sites)], axis=0)]
+        if not sites.size:
+            return sites, ""
+    # The cause is taken from the vehicle and depot that pass the most tests, and miss by least.
+    first_failures = (
+        next(
+            (-rank, excess, cause)
+            for rank, (failed, excess, cause) in enumerate(violations(*start, sites[:1]))
+            if failed[0]
+        )
+        for start in starts
+    )
+    return sites, min(first_failures)[2]
+
+
+def _round_trip_violations(
     instance: Instance,
-    clock: TimeTolerances,
-    ways: _Ways,
+    tolerances: TimeTolerances,
+    trips: _RoundTrips,
     vehicle: VehicleType,
     depot: int,
     sites: Any,
-    reasons: dict[int, tuple[int, float, str]],
-) -> Any:
-    """The sites that this vehicle cannot serve from here. Keeps the first one's nearest miss."""
-    out, back, time_out, time_back = (it[sites] for it in ways.of(depot))
-    opens, closes = (instance.window_array[sites] - clock.origin).T
-    (start, end), service = instance.window_array[depot] - clock.origin, instance.service_array
-    arrival = start + service[depot] + time_out
-    rest = service[sites] + time_back
-    clients = sites - instance.num_depots
-    overload = np.zeros(len(sites))
-    for _, amounts, (capacity,) in _dimensions(instance, [vehicle]):
-        overload += exceeds(amounts[clients], capacity)
+) -> Iterator[tuple[Any, float, str]]:
+    """Test a round trip to each site against each constraint.
 
-    def show(time: float) -> str:
-        return instance.format_time(clock.origin + time)
+    Yields:
+        Which sites fail the test, and the excess and the cause in words for the first site.
+    """
+    length_out, time_out, length_back, time_back = (legs[sites] for legs in trips)
+    opens, closes = (instance.window_array[sites] - tolerances.origin).T
+    depot_opens, depot_closes = instance.window_array[depot] - tolerances.origin
+    loading = instance.service_array[depot]
+    arrival = depot_opens + loading + time_out
+    rest = instance.service_array[sites] + time_back
 
-    # Values, their limit, its tolerance, and the cause in words.
-    tests: list[tuple[Any, Any, Any, Any]] = [
-        (overload, 0.0, 0.0, lambda *_: "no one vehicle holds all its amounts"),
-        (np.isinf(out), 0.0, 0.0, lambda *_: "no arc that can be driven leads there from a depot"),
-        (np.isinf(back), 0.0, 0.0, lambda *_: "no arc that can be driven leads back to a depot"),
-        (
-            out + back,
-            vehicle.max_distance,
-            tolerance_of(vehicle.max_distance),
-            lambda way, most: (
-                f"the way there and back is {way:.12g}, above the limit of {most:.12g}"
-            ),
-        ),
-        (
-            arrival,
-            closes,
-            clock.window_tolerance[sites],
-            lambda it, most: (
-                f"its window closes at {show(most)}, and the earliest arrival is at {show(it)}"
-            ),
-        ),
-        (
-            np.maximum(arrival, opens) + rest,
-            end,
-            clock.window_tolerance[depot],
-            lambda it, most: (
-                f"a vehicle would be back at {show(it)}, and its depot closes at {show(most)}"
-            ),
-        ),
-        (
-            service[depot] + time_out + rest,
-            vehicle.max_duration,
-            tolerance_of(vehicle.max_duration),
-            lambda it, most: (
-                f"a route to it alone takes {instance.format_duration(it)}, above the "
-                f"limit of {instance.format_duration(most)}"
-            ),
-        ),
-    ]
-    failing = np.zeros(len(sites), bool)
-    for rank, (values, limits, margins, sentence) in enumerate(tests):
-        limits = np.broadcast_to(limits, sites.shape)
-        misses = ~failing & (values > limits + margins)
-        failing |= misses
-        for at in np.flatnonzero(misses):
-            reason = (-rank, float(values[at] - limits[at]), sentence(values[at], limits[at]))
-            reasons[sites[at]] = min(reason, reasons.get(sites[at], reason))
-    return sites[failing]
+    def test(values: Any, limits: Any, margin: Any, show: Any, cause: str) -> Any:
+        value, limit = float(values[0]), float(np.ravel(limits)[0])
+        words = cause.format(value=show(value), limit=show(limit))
+        return values > limits + margin, value - limit, words
+
+    def time_of_day(time: float) -> str:
+        return instance.format_time(tolerances.origin + time)
+
+    overloads = sum(
+        exceeds(amounts[sites - instance.num_depots], capacity)
+        for _, amounts, (capacity,) in _load_dimensions(instance, [vehicle])
+    )
+    yield overloads > 0, 0.0, "no one vehicle holds all its amounts"
+    yield np.isinf(length_out), 0.0, "no arc that can be driven leads there from a depot"
+    yield np.isinf(length_back), 0.0, "no arc that can be driven leads back to a depot"
+
+    limit = vehicle.max_distance
+    cause = "the way there and back is {value}, above the limit of {limit}"
+    yield test(length_out + length_back, limit, tolerance_of(limit), "{:.12g}".format, cause)
+
+    cause = "its window closes at {limit}, and the earliest arrival is at {value}"
+    yield test(arrival, closes, tolerances.window_tolerance[sites], time_of_day, cause)
+
+    back = np.maximum(arrival, opens) + rest
+    cause = "a vehicle would be back at {value}, and its depot closes at {limit}"
+    yield test(back, depot_closes, tolerances.window_tolerance[depot], time_of_day, cause)
+
+    limit, duration = vehicle.max_duration, loading + time_out + rest
+    cause = "a route to it alone takes {value}, above the limit of {limit}"
+    yield test(duration, limit, tolerance_of(limit), instance.format_duration, cause)

@@ -1,6 +1,4 @@
-"""Kinds of vehicle, and the loads beside the main one that they must hold."""
-
-from __future__ import annotations
+"""Types of vehicle, and the further load dimensions that vehicles must hold."""
 
 import math
 from collections.abc import Mapping
@@ -8,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from attrs import field, frozen
+from attrs.converters import optional
 from numpy.typing import NDArray
 
 from hyflex_py import InputError
@@ -21,7 +20,7 @@ def _number(value: Any) -> float:
 
 
 def limit(value: Any) -> float:
-    """A number, or infinity for None."""
+    """Convert a limit to a number. None means that there is no limit, and becomes infinity."""
     return math.inf if value is None else _number(value)
 
 
@@ -36,24 +35,20 @@ def _amounts(values: Any) -> NDArray[np.float64]:
         raise InputError(f"a load must hold only numbers: {error}") from error
 
 
-def _optional_amounts(values: Any) -> NDArray[np.float64] | None:
-    return None if values is None else _amounts(values)
-
-
 @frozen
 class VehicleType:
-    """Vehicles that are alike. Each drives at most one route. A limit of None is no limit.
+    """A group of identical vehicles. Each drives at most one route. A limit of None is no limit.
 
     Attributes:
-        name: What plans call it.
-        capacity: What one holds.
-        count: How many there are.
-        fixed_cost: Paid for each that is used.
-        cost_per_distance: Multiplies the instance's cost of each arc.
-        depot: The id of the only depot that it can start from.
-        max_duration: Of its route, waiting and service included.
-        max_distance: Of its route.
-        capacities: What one holds of each further `Load`, by name.
+        name: The name by which a plan refers to this type.
+        capacity: How much of the main load one vehicle holds.
+        count: How many of these vehicles there are.
+        fixed_cost: The cost of each vehicle that is used.
+        cost_per_distance: A factor on the instance's cost of each arc.
+        depot: The id of the only depot that these vehicles can start from, if there is one.
+        max_duration: The longest that a route may take, with waiting and service.
+        max_distance: The longest distance that a route may cover.
+        capacities: How much one vehicle holds of each further `Load`, by the load's name.
     """
 
     name: str = field(converter=str)
@@ -69,17 +64,17 @@ class VehicleType:
 
 @frozen(eq=False)
 class Load:
-    """A further dimension of the goods, such as volume. Only vehicles limit it, not depots.
+    """A further load dimension, such as volume. Vehicles have a capacity for it, depots do not.
 
     Attributes:
-        delivery: An amount for each client.
-        vehicle_capacity: What any vehicle holds of it at most.
-        pickup: An amount for each client, if the instance has pickups.
+        delivery: The amount that is delivered to each client.
+        vehicle_capacity: The most that any vehicle holds.
+        pickup: The amount that is collected from each client, if the instance has pickups.
     """
 
     name: str = field(converter=str)
     delivery: NDArray[np.float64] = field(converter=_amounts, repr=False)
     vehicle_capacity: float = field(default=math.inf, converter=limit)
     pickup: NDArray[np.float64] | None = field(
-        default=None, converter=_optional_amounts, kw_only=True, repr=False
+        default=None, converter=optional(_amounts), kw_only=True, repr=False
     )

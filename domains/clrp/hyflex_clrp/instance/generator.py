@@ -1,7 +1,5 @@
 """Seeded random instances."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Collection
@@ -11,7 +9,7 @@ import numpy as np
 from attrs import evolve
 
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.planted_constraints import CONSTRAINTS, plant
+from hyflex_clrp.instance.planted_constraints import CONSTRAINTS, plant_constraints
 from hyflex_clrp.instance.size_limits import require_size
 from hyflex_py import InputError, did_you_mean
 
@@ -19,8 +17,8 @@ __all__ = ["generate"]
 
 LAYOUTS = ("uniform", "clustered")
 _SIDE = 100.0
-_LARGEST_AMOUNT = 20
-_LONGEST_DETOUR = 0.5
+_MAX_AMOUNT = 20
+_MAX_DETOUR = 0.5
 
 
 def generate(
@@ -36,17 +34,17 @@ def generate(
     vehicle_cost: float = 20.0,
     constraints: Collection[str] = (),
 ) -> Instance:
-    """A feasible instance on a 100 × 100 square, with whole amounts of at most 20.
+    """Generate a feasible instance on a 100 × 100 square, with whole amounts of at most 20.
 
     Args:
-        clients: How many; their ids count from 1.
-        depots: How many; their ids are "D1", "D2" and so on.
-        seed: One seed gives one instance.
-        layout: "uniform" or "clustered".
+        clients: The number of clients. Their ids count from 1.
+        depots: The number of candidate depots. Their ids are "D1", "D2" and so on.
+        seed: The same seed and arguments always give the same instance.
+        layout: How the clients are spread: "uniform" or "clustered".
         pickups: Whether clients also have pickups.
-        asymmetric: Whether each arc is made longer by its own detour, of up to a half.
-        capacity_ratio: About how many times the depots hold the total demand; 1 is very tight.
-        vehicle_capacity: What a vehicle holds.
+        asymmetric: Whether each arc is made longer by a random detour of up to 50%.
+        capacity_ratio: Roughly, the depots' total capacity over the total demand. 1 is very tight.
+        vehicle_capacity: How much a vehicle holds.
         vehicle_cost: The fixed cost of a route.
         constraints: Any of "windows", "duration", "distance", "fleet", "volume" and "barred".
     """
@@ -66,7 +64,7 @@ def generate(
     points = _uniform(rng, depots)
     points += _clustered(rng, clients) if layout == "clustered" else _uniform(rng, clients)
     coordinates = np.round(points, 2)
-    largest = min(_LARGEST_AMOUNT, int(vehicle_capacity))
+    largest = min(_MAX_AMOUNT, int(vehicle_capacity))
     amounts = [
         [1 + int(rng.random() * largest) for _ in range(clients)]
         for _ in range(2 if pickups else 1)
@@ -80,19 +78,17 @@ def generate(
         delivery=amounts[0],
         pickup=amounts[1] if pickups else None,
         depot_capacity=capacity,
-        opening_cost=[round((0.75 + rng.random() / 2) * 12 * math.sqrt(it)) for it in capacity],
-        matrix=_detours(rng, coordinates.tolist()) if asymmetric else None,
-        forced_open=[False] * depots,
-        forced_shut=[False] * depots,
+        opening_cost=[round((0.75 + rng.random() / 2) * 12 * math.sqrt(size)) for size in capacity],
+        matrix=_matrix_with_detours(rng, coordinates.tolist()) if asymmetric else None,
         vehicle_capacity=vehicle_capacity,
         vehicle_cost=vehicle_cost,
     )
-    return plant(instance, constraints, rng) if constraints else instance
+    return plant_constraints(instance, constraints, rng) if constraints else instance
 
 
 @functools.cache
 def warm_up_instance(clients: int, constrained: bool) -> Instance:
-    """An instance to warm up on, which may need the engine's code for constraints."""
+    """Return an instance to compile the engine on, with or without its code for constraints."""
     plain = generate(clients, 3)
     return evolve(plain, max_vehicles=clients // 3) if constrained else plain
 
@@ -107,14 +103,14 @@ def _clustered(rng: Random, count: int) -> list[list[float]]:
     points: list[list[float]] = []
     while len(points) < count:
         centre = centres[int(rng.random() * len(centres))]
-        point = [at + spread * (sum(rng.random() for _ in range(3)) - 1.5) for at in centre]
-        if all(0 <= at <= _SIDE for at in point):
+        point = [mean + spread * (sum(rng.random() for _ in range(3)) - 1.5) for mean in centre]
+        if all(0 <= coordinate <= _SIDE for coordinate in point):
             points.append(point)
     return points
 
 
 def _capacities(rng: Random, amounts: list[list[int]], depots: int, ratio: float) -> list[int]:
-    """Capacities that hold a hidden assignment of all clients, so that a solution exists."""
+    """Return capacities that hold a round-robin assignment of the clients, so a plan exists."""
     loads = np.zeros((depots, len(amounts)))
     for client, amount in enumerate(zip(*amounts, strict=True)):
         loads[client % depots] += amount
@@ -126,10 +122,10 @@ def _capacities(rng: Random, amounts: list[list[int]], depots: int, ratio: float
     ]
 
 
-def _detours(rng: Random, points: list[list[float]]) -> object:
+def _matrix_with_detours(rng: Random, points: list[list[float]]) -> object:
     matrix = np.empty((len(points), len(points)))
     for origin, start in enumerate(points):
         matrix[origin] = [
-            math.dist(start, end) * (1 + _LONGEST_DETOUR * rng.random()) for end in points
+            math.dist(start, end) * (1 + _MAX_DETOUR * rng.random()) for end in points
         ]
     return np.round(matrix, 2, out=matrix)

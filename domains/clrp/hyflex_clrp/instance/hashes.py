@@ -1,47 +1,38 @@
-"""Hashes of an instance's content."""
-
-from __future__ import annotations
+"""Hashes of an instance's content. Stored results and the catalogue need them never to change."""
 
 import hashlib
 import json
-from pathlib import Path
 
 import numpy as np
 from attrs import fields_dict
 
 from hyflex_clrp.instance.model import Instance
 
-# Stored results and the table of best-known values depend on these names and their order.
+# The hash depends on these names and on their order.
 _SETTINGS = (
-    "geographic",
-    "cost_per_distance",
-    "rounding",
-    "round_total_up",
-    "vehicle_capacity",
-    "vehicle_cost",
+    *("geographic", "cost_per_distance", "rounding", "round_total_up"),
+    *("vehicle_capacity", "vehicle_cost"),
 )
-_ARRAYS = ("delivery", "pickup", "depot_capacity", "opening_cost", "forced_open", "forced_shut")
-# These count only where they are set, so that an instance without them keeps its hash.
-_LATER_ARRAYS = ("windows", "service", "travel_time")
-_LATER_SETTINGS = (
+# These count only where they are set. Add new fields here, so that existing hashes stay valid.
+_OPTIONAL_SETTINGS = (
     *("speed", "max_duration", "max_distance", "max_vehicles"),
     *("rounding_slack", "rounding_scale"),
 )
-
-
-def file_hash(path: Path) -> str:
-    """The SHA-256 of a file's bytes."""
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+_ARRAYS = (
+    *("delivery", "pickup", "depot_capacity", "opening_cost", "forced_open", "forced_shut"),
+    *("windows", "service", "travel_time"),
+)
 
 
 def problem_hash(instance: Instance) -> str:
-    """A hash of all that decides costs and feasibility: not of names, ids or the file's format."""
+    """Hash all that decides costs and feasibility, and so not the name, ids or file format."""
     digest = hashlib.sha256(json.dumps([getattr(instance, name) for name in _SETTINGS]).encode())
-    names = ("coordinates" if instance.matrix is None else "matrix", *_ARRAYS, *_LATER_ARRAYS)
+    if settings := _optional_settings(instance):
+        digest.update(json.dumps(settings).encode())
+    names = ("coordinates" if instance.matrix is None else "matrix", *_ARRAYS)
     arrays = [(name, getattr(instance, name)) for name in names]
-    arrays += (("load", it) for load in instance.loads for it in (load.delivery, load.pickup))
-    if later := _later_settings(instance):
-        digest.update(json.dumps(later).encode())
+    for load in instance.loads:
+        arrays += [("load", load.delivery), ("load", load.pickup)]
     for name, array in arrays:
         if array is not None:
             digest.update(f"{name}{array.shape}".encode())
@@ -50,32 +41,32 @@ def problem_hash(instance: Instance) -> str:
     return digest.hexdigest()
 
 
-def _later_settings(instance: Instance) -> dict[str, object]:
-    defaults = fields_dict(Instance)
-    values = {name: getattr(instance, name) for name in _LATER_SETTINGS}
-    settings = {name: it for name, it in values.items() if it != defaults[name].default}
+def _optional_settings(instance: Instance) -> dict[str, object]:
+    fields = fields_dict(Instance)
+    values = {name: getattr(instance, name) for name in _OPTIONAL_SETTINGS}
+    settings = {name: value for name, value in values.items() if value != fields[name].default}
     if instance.vehicles or instance.loads:
         settings["fleet"] = [
             [
-                *(it.capacity, it.count, it.fixed_cost, it.cost_per_distance),
-                *(it.max_duration, it.max_distance, *it.capacities.values()),
-                None if it.depot is None else instance.depot_ids.index(it.depot),
+                *(vehicle.capacity, vehicle.count, vehicle.fixed_cost, vehicle.cost_per_distance),
+                *(vehicle.max_duration, vehicle.max_distance, *vehicle.capacities.values()),
+                None if vehicle.depot is None else instance.depot_ids.index(vehicle.depot),
             ]
-            for it in instance.fleet
+            for vehicle in instance.fleet
         ]
         settings["pickups"] = [load.pickup is not None for load in instance.loads]
     return settings
 
 
 def catalogue_keys(instance: Instance) -> tuple[str, str | None]:
-    """The problem's hash, and its file's unless an option has changed the problem."""
+    """Return the problem's hash, and its file's hash unless an option has changed the problem."""
     problem = problem_hash(instance)
     file, as_read = instance.provenance or (None, None)
     return problem, file if as_read == problem else None
 
 
 def fingerprint(instance: Instance) -> str:
-    """A hash of the problem and of the ids by which its solutions name sites."""
+    """Hash the problem together with the ids by which its solutions name sites and vehicles."""
     content = [problem_hash(instance), instance.depot_ids, instance.client_ids]
     content += (vehicle.name for vehicle in instance.vehicles)
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()

@@ -1,6 +1,4 @@
-"""Adds constraints to a generated instance, around a hidden plan that keeps them all."""
-
-from __future__ import annotations
+"""Adds constraints to a generated instance, fitted around a planted solution that meets them."""
 
 import itertools
 import math
@@ -16,26 +14,26 @@ from hyflex_clrp.instance.fleet import Load, VehicleType
 from hyflex_clrp.instance.model import Instance
 
 CONSTRAINTS = ("windows", "duration", "distance", "fleet", "volume", "barred")
-_SERVICE = 10.0
-_NARROWEST, _WIDEST = 20, 120
+_SERVICE_TIME = 10.0
+_MIN_WINDOW, _MAX_WINDOW = 20, 120
 _BARRED_SHARE = 0.1
-# Each type's name, with its capacity and fixed cost as shares of the instance's, and its rate.
+# A type's name, its capacity and fixed cost as shares of the instance's, and its cost per distance.
 _TYPES = (("truck", 1.0, 1.0, 1.0), ("van", 0.5, 0.6, 0.7))
 
 
-class _Route(NamedTuple):
+class _PlantedRoute(NamedTuple):
     sites: list[int]
     vehicle: str
 
 
-def plant(instance: Instance, constraints: Collection[str], rng: Random) -> Instance:
-    """Only `rng.random` is used, whose stream never changes."""
-    routes = _hidden_plan(instance, mixed="fleet" in constraints)
+def plant_constraints(instance: Instance, constraints: Collection[str], rng: Random) -> Instance:
+    """Return the instance with the named constraints. Only `rng.random` is used."""
+    routes = _planted_routes(instance, mixed="fleet" in constraints)
     changes: dict[str, Any] = {}
     if "windows" in constraints or "duration" in constraints:
         changes |= _times(instance, routes, constraints, rng)
     if "distance" in constraints:
-        changes["max_distance"] = math.ceil(max(sum(_legs(instance, it)) for it in routes))
+        changes["max_distance"] = math.ceil(max(sum(_legs(instance, route)) for route in routes))
     if "volume" in constraints:
         changes["loads"] = [_volume(instance, routes, rng)]
     if "fleet" in constraints:
@@ -56,39 +54,39 @@ def plant(instance: Instance, constraints: Collection[str], rng: Random) -> Inst
     return evolve(instance, **changes)
 
 
-def _legs(instance: Instance, route: _Route) -> list[float]:
+def _legs(instance: Instance, route: _PlantedRoute) -> list[float]:
     return list(itertools.starmap(instance.distance, itertools.pairwise(route.sites)))
 
 
-def _hidden_plan(instance: Instance, mixed: bool) -> list[_Route]:
-    """Each depot sweeps its clients into routes, with the types of vehicle in turn."""
+def _planted_routes(instance: Instance, mixed: bool) -> list[_PlantedRoute]:
+    """Build routes by the sweep heuristic at each depot, using the types of vehicle in turn."""
     assert instance.coordinates is not None
     amounts, routes = np.max(list(instance.amounts.values()), axis=0), []
     types = itertools.cycle(_TYPES if mixed else _TYPES[:1])
     for depot, clients in enumerate(_assignment(instance)):
-        across, up = (instance.coordinates[instance.num_depots :] - instance.coordinates[depot]).T
-        waiting = sorted(clients, key=lambda it: math.atan2(up[it], across[it]))
-        while waiting:
+        dx, dy = (instance.coordinates[instance.num_depots :] - instance.coordinates[depot]).T
+        unrouted = sorted(clients, key=lambda client: math.atan2(dy[client], dx[client]))
+        while unrouted:
             name, share, *_ = next(types)
             room, stops = share * instance.vehicle_capacity, []
-            while waiting and amounts[waiting[-1]] <= room:
-                room -= amounts[waiting[-1]]
-                stops.append(instance.num_depots + waiting.pop())
+            while unrouted and amounts[unrouted[-1]] <= room:
+                room -= amounts[unrouted[-1]]
+                stops.append(instance.num_depots + unrouted.pop())
             if stops:
-                routes.append(_Route(_nearest_first(instance, depot, stops), name))
+                routes.append(_PlantedRoute(_nearest_neighbour_order(instance, depot, stops), name))
     return routes
 
 
-def _nearest_first(instance: Instance, depot: int, stops: list[int]) -> list[int]:
+def _nearest_neighbour_order(instance: Instance, depot: int, stops: list[int]) -> list[int]:
     sites = [depot]
     while stops:
-        sites.append(min(stops, key=lambda it: instance.distance(sites[-1], it)))
+        sites.append(min(stops, key=lambda stop: instance.distance(sites[-1], stop)))
         stops.remove(sites[-1])
     return [*sites, depot]
 
 
 def _assignment(instance: Instance) -> list[list[int]]:
-    """To the nearest depot with room or, if that fails, as the depots' capacities were made."""
+    """Assign each client to the nearest depot with room or, if that fails, round-robin."""
     assert instance.coordinates is not None
     count, amounts = instance.num_depots, np.array(list(instance.amounts.values())).T
     room = np.tile(instance.depot_capacity[:, None], amounts.shape[1])
@@ -104,20 +102,20 @@ def _assignment(instance: Instance) -> list[list[int]]:
 
 
 def _times(
-    instance: Instance, routes: list[_Route], constraints: Collection[str], rng: Random
+    instance: Instance, routes: list[_PlantedRoute], constraints: Collection[str], rng: Random
 ) -> dict[str, Any]:
-    service = np.repeat([0.0, _SERVICE], [instance.num_depots, instance.num_clients])
+    service = np.repeat([0.0, _SERVICE_TIME], [instance.num_depots, instance.num_clients])
     windows, longest = np.zeros((len(service), 2)), 0.0
     for route in routes:
         now = 0.0
         for site, leg in zip(route.sites[1:], _legs(instance, route), strict=True):
             now += leg
-            width = _NARROWEST + (_WIDEST - _NARROWEST) * rng.random()
+            width = _MIN_WINDOW + (_MAX_WINDOW - _MIN_WINDOW) * rng.random()
             opens = max(0, math.floor(now - width * rng.random()))
             windows[site] = opens, math.ceil(max(now, opens + width))
             now += service[site]
         longest = max(longest, now)
-    windows[: instance.num_depots] = 0, math.ceil(longest) + _WIDEST
+    windows[: instance.num_depots] = 0, math.ceil(longest) + _MAX_WINDOW
     return {
         "service": service,
         "windows": windows if "windows" in constraints else None,
@@ -125,15 +123,16 @@ def _times(
     }
 
 
-def _volume(instance: Instance, routes: list[_Route], rng: Random) -> Load:
+def _volume(instance: Instance, routes: list[_PlantedRoute], rng: Random) -> Load:
     clients = range(instance.num_clients)
     amounts = np.array([[1 + int(9 * rng.random()) for _ in clients] for _ in instance.amounts])
     larger = np.concatenate([np.zeros(instance.num_depots), amounts.max(axis=0)])
     pickup = None if instance.pickup is None else amounts[1]
-    return Load("volume", amounts[0], max(larger[it.sites].sum() for it in routes), pickup=pickup)
+    capacity = max(larger[route.sites].sum() for route in routes)
+    return Load("volume", amounts[0], capacity, pickup=pickup)
 
 
-def _with_barred_arcs(instance: Instance, routes: list[_Route], rng: Random) -> Any:
+def _with_barred_arcs(instance: Instance, routes: list[_PlantedRoute], rng: Random) -> Any:
     matrix = instance.length_matrix()
     kept = matrix.copy()
     for origin, row in enumerate(matrix):

@@ -1,5 +1,7 @@
 """The largest instances and numbers that are accepted."""
 
+import math
+
 from hyflex_py import InputError
 
 MAX_CLIENTS = 1_000_000
@@ -10,7 +12,7 @@ MAX_NUMBER = 1e15
 
 
 def require_size(clients: int, depots: int, *, matrix: bool = False) -> None:
-    """Refuse a size out of range. Readers call this before they allocate anything."""
+    """Refuse a size that is out of range. Readers call this before they allocate anything."""
     for count, noun, limit in ((clients, "client", MAX_CLIENTS), (depots, "depot", MAX_DEPOTS)):
         if count < 1:
             raise InputError(f"there must be at least one {noun}")
@@ -21,3 +23,12 @@ def require_size(clients: int, depots: int, *, matrix: bool = False) -> None:
             f"{clients + depots:,} sites are too many for a matrix; the limit is "
             f"{MAX_MATRIX_SITES:,}. Give coordinates alone instead"
         )
+
+
+def range_fault(value: float, signed: bool) -> str | None:
+    """Return what is wrong with a number from a file, such as "is too large", or None."""
+    if math.isnan(value):
+        return "must be a number"
+    if value < 0 and not signed:
+        return "must not be negative"
+    return "is too large" if abs(value) > MAX_NUMBER else None

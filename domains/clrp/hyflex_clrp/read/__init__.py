@@ -1,1 +1,5 @@
-"""From files, arrays and frames to an instance."""
+"""Turns benchmark files, spreadsheets, arrays and data frames into an instance.
+
+`files` picks the reader that `recognise` names: one in `benchmarks/`, or that of `tables/`.
+`arrays` takes Python objects instead. `overrides` then applies the user's options.
+"""

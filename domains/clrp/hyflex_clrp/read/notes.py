@@ -1,6 +1,4 @@
-"""The account of how an instance was read, to which any part of a reader can add."""
-
-from __future__ import annotations
+"""Collects the sentences that tell the user how an instance was read."""
 
 import contextlib
 import logging
@@ -13,7 +11,18 @@ from hyflex_py import InputError
 _notes: ContextVar[list[str]] = ContextVar("notes")
 
 
+@contextlib.contextmanager
+def collecting_notes(*earlier: str) -> Iterator[list[str]]:
+    """Yield a list that begins with `earlier`, and that `note` adds to within the block."""
+    token = _notes.set(list(earlier))
+    try:
+        yield _notes.get()
+    finally:
+        _notes.reset(token)
+
+
 def note(sentence: str) -> None:
+    """Add a sentence to the notes that are being collected, unless they already have it."""
     notes = _notes.get([])
     if sentence not in notes:
         notes.append(sentence)
@@ -24,12 +33,3 @@ def refuse_unless_raw_units(options: Options, cause: str, remedy: str) -> None:
     if not options.raw_units:
         raise InputError(f"{cause}. {remedy}")
     logging.getLogger("hyflex").warning("%s. It is read as it stands, with --raw-units", cause)
-
-
-@contextlib.contextmanager
-def collecting_notes(*earlier: str) -> Iterator[list[str]]:
-    token = _notes.set(list(earlier))
-    try:
-        yield _notes.get()
-    finally:
-        _notes.reset(token)

@@ -1,36 +1,26 @@
-"""Applies a domain's options to an instance."""
-
-from __future__ import annotations
+"""Applies the options that change an instance's costs, capacities, limits and forced depots."""
 
 import unicodedata
 from typing import Any
 
+import numpy as np
 from attrs import evolve
 
+from hyflex_clrp.instance.fleet import VehicleType
 from hyflex_clrp.instance.model import ROUNDING_SLACK, Instance
 from hyflex_clrp.options import Options
-from hyflex_clrp.read.tables.flag_units import by_distance, max_duration, refuse_idle_units
+from hyflex_clrp.read.tables.reader import fields_from_unit_flags
 from hyflex_py import InputError, did_you_mean
-
-# The field of a type that each option stands for, and its value once the instance has the option.
-_OF_A_TYPE = {
-    "vehicle_capacity": ("capacity", None),
-    "vehicle_cost": ("fixed_cost", 0.0),
-    "cost_per_distance": ("cost_per_distance", 1.0),
-}
 
 
 def apply_options(instance: Instance, options: Options) -> Instance:
-    """The instance with the costs, capacity and forced depots that the options ask for."""
-    refuse_idle_units(instance, options)
-    changes = by_distance(instance, options)
+    """Return the instance with each value that an option gives in place of its own."""
+    changes = fields_from_unit_flags(instance, options)
     for name in ("vehicle_capacity", "vehicle_cost", "max_vehicles"):
         if (value := getattr(options, name)) is not None:
             changes[name] = value
-    if instance.vehicles and (shared := {it: changes[it] for it in _OF_A_TYPE if it in changes}):
-        changes |= _for_all_types(instance, shared)
-    if options.max_duration is not None:
-        changes["max_duration"] = max_duration(instance, options)
+    if (vehicles := _overridden_vehicles(instance.vehicles, changes)) != instance.vehicles:
+        changes["vehicles"] = vehicles
     if options.rounding is not None:
         if options.rounding != instance.rounding:
             changes["rounding_slack"] = ROUNDING_SLACK
@@ -46,27 +36,34 @@ def apply_options(instance: Instance, options: Options) -> Instance:
     return evolve(instance, **changes) if changes else instance
 
 
-def _for_all_types(instance: Instance, changes: dict[str, Any]) -> dict[str, Any]:
-    """An option replaces what the types of vehicle agree on, and is refused where they differ."""
-    vehicles = instance.vehicles
-    for option, value in changes.items():
-        field, neutral = _OF_A_TYPE[option]
-        if len({getattr(it, field) for it in vehicles}) > 1:
-            flag, noun = option.replace("_", "-"), field.replace("_", " ")
-            raise InputError(f"--{flag} would replace each type of vehicle's own {noun}")
-        own: dict[str, Any] = {field: value if neutral is None else neutral}
-        vehicles = tuple(evolve(it, **own) for it in vehicles)
-    return {"vehicles": vehicles}
+def _overridden_vehicles(
+    vehicles: tuple[VehicleType, ...], changes: dict[str, Any]
+) -> tuple[VehicleType, ...]:
+    """An option replaces a value that all types of vehicle share, and is refused if they differ."""
+    # A type's own costs combine with the instance's, so they become neutral.
+    for option, field, value in (
+        ("vehicle_capacity", "capacity", changes.get("vehicle_capacity")),
+        ("vehicle_cost", "fixed_cost", 0.0),
+        ("cost_per_distance", "cost_per_distance", 1.0),
+    ):
+        if option in changes:
+            if len({getattr(vehicle, field) for vehicle in vehicles}) > 1:
+                flag, noun = option.replace("_", "-"), field.replace("_", " ")
+                raise InputError(f"--{flag} would replace each type of vehicle's own {noun}")
+            replacement: dict[str, Any] = {field: value}
+            vehicles = tuple(evolve(vehicle, **replacement) for vehicle in vehicles)
+    return vehicles
 
 
 def _named_depots(instance: Instance, text: str | None, flag: str) -> Any:
+    """Return, for each depot, whether a list of ids with commas names it."""
     known = [str(site_id) for site_id in instance.depot_ids]
-    named = instance.forced_open & False
+    named = np.zeros(instance.num_depots, bool)
     pieces = unicodedata.normalize("NFC", text or "").split(",")
     while pieces:
-        # An id may itself hold commas, so the longest run of pieces that is an id is taken.
-        runs = [",".join(pieces[:length]).strip() for length in range(len(pieces), 0, -1)]
-        name = next((run for run in runs if run in known), runs[-1])
+        # An id may itself hold commas, so the longest sequence of pieces that is an id is taken.
+        candidates = [",".join(pieces[:length]).strip() for length in range(len(pieces), 0, -1)]
+        name = next((candidate for candidate in candidates if candidate in known), candidates[-1])
         if name in known:
             named[known.index(name)] = True
         elif name:

@@ -1,4 +1,8 @@
-"""Summaries, tables, map features and instance files. `plot` draws."""
+"""Writes plans and instances to files, and makes the summary that a run prints.
+
+`details` works out a plan's loads and times, and `records` turns those into the rows that
+`spreadsheets` and `geojson` write. `plot/` draws. `instance_files` saves generated instances.
+"""
 
 from __future__ import annotations
 
@@ -14,25 +18,26 @@ if TYPE_CHECKING:
 __all__ = ["FORMATS", "check_output", "export"]
 
 FORMATS = (".csv", ".xlsx", ".geojson", ".sol")
-# Each client may take three rows, and a sheet ends at 1,048,576.
+# Each client may take three rows, and a sheet ends at row 1,048,576.
 MAX_WORKBOOK_CLIENTS = 250_000
 
 
 def check_output(instance: Instance, path: str | Path) -> None:
     """Raise `InputError` if this instance lacks what the path's format needs."""
-    if Path(path).suffix.lower() == ".geojson" and instance.coordinates is None:
+    suffix = Path(path).suffix.lower()
+    if suffix == ".geojson" and instance.coordinates is None:
         raise InputError(f"cannot write {path}: the sites have no coordinates")
-    if Path(path).suffix.lower() == ".xlsx" and instance.num_clients > MAX_WORKBOOK_CLIENTS:
+    if suffix == ".xlsx" and instance.num_clients > MAX_WORKBOOK_CLIENTS:
         raise InputError(
             f"cannot write {path}: a workbook takes at most {MAX_WORKBOOK_CLIENTS:,} clients; "
             "use .csv"
         )
-    if Path(path).suffix.lower() == ".sol":
-        from hyflex_clrp.instance.ids import home_of
+    if suffix == ".sol":
+        from hyflex_clrp.instance.ids import sol_depot
 
         with naming(Path(path)):
             for vehicle in filter(instance.depots_of, instance.fleet):
-                home_of(instance, vehicle)
+                sol_depot(instance, vehicle)
 
 
 def export(instance: Instance, result: Result, path: str | Path) -> None:

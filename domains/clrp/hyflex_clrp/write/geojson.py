@@ -1,6 +1,4 @@
-"""A plan as GeoJSON (RFC 7946): a point a site and a line a route."""
-
-from __future__ import annotations
+"""Writes a plan as GeoJSON (RFC 7946), with a point for each site and a line for each route."""
 
 import itertools
 import json
@@ -35,16 +33,16 @@ def write_geojson(plan: PlanDetails, path: Path) -> None:
 
 def _features(plan: PlanDetails, points: Any) -> Iterator[dict[str, Any]]:
     positions, colours = points.tolist(), depot_colours(plan, points)
-    for tour in plan.tours:
-        line = [positions[site] for site in tour.sites]
+    for route in plan.routes:
+        line = [positions[site] for site in route.sites]
         parts = _cut_at_antimeridian(line) if plan.instance.geographic else [line]
         kind, shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
-        record = {"type": "route", **route_record(plan, tour), "stroke": colours[tour.depot]}
+        record = {"type": "route", **route_record(plan, route), "stroke": colours[route.depot]}
         yield _feature(kind, shape, record)
-    for tour in plan.tours:
-        for position, site in enumerate(tour.clients, 1):
-            record = stop_record(plan, tour, position)
-            record |= {"marker-color": colours[tour.depot], "marker-size": "small"}
+    for route in plan.routes:
+        for position, site in enumerate(route.clients, 1):
+            record = stop_record(plan, route, position)
+            record |= {"marker-color": colours[route.depot], "marker-size": "small"}
             yield _feature("Point", positions[site], record)
     for depot in plan.depots:
         record = {"type": "depot", **depot_record(plan, depot)}
@@ -58,7 +56,7 @@ def _feature(kind: str, coordinates: object, properties: Record) -> dict[str, An
 
 
 def _cut_at_antimeridian(line: list[Position]) -> list[list[Position]]:
-    """Uncut, a short leg across longitude 180 would be drawn the long way round the world."""
+    """Cut a line at longitude 180, or a short leg across it would be drawn round the world."""
     parts = [[line[0]]]
     for (lon, lat), (next_lon, next_lat) in itertools.pairwise(line):
         if abs(next_lon - lon) > 180:

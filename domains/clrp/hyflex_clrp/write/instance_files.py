@@ -1,7 +1,5 @@
 """Writes a generated instance in formats that the readers take back without options."""
 
-from __future__ import annotations
-
 import csv
 import io
 import math
@@ -16,16 +14,18 @@ from hyflex_py.files import atomic_path
 
 TABLE_FORMATS = (".csv", ".xlsx")
 FORMATS = (*TABLE_FORMATS, ".dat")
+_VEHICLE_COLUMNS = ("count", "capacity", "fixed_cost", "cost_per_distance")
 
 Rows = Iterable[Sequence[object]]
 
 
 def _plain(values: Iterable[float]) -> list[float]:
+    """Return Python numbers, with whole ones as `int`."""
     return [int(value) if float(value).is_integer() else float(value) for value in values]
 
 
 def site_rows(instance: Instance) -> Iterator[Sequence[object]]:
-    """One table of all sites, with limits on the depots' rows. Any types of vehicle follow."""
+    """Yield a table of all sites, with the limits on the depots' rows, then one of vehicles."""
     assert instance.coordinates is not None
     count = instance.num_depots
 
@@ -62,9 +62,9 @@ def site_rows(instance: Instance) -> Iterator[Sequence[object]]:
     yield from zip(*columns.values(), strict=True)
     if instance.vehicles:
         yield []
-        yield ["vehicle_type", "count", "capacity", "fixed_cost", "cost_per_distance"]
-        for it in instance.vehicles:
-            yield [it.name, *_plain((it.count, it.capacity, it.fixed_cost, it.cost_per_distance))]
+        yield ["vehicle_type", *_VEHICLE_COLUMNS]
+        for vehicle in instance.vehicles:
+            yield [vehicle.name, *_plain(getattr(vehicle, name) for name in _VEHICLE_COLUMNS)]
 
 
 def matrix_rows(instance: Instance) -> Iterator[Sequence[object]]:
@@ -72,7 +72,7 @@ def matrix_rows(instance: Instance) -> Iterator[Sequence[object]]:
     ids = instance.depot_ids + instance.client_ids
     yield ["from/to", *ids]
     for site_id, row in zip(ids, instance.matrix, strict=True):
-        yield [site_id, *("inf" if it == math.inf else it for it in row.tolist())]
+        yield [site_id, *("inf" if length == math.inf else length for length in row.tolist())]
 
 
 def csv_text(rows: Rows) -> str:
@@ -96,7 +96,7 @@ def write_table(rows: Rows, path: Path) -> None:
 
 
 def write_prodhon(instance: Instance, path: Path) -> None:
-    """With real costs; the format has no ids, pickups or matrix."""
+    """Write Prodhon's format with unrounded costs. It has no ids, pickups or matrix."""
     assert instance.coordinates is not None
     sections: list[Iterable[Iterable[float]]] = [
         [[instance.num_clients], [instance.num_depots]],

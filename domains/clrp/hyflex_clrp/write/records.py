@@ -1,6 +1,4 @@
-"""A plan's stops, routes and depots as named values, the same in every format."""
-
-from __future__ import annotations
+"""The columns that describe a plan's stops, routes and depots, the same in every file format."""
 
 import math
 from collections.abc import Iterator
@@ -14,54 +12,54 @@ SIGNIFICANT_DIGITS = 13
 
 
 def tidy(value: float) -> float:
-    """A number without the noise of summing, and without ".0" if it is whole."""
+    """Return a number without the noise of summing floats, and as an `int` if it is whole."""
     if not float(value).is_integer():
         # A Unix time has more digits than that before its fraction.
         value = round(value, 3) if abs(value) > 1e10 else float(f"{value:.{SIGNIFICANT_DIGITS}g}")
     return int(value) if float(value).is_integer() else value
 
 
-def stop_record(plan: PlanDetails, tour: RouteDetails, position: int) -> Record:
-    stop = tour.stops[position]
-    at_depot = stop.site == tour.depot
-    goods = _goods(plan, plan.delivery[stop.site], plan.pickup[stop.site])
+def stop_record(plan: PlanDetails, route: RouteDetails, stop: int) -> Record:
+    site = route.sites[stop]
+    at_depot = site == route.depot
+    goods = _goods(plan, route.deliveries[stop], route.pickups[stop])
     return {
-        "route": tour.number,
-        "depot": plan.ids[tour.depot],
-        **_vehicle(plan, tour),
-        "stop": position,
+        "route": route.number,
+        "depot": plan.ids[route.depot],
+        **_vehicle(plan, route),
+        "stop": stop,
         "type": "depot" if at_depot else "client",
-        "id": plan.ids[stop.site],
-        **_place(plan, stop.site),
+        "id": plan.ids[site],
+        **_coordinates(plan, site),
         **(dict.fromkeys(goods) if at_depot else goods),
-        "load": tidy(stop.load),
-        **{f"load_{name}": tidy(loads[position]) for name, loads in tour.further.items()},
-        **(_stop_times(plan, tour, position) if plan.is_timed else {}),
-        "distance": tidy(stop.distance),
-        "travel_cost": tidy(stop.travel_cost),
+        "load": tidy(route.loads[stop]),
+        **{f"load_{name}": tidy(loads[stop]) for name, loads in route.further_loads.items()},
+        **(_stop_times(plan, route, stop) if plan.is_timed else {}),
+        "distance": tidy(route.distances[stop]),
+        "travel_cost": tidy(route.travel_costs[stop]),
         **_units(plan),
     }
 
 
 def stop_records(plan: PlanDetails) -> Iterator[Record]:
-    for tour in plan.tours:
-        for position in range(len(tour.stops)):
-            yield stop_record(plan, tour, position)
+    for route in plan.routes:
+        for stop in range(len(route.sites)):
+            yield stop_record(plan, route, stop)
 
 
-def route_record(plan: PlanDetails, tour: RouteDetails) -> Record:
+def route_record(plan: PlanDetails, route: RouteDetails) -> Record:
     return {
-        "route": tour.number,
-        "depot": plan.ids[tour.depot],
-        **_vehicle(plan, tour),
-        "clients": len(tour.clients),
-        **_goods(plan, tour.delivery, tour.pickup),
-        "peak_load": tidy(tour.peak_load),
-        **{f"peak_{name}": tidy(max(loads)) for name, loads in tour.further.items()},
-        **(_route_times(plan, tour) if plan.is_timed else {}),
-        "distance": tidy(tour.distance),
-        "travel_cost": tidy(tour.stops[-1].travel_cost),
-        "vehicle_cost": tidy(tour.vehicle.fixed_cost),
+        "route": route.number,
+        "depot": plan.ids[route.depot],
+        **_vehicle(plan, route),
+        "clients": len(route.clients),
+        **_goods(plan, route.delivery, route.pickup),
+        "peak_load": tidy(route.peak_load),
+        **{f"peak_{name}": tidy(max(loads)) for name, loads in route.further_loads.items()},
+        **(_route_times(plan, route) if plan.is_timed else {}),
+        "distance": tidy(route.distance),
+        "travel_cost": tidy(route.travel_costs[-1]),
+        "vehicle_cost": tidy(route.vehicle.fixed_cost),
         **_units(plan),
     }
 
@@ -69,14 +67,14 @@ def route_record(plan: PlanDetails, tour: RouteDetails) -> Record:
 def depot_record(plan: PlanDetails, depot: DepotDetails) -> Record:
     unused = "forced shut" if plan.instance.forced_shut[depot.site] else "unused"
     return {
-        "id": plan.ids[depot.site],
+        "id": depot.id,
         "status": "open" if depot.is_open else unused,
-        **_place(plan, depot.site),
-        "routes": len(depot.tours),
-        "clients": depot.num_clients,
+        **_coordinates(plan, depot.site),
+        "routes": len(depot.routes),
+        "clients": sum(len(route.clients) for route in depot.routes),
         **_goods(plan, depot.delivery, depot.pickup),
         "capacity": tidy(depot.capacity) if math.isfinite(depot.capacity) else None,
-        "opening_cost_paid": tidy(depot.opening_cost) if depot.is_open else 0,
+        "opening_cost_paid": tidy(plan.instance.opening_cost[depot.site]) if depot.is_open else 0,
     }
 
 
@@ -86,7 +84,7 @@ def summary_record(plan: PlanDetails) -> Record:
         "cost": tidy(plan.verdict.cost),
         **{name: tidy(part) for name, part in plan.verdict.parts.items()},
         "open_depots": len(plan.open_depots),
-        "routes": len(plan.tours),
+        "routes": len(plan.routes),
         "clients": plan.instance.num_clients,
         "distance": tidy(plan.distance),
         **_units(plan),
@@ -94,40 +92,41 @@ def summary_record(plan: PlanDetails) -> Record:
 
 
 def _units(plan: PlanDetails) -> Record:
-    """Those that are known."""
+    """Return the units that are known."""
     units = {"distance_unit": plan.instance.distance_unit, "time_unit": plan.instance.time_unit}
     return {name: unit for name, unit in units.items() if unit}
 
 
-def _vehicle(plan: PlanDetails, tour: RouteDetails) -> Record:
-    return {"vehicle": tour.vehicle.name} if plan.instance.vehicles else {}
+def _vehicle(plan: PlanDetails, route: RouteDetails) -> Record:
+    return {"vehicle": route.vehicle.name} if plan.instance.vehicles else {}
 
 
-def _moment(plan: PlanDetails, time: float) -> Value:
+def _time(plan: PlanDetails, time: float) -> Value:
     if time == math.inf:
         return None
     return plan.instance.format_time(time) if plan.instance.clock else tidy(time)
 
 
-def _stop_times(plan: PlanDetails, tour: RouteDetails, position: int) -> Record:
-    visit, is_last = tour.visits[position], position == len(tour.visits) - 1
+def _stop_times(plan: PlanDetails, route: RouteDetails, stop: int) -> Record:
+    visit, is_last = route.visits[stop], stop == len(route.visits) - 1
     record = {
-        "arrival": _moment(plan, visit.arrival) if position else None,
-        "service_start": None if is_last else _moment(plan, visit.start),
-        "departure": None if is_last else _moment(plan, visit.departure),
+        "arrival": _time(plan, visit.arrival) if stop else None,
+        "service_start": None if is_last else _time(plan, visit.start),
+        "departure": None if is_last else _time(plan, visit.departure),
     }
     if plan.instance.windows is not None:
-        opens, closes = plan.instance.windows[tour.stops[position].site]
-        record |= {"window_opens": _moment(plan, opens), "window_closes": _moment(plan, closes)}
+        opens, closes = plan.instance.windows[route.sites[stop]]
+        record |= {"window_opens": _time(plan, opens), "window_closes": _time(plan, closes)}
     return record
 
 
-def _route_times(plan: PlanDetails, tour: RouteDetails) -> Record:
+def _route_times(plan: PlanDetails, route: RouteDetails) -> Record:
+    start, end = route.visits[0].start, route.visits[-1].arrival
     return {
-        "start": _moment(plan, tour.visits[0].start),
-        "end": _moment(plan, tour.visits[-1].arrival),
-        "duration": tidy(tour.duration),
-        "waiting": tidy(round(math.fsum(it.start - it.arrival for it in tour.visits), 9)),
+        "start": _time(plan, start),
+        "end": _time(plan, end),
+        "duration": tidy(end - start),
+        "waiting": tidy(round(math.fsum(visit.start - visit.arrival for visit in route.visits), 9)),
     }
 
 
@@ -137,7 +136,7 @@ def _goods(plan: PlanDetails, delivery: float, pickup: float) -> Record:
     return {"demand": tidy(delivery)}
 
 
-def _place(plan: PlanDetails, site: int) -> Record:
+def _coordinates(plan: PlanDetails, site: int) -> Record:
     if plan.instance.coordinates is None:
         return {}
     names = ("lat", "lon") if plan.instance.geographic else ("x", "y")

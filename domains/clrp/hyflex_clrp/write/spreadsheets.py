@@ -1,6 +1,4 @@
-"""CSV and XLSX files, in which users' text never becomes a formula."""
-
-from __future__ import annotations
+"""Writes a plan as CSV or XLSX, in which a user's text never becomes a formula."""
 
 import csv
 import io
@@ -8,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from hyflex_clrp.write.details import PlanDetails, printable
+from hyflex_clrp.write.details import PlanDetails
 from hyflex_clrp.write.records import (
     Record,
     Value,
@@ -17,46 +15,31 @@ from hyflex_clrp.write.records import (
     stop_records,
     summary_record,
 )
+from hyflex_py.text import guard_formula, printable
 
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
-_SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
 # A spreadsheet keeps 15 digits of a number, and shows no more than 11 unless told to.
 _LONG_ID = 10**11
 _ID_COLUMNS = ("id", "depot")
 _TWO_DECIMALS = (
-    "distance",
-    "travel_cost",
-    "cost",
-    "travel",
-    "duration",
-    "waiting",
-    "arrival",
-    "service_start",
-    "departure",
-    "start",
-    "end",
+    *("distance", "travel_cost", "cost", "travel"),
+    *("duration", "waiting", "arrival", "service_start", "departure", "start", "end"),
 )
-_WIDEST_COLUMN = 40
+_MAX_COLUMN_WIDTH = 40
 
 
 def write_csv(plan: PlanDetails, path: Path) -> None:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(next(stop_records(plan)))
-    writer.writerows(map(_defused, record.values()) for record in stop_records(plan))
+    writer.writerows(map(guard_formula, record.values()) for record in stop_records(plan))
     text = buffer.getvalue()
     # Without a byte-order mark, Excel reads anything beyond ASCII in a legacy code page.
     path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
 
 
-def _defused(value: Value) -> Value:
-    risky = isinstance(value, str) and _FORMULA.match(value) and not _SIGNED_NUMBER.fullmatch(value)
-    return f"'{value}" if risky else value
-
-
-def escaped(text: object) -> str:
-    """Text for a workbook, in which _x0041_ would otherwise stand for "A"."""
+def _escaped(text: object) -> str:
+    """Escape text for a workbook, in which _x0041_ would otherwise stand for "A"."""
     return _LIKE_AN_ESCAPE.sub("_x005F_", printable(text))
 
 
@@ -65,7 +48,7 @@ def write_xlsx(plan: PlanDetails, path: Path) -> None:
 
     book = Workbook(write_only=True)
     _add_sheet(book, "Stops", list(stop_records(plan)))
-    _add_sheet(book, "Routes", [route_record(plan, tour) for tour in plan.tours])
+    _add_sheet(book, "Routes", [route_record(plan, route) for route in plan.routes])
     _add_sheet(book, "Depots", [depot_record(plan, depot) for depot in plan.depots])
     _add_sheet(book, "Summary", [summary_record(plan)])
     book.save(path)
@@ -79,22 +62,24 @@ def _add_sheet(book: Any, title: str, records: list[Record]) -> None:
     def cell(column: str, value: Value) -> Any:
         long_id = column in _ID_COLUMNS and isinstance(value, int) and abs(value) >= _LONG_ID
         if isinstance(value, str) or long_id:
-            made = WriteOnlyCell(sheet, escaped(value))
-            made.data_type, made.number_format = "s", "@"
-            made.alignment = indented
-            return made
+            styled = WriteOnlyCell(sheet, _escaped(value))
+            styled.data_type, styled.number_format = "s", "@"
+            styled.alignment = indented
+            return styled
         if column in _TWO_DECIMALS:
-            made = WriteOnlyCell(sheet, value)
-            made.number_format = "#,##0.00"
-            return made
+            styled = WriteOnlyCell(sheet, value)
+            styled.number_format = "#,##0.00"
+            return styled
         return value
 
     sheet, columns = book.create_sheet(title), list(records[0])
-    # Text keeps clear of the number to its left, and a heading of its filter's button.
+    # Indents keep text clear of the number to its left, and a heading clear of its filter button.
     indented, above_numbers = Alignment("left", indent=1), Alignment("right", indent=2)
     for number, column in enumerate(columns, 1):
         longest = max(len(column) + 2, *(len(str(record[column])) for record in records))
-        sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, _WIDEST_COLUMN)
+        sheet.column_dimensions[get_column_letter(number)].width = min(
+            longest + 3, _MAX_COLUMN_WIDTH
+        )
     sheet.freeze_panes = "A2"
     # On paper, a row stays on one page.
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0

@@ -1,31 +1,20 @@
-"""Colours and wording that pictures, pages and map features share."""
-
-from __future__ import annotations
+"""The colours and short labels that the figure, the HTML page and the GeoJSON share."""
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
-from hyflex_clrp.write.details import PlanDetails, printable
+from hyflex_clrp.instance.fields import Floats
+from hyflex_clrp.write.details import PlanDetails
+from hyflex_py.text import printable
 
 INK, MUTED, UNUSED, RULE, PANEL = "#1f2933", "#616e7c", "#8793a0", "#e1e5ea", "#f7f8fa"
 PALETTE = (
-    "#1f6fb2",
-    "#e0701a",
-    "#14936f",
-    "#c2407e",
-    "#7357c0",
-    "#b8930a",
-    "#1ba3c6",
-    "#8c5a3c",
-    "#d23c3c",
-    "#6a9a1f",
+    *("#1f6fb2", "#e0701a", "#14936f", "#c2407e", "#7357c0"),
+    *("#b8930a", "#1ba3c6", "#8c5a3c", "#d23c3c", "#6a9a1f"),
 )
 
 
-def depot_colours(plan: PlanDetails, points: NDArray[np.float64]) -> dict[int, str]:
-    """A colour for each open depot. Once all are taken, the one used farthest away is reused."""
+def depot_colours(plan: PlanDetails, points: Floats) -> dict[int, str]:
+    """Give each open depot a colour. Once all are taken, reuse the one that is farthest away."""
     colours: dict[int, str] = {}
     for depot in plan.open_depots:
         nearest = dict.fromkeys(PALETTE, math.inf)
@@ -35,23 +24,12 @@ def depot_colours(plan: PlanDetails, points: NDArray[np.float64]) -> dict[int, s
     return colours
 
 
-def amount(value: float) -> str:
-    """A number with separators and few decimals."""
-    if float(value).is_integer():
-        return f"{value:,.0f}"
-    return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
-
-
-def rough(value: float) -> str:
-    """A number for a label, where decimals would be clutter."""
+def rounded(value: float) -> str:
+    """Format a number for a label, in which decimals would be clutter."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def short(text: object, most: int = 22) -> str:
-    """Users' text on one line, cut in the middle if long: ids often differ only at the end."""
+def shortened(text: object, length: int = 22) -> str:
+    """Put a user's text on one line. A long one is cut in the middle, as ids differ at the end."""
     line = " ".join(printable(text).split())
-    return line if len(line) <= most else f"{line[: most - 6]}…{line[-5:]}"
+    return line if len(line) <= length else f"{line[: length - 6]}…{line[-5:]}"

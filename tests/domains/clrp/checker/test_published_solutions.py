@@ -1,6 +1,7 @@
 """The readers and the checker against public files and solutions that others found."""
 
 import csv
+import hashlib
 import re
 import shutil
 
@@ -8,7 +9,6 @@ from attrs import evolve
 
 from hyflex_clrp import Clrp
 from hyflex_clrp.checker import check
-from hyflex_clrp.instance.hashes import file_hash
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import Catalogue
 from hyflex_py.core.run.stages.load import resolve_instance
@@ -78,7 +78,8 @@ def test_a_value_follows_the_content_and_not_the_name(shared_data, tmp_path):
 def test_a_value_keyed_by_file_holds_only_for_the_problem_as_read(tmp_path, monkeypatch):
     instance = read(tmp_path, PRODHON)
     table = tmp_path / "catalogue.csv"
-    table.write_text(f"library,instance,sha256,best_known\na,b,{file_hash(tmp_path / 'sites')},123")
+    digest = hashlib.sha256(PRODHON.encode()).hexdigest()
+    table.write_text(f"library,instance,sha256,best_known\na,b,{digest},123")
     monkeypatch.setattr(Clrp, "catalogue", Catalogue(table))
     assert Clrp().best_known(instance) == 123
     assert Clrp().best_known(evolve(instance, vehicle_cost=8)) is None

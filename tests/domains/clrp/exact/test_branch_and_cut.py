@@ -16,14 +16,14 @@ from hyflex_clrp.instance.model import Instance
 from support import brute_force
 
 
-def findings_of(instance, start=None):
-    findings = []
-    branch_and_cut.prove(instance, start, findings.append)
-    return findings
+def reports_of(instance, start=None):
+    reports = []
+    branch_and_cut.prove(instance, start, reports.append)
+    return reports
 
 
 def proved_cost(instance):
-    last = findings_of(instance)[-1]
+    last = reports_of(instance)[-1]
     if last.solution is None:
         assert last.bound == math.inf
         return None
@@ -99,12 +99,12 @@ def test_the_written_program_needs_no_cuts(seed, monkeypatch):
 @pytest.mark.parametrize("enumerated", [0, 13])
 @pytest.mark.parametrize("seed", range(4))
 def test_no_bound_passes_the_optimum_of_a_tight_instance(seed, enumerated, monkeypatch):
-    monkeypatch.setattr(cuts, "MOST_CLIENTS_TO_ENUMERATE", enumerated)
+    monkeypatch.setattr(cuts, "MAX_CLIENTS_TO_ENUMERATE", enumerated)
     instance = generate(
         7, 3, seed=seed, pickups=seed > 0, asymmetric=seed > 1, capacity_ratio=1.3,
         vehicle_capacity=35,
     )  # fmt: skip
-    bounds = [finding.bound for finding in findings_of(instance)]
+    bounds = [progress.bound for progress in reports_of(instance)]
     assert bounds[1] > bounds[0]  # The cuts bite.
     assert max(bounds) == enumerated_cost(instance)
 
@@ -157,9 +157,9 @@ def test_depots_that_hold_the_total_but_no_split_of_it_are_infeasible():
 @pytest.mark.parametrize("seed", range(110, 130))
 def test_a_first_plan_changes_no_optimum(seed):
     instance = awkward_instance(seed)
-    plans = [finding.solution for finding in findings_of(instance) if finding.solution]
+    plans = [progress.solution for progress in reports_of(instance) if progress.solution]
     for start in plans[:1] + plans[-1:]:  # The worst that was found, and the best.
-        assert check(instance, findings_of(instance, start)[-1].solution).cost == enumerated_cost(
+        assert check(instance, reports_of(instance, start)[-1].solution).cost == enumerated_cost(
             instance
         )
     assert bool(plans) == (brute_force.optimum(instance) is not None)
@@ -169,7 +169,7 @@ def test_a_program_that_excludes_the_first_plan_proves_nothing(monkeypatch):
     monkeypatch.setattr(Formulation, "routes_needed", lambda *_: 2)
     start = {"routes": [{"depot": "D0", "clients": [0, 1]}]}
     with pytest.raises(RuntimeError, match="excludes a plan"):
-        findings_of(sites([[0, 0]], [[1, 0], [2, 0]]), start)
+        reports_of(sites([[0, 0]], [[1, 0], [2, 0]]), start)
 
 
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])

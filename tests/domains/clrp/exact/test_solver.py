@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 import hyflex_py
 from hyflex_clrp.exact import solve, solver, worker
-from hyflex_clrp.exact.branch_and_cut import Finding
+from hyflex_clrp.exact.branch_and_cut import Progress
 from hyflex_clrp.instance.generator import generate
 from hyflex_py.cli.app import hyflex
 from support import brute_force
@@ -41,12 +41,12 @@ def exact(tmp_path, monkeypatch):
     return invoke
 
 
-def prove_then(ending, *findings):
-    """A stand-in for the child process, which reports some findings and ends in a given way."""
+def prove_then(ending, *reports):
+    """A stand-in for the child process, which reports some reports and ends in a given way."""
 
     def prove_within(seconds, instance, start, report):
-        for finding in findings:
-            report(finding)
+        for progress in reports:
+            report(progress)
         if ending is not False:
             raise ending
         return False
@@ -100,7 +100,7 @@ def test_infeasibility_is_proved(tmp_path):
 def test_an_unfinished_proof_keeps_the_plan_and_the_bound(
     ending, stopped, code, exact, monkeypatch
 ):
-    monkeypatch.setattr(worker, "prove_within", prove_then(ending, Finding(57.0), Finding(50.0)))
+    monkeypatch.setattr(worker, "prove_within", prove_then(ending, Progress(57.0), Progress(50.0)))
     outcome = exact("--json", "--out=plan.json")
     result = json.loads(outcome.stdout)
     assert (outcome.exit_code, result["stopped"], result["optimal"]) == (code, stopped, False)

@@ -1,1 +1,1 @@
-"""Readers of the benchmark formats."""
+"""A reader for each benchmark format of the routing literature."""

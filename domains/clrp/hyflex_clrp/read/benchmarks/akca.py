@@ -1,43 +1,33 @@
-"""The format of Akca, Berger and Ralphs."""
+"""The format of Akca, Berger and Ralphs: two rows of settings, the clients, then the depots."""
 
-from __future__ import annotations
-
-from typing import Any
-
+from hyflex_clrp.instance.fields import Rounding
 from hyflex_clrp.instance.model import Instance
 from hyflex_clrp.instance.size_limits import require_size
-from hyflex_clrp.read.lines import Cursor, column_of, ids_of
+from hyflex_clrp.read.benchmarks.parsing import Cursor, amount
 
-_ROUNDING: dict[int, Any] = {0: "none", 1: "up", 2: "nearest"}
+_ROUNDINGS: tuple[Rounding, ...] = ("none", "up", "nearest")
 
 
 def read_akca(text: str) -> Instance:
     cursor = Cursor(text)
-    head = cursor.line("clients, depots, vehicle capacity, route cost and cost per unit", 5)
-    num_clients = head.whole(0, "the number of clients")
-    num_depots = head.whole(1, "the number of depots")
+    head = cursor.row("clients, depots, vehicle capacity, route cost and cost per unit", 5)
+    num_clients = head.whole(0, "the number of clients", 0)
+    num_depots = head.whole(1, "the number of depots", 0)
     require_size(num_clients, num_depots)
-    if head.value(4, "the cost per unit carried"):
+    if amount(head, 4, "the cost per unit carried"):
         raise head.error("a cost per unit carried is not modelled")
-    bounds = cursor.line("a lower bound, an upper bound and the kind of distance", 3)
-    rounding = _ROUNDING.get(bounds.whole(2, "the kind of distance"))
-    if rounding is None:
-        raise bounds.error("the kind of distance must be 0, 1 or 2")
-
-    clients = [cursor.line("a client's id, x, y and demand", 4) for _ in range(num_clients)]
-    depot_columns = "a depot's id, x, y, opening cost, capacity and vehicles"
-    depots = [cursor.line(depot_columns, 6) for _ in range(num_depots)]
+    bounds = cursor.row("a lower bound, an upper bound and the kind of distance", 3)
+    clients = cursor.sites(num_clients, "client", "id, x, y, demand")
+    depots = cursor.sites(num_depots, "depot", "id, x, y, opening cost, capacity, vehicles")
     cursor.finish()
     return Instance(
-        depot_ids=ids_of(depots),
-        client_ids=ids_of(clients),
-        coordinates=[line.point(1, f"site {line.words[0]}") for line in depots + clients],
-        rounding=rounding,
-        delivery=column_of(clients, 3, "the demand of client"),
-        depot_capacity=column_of(depots, 4, "the capacity of depot"),
-        opening_cost=column_of(depots, 3, "the opening cost of depot"),
-        forced_open=[False] * num_depots,
-        forced_shut=[False] * num_depots,
-        vehicle_capacity=head.value(2, "the vehicle capacity"),
-        vehicle_cost=head.value(3, "the cost of a route"),
+        depot_ids=depots.ids(),
+        client_ids=clients.ids(),
+        coordinates=depots.points() + clients.points(),
+        rounding=_ROUNDINGS[bounds.whole(2, "the kind of distance", 0, 2)],
+        delivery=clients["demand"],
+        depot_capacity=depots["capacity"],
+        opening_cost=depots["opening cost"],
+        vehicle_capacity=amount(head, 2, "the vehicle capacity"),
+        vehicle_cost=amount(head, 3, "the cost of a route"),
     )

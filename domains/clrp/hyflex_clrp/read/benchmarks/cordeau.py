@@ -1,75 +1,75 @@
-"""Cordeau's layout for several depots: type 2, and type 6 with time windows."""
-
-from __future__ import annotations
-
-import math
+"""Cordeau's format for several depots: type 2, and type 6 with time windows."""
 
 from hyflex_clrp.instance.fleet import VehicleType
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.size_limits import require_size
-from hyflex_clrp.read.lines import Cursor, Line, column_of, ids_of
+from hyflex_clrp.instance.size_limits import MAX_NUMBER, require_size
+from hyflex_clrp.read.benchmarks.parsing import Cursor, SiteRows, amount
+from hyflex_py.domain_tools import Row
 
 _PLAIN, _WITH_WINDOWS = 2, 6
 _OTHER_TYPES = {0: "VRP", 1: "periodic", 3: "site-dependent", 4: "VRPTW", 5: "periodic"}
-# A site's line goes on with how often it is visited, and from which depots.
-_VISITS, _NUM_CHOICES, _CHOICES = 5, 6, 7
+_COLUMNS = "id, x, y, service time, demand"
+# After those, a row says how often the site is visited, and lists its choices of depot.
+_DEMAND, _VISITS, _NUM_CHOICES, _CHOICES = 4, 5, 6, 7
 
 
 def read_cordeau(text: str) -> Instance:
     cursor = Cursor(text)
-    head = cursor.line("the type, the vehicles of a depot, the clients and the depots", 4)
+    head = cursor.row("the type, the vehicles of a depot, the clients and the depots", 4)
     if (kind := head.whole(0, "the type")) not in (_PLAIN, _WITH_WINDOWS):
         name = _OTHER_TYPES.get(kind, "unknown")
         raise head.error(f"Cordeau's type {kind} ({name}) is not supported; only 2 and 6 are")
-    num_clients = head.whole(2, "the number of clients")
-    num_depots = head.whole(3, "the number of depots")
+    num_clients = head.whole(2, "the number of clients", 0)
+    num_depots = head.whole(3, "the number of depots", 0)
     require_size(num_clients, num_depots)
-    limits = [cursor.line("a limit on duration and a capacity", 2) for _ in range(num_depots)]
-    widths = range(_VISITS, _CHOICES + num_depots + 3)
-    columns = "id, x, y, service time, demand and visits"
-    clients = [cursor.line(f"a client's {columns}", *widths) for _ in range(num_clients)]
-    depots = [cursor.line(f"a depot's {columns}", *widths) for _ in range(num_depots)]
+    limits = [cursor.row("a limit on duration and a capacity", 2) for _ in range(num_depots)]
+    clients = cursor.sites(num_clients, "client", _COLUMNS, extra=True)
+    depots = cursor.sites(num_depots, "depot", _COLUMNS, extra=True)
     cursor.finish()
-    timed, sites = kind == _WITH_WINDOWS, depots + clients
-    for line in sites:
-        _require_one_visit(line, 0 if line in depots else num_depots, timed)
-    depot_ids = ids_of(sites)[:num_depots]
+    timed = kind == _WITH_WINDOWS
+    for row in depots.rows:
+        if amount(row, _DEMAND, "the demand"):
+            raise row.error("a depot cannot have a demand; are the counts at the top right?")
+        _read_choices(row, timed)
+    for row in clients.rows:
+        choices = _read_choices(row, timed)
+        if choices is not None and (choices < num_depots or row.whole(_VISITS, "the visits") != 1):
+            raise row.error("a client with several visits, or only some depots, is not modelled")
+    sites = SiteRows(depots.rows + clients.rows, "site", _COLUMNS, extra=True)
+    ids, service = sites.ids(), sites["service time"]
     vehicles = [
         VehicleType(
             f"at {depot}",
-            line.value(1, "the capacity"),
-            head.whole(1, "the number of vehicles"),
+            amount(row, 1, "the capacity"),
+            head.whole(1, "the number of vehicles", 0, MAX_NUMBER),
             depot=depot,
-            max_duration=line.value(0, "the limit on duration") or None,
+            max_duration=amount(row, 0, "the limit on duration") or None,
         )
-        for depot, line in zip(depot_ids, limits, strict=True)
+        for depot, row in zip(ids[:num_depots], limits, strict=True)
     ]
-    service = column_of(sites, 3, "the service time of site")
-    windows = [column_of(sites, at, "a time of site") for at in (-2, -1) if timed]
     return Instance(
-        depot_ids=depot_ids,
-        client_ids=ids_of(clients),
-        coordinates=[line.point(1, f"site {line.words[0]}") for line in sites],
-        delivery=column_of(clients, 4, "the demand of client"),
-        depot_capacity=[math.inf] * num_depots,
-        opening_cost=[0.0] * num_depots,
-        forced_open=[False] * num_depots,
-        forced_shut=[False] * num_depots,
-        vehicle_capacity=max(it.capacity for it in vehicles),
+        depot_ids=ids[:num_depots],
+        client_ids=ids[num_depots:],
+        coordinates=sites.points(),
+        delivery=clients["demand"],
+        vehicle_capacity=max(vehicle.capacity for vehicle in vehicles),
         vehicles=vehicles,
         service=service if any(service) else None,
-        windows=list(zip(*windows, strict=True)) if timed else None,
+        windows=list(map(_window, sites.rows)) if timed else None,
     )
 
 
-def _require_one_visit(line: Line, num_depots: int, timed: bool) -> None:
-    """From any of so many depots, which is 0 on a depot's own line."""
-    if not num_depots and line.value(4, "the demand"):
-        raise line.error("a depot cannot have a demand; are the counts at the top right?")
-    if len(line.words) == _VISITS and not timed:
-        return
-    line.expect("the visits and a window too", *range(_CHOICES, len(line.words) + 1))
-    choices = line.whole(_NUM_CHOICES, "the number of choices")
-    line.expect(f"{choices} choices{' and a window' * timed}", _CHOICES + choices + 2 * timed)
-    if num_depots and (line.whole(_VISITS, "the number of visits") != 1 or choices < num_depots):
-        raise line.error("a client with several visits, or only some depots, is not modelled")
+def _read_choices(row: Row, timed: bool) -> int | None:
+    """Check a row's length, and return how many choices of depot it lists, if it has that part."""
+    if len(row.words) == _VISITS and not timed:
+        return None
+    if len(row.words) < _CHOICES:
+        raise row.error("expected the number of visits and the choices of depot after the demand")
+    choices = row.whole(_NUM_CHOICES, "the number of choices", 0)
+    what = f"{choices} choices and a window" if timed else f"{choices} choices"
+    row.expect(_CHOICES + choices + 2 * timed, f"{_COLUMNS}, visits and {what}")
+    return choices
+
+
+def _window(row: Row) -> list[float]:
+    return [amount(row, index, f"a time of site {row.words[0]}") for index in (-2, -1)]

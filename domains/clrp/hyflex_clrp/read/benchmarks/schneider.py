@@ -1,7 +1,5 @@
 """The JSON format of Schneider and Löffler's instances."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections import Counter
@@ -9,12 +7,13 @@ from collections.abc import Collection
 from typing import Any
 
 from hyflex_clrp.instance.model import Instance
-from hyflex_clrp.instance.size_limits import MAX_CLIENTS, MAX_DEPOTS, require_size
+from hyflex_clrp.instance.size_limits import MAX_CLIENTS, MAX_DEPOTS, range_fault, require_size
 from hyflex_clrp.read.benchmarks.prodhon import WHOLE_COST_SCALE
-from hyflex_clrp.read.lines import quoted, range_fault
 from hyflex_py import InputError
+from hyflex_py.domain_tools import quoted
 
 _KEYS = ("customers", "depots", "vehicle_capacity", "vehicle_costs")
+# These keys are allowed too, because they change nothing.
 _LABELS = ("name", "type", "comment")
 
 
@@ -22,7 +21,7 @@ def read_schneider(text: str) -> Instance:
     if (sites := text.count('"index"')) > MAX_CLIENTS + MAX_DEPOTS:
         raise InputError(f"{sites:,} sites are too many; the limit is {MAX_CLIENTS:,} clients")
     try:
-        data = json.loads(text, object_pairs_hook=_without_repeats, parse_int=float)
+        data = json.loads(text, object_pairs_hook=_refuse_repeated_keys, parse_int=float)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from error
     except RecursionError as error:
@@ -45,14 +44,12 @@ def read_schneider(text: str) -> Instance:
         delivery=[client["demand"] for client in clients],
         depot_capacity=[depot["capacity"] for depot in depots],
         opening_cost=[depot["costs"] for depot in depots],
-        forced_open=[False] * len(depots),
-        forced_shut=[False] * len(depots),
         vehicle_capacity=_number(data, "vehicle_capacity", "the file"),
         vehicle_cost=_number(data, "vehicle_costs", "the file"),
     )
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entry = dict(pairs)
     if len(entry) < len(pairs):
         key, _ = Counter(key for key, _ in pairs).most_common(1)[0]

@@ -1,6 +1,4 @@
-"""The vehicles of a VRPLIB file: one value for all, or a section with a line for each."""
-
-from __future__ import annotations
+"""The vehicles of a VRPLIB file: a keyword gives one value for all, and a section one for each."""
 
 import itertools
 import math
@@ -8,7 +6,7 @@ from typing import Any
 
 from hyflex_clrp.instance.fleet import VehicleType
 from hyflex_clrp.instance.size_limits import MAX_NUMBER
-from hyflex_clrp.read.lines import Line
+from hyflex_clrp.read.benchmarks.parsing import amount
 from hyflex_clrp.read.notes import note
 from hyflex_py.domain_tools import Row
 from hyflex_tsplib import TsplibFile
@@ -22,69 +20,65 @@ _FIELDS = {
     "VEHICLES_MAX_DURATION": "max_duration",
     "VEHICLES_MAX_DISTANCE": "max_distance",
 }
-FLEET_KEYWORDS = ("VEHICLES", "DISTANCE", *_FIELDS, *(f"{it}_SECTION" for it in _FIELDS))
-# What the files write for "no limit".
+FLEET_KEYWORDS = ("VEHICLES", "DISTANCE", *_FIELDS, *(f"{key}_SECTION" for key in _FIELDS))
+_ROUTE_LIMITS = ("DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_MAX_DISTANCE")
+# What the files write for a route limit that does not apply.
 _NO_LIMIT = (0, 999_999)
 
 
 def read_fleet(
-    entries: TsplibFile, depots: list[int], *, advisory: bool, has_service: bool
+    file: TsplibFile, depots: list[int], *, advisory: bool, has_service: bool
 ) -> dict[str, Any]:
-    """The fields of an `Instance` about vehicles. With `advisory`, VEHICLES alone is no limit."""
+    """Return the `Instance` fields about vehicles. If `advisory`, VEHICLES alone is no limit."""
 
-    def value(keyword: str, row: Row, column: int) -> Any:
-        line = Line(*row)
-        number = line.value(column, keyword)
+    def value(keyword: str, row: Row) -> Any:
+        number = amount(row, -1, keyword)
         if keyword == "VEHICLES_DEPOT":
             if number not in depots:
-                raise line.error(f"node {line.words[column]} is not in DEPOT_SECTION")
+                raise row.error(f"node {row.words[-1]} is not in DEPOT_SECTION")
             return int(number)
-        return (
-            math.inf
-            if keyword.endswith(("MAX_DISTANCE", "DURATION")) and number in _NO_LIMIT
-            else number
-        )
+        return math.inf if keyword in _ROUTE_LIMITS and number in _NO_LIMIT else number
 
-    common = {_FIELDS[it]: value(it, entries.setting(it), 0) for it in _FIELDS if it in entries}
-    sections = [it for it in _FIELDS if f"{it}_SECTION" in entries]
+    common = {_FIELDS[key]: value(key, file.setting(key)) for key in _FIELDS if key in file}
+    sections = [key for key in _FIELDS if f"{key}_SECTION" in file]
     if "CAPACITY" not in sections:
-        entries.setting("CAPACITY")
+        file.setting("CAPACITY")  # This raises if it is missing.
     count = math.inf
-    if sections or "VEHICLES" in entries:
-        count = entries.setting("VEHICLES").whole(0, "VEHICLES", 0, MAX_NUMBER)
+    if sections or "VEHICLES" in file:
+        count = file.setting("VEHICLES").whole(0, "VEHICLES", 0, MAX_NUMBER)
     columns = {}
     for keyword in sections:
-        if keyword in entries:
-            raise entries[keyword].head.error(f"{keyword}_SECTION gives this already")
-        lines = entries.numbered(f"{keyword}_SECTION", int(count), "vehicle, value")
-        columns[_FIELDS[keyword]] = [value(keyword, line, 1) for line in lines]
+        if keyword in file:
+            raise file[keyword].head.error(f"{keyword}_SECTION gives this already")
+        rows = file.numbered(f"{keyword}_SECTION", int(count), "vehicle, value")
+        columns[_FIELDS[keyword]] = [value(keyword, row) for row in rows]
 
-    limits = {name: common.pop(name, math.inf) for name in ("max_duration", "max_distance")}
-    if "DISTANCE" in entries:
-        limit = value("DISTANCE", entries.setting("DISTANCE"), 0)
-        name = "max_duration" if has_service else "max_distance"  # It covers service too.
-        limits[name] = min(limits[name], math.inf if limit in _NO_LIMIT else limit)
+    fields = {name: common.pop(name, math.inf) for name in ("max_duration", "max_distance")}
+    if "DISTANCE" in file:
+        name = "max_duration" if has_service else "max_distance"  # DISTANCE covers service too.
+        fields[name] = min(fields[name], value("DISTANCE", file.setting("DISTANCE")))
     if columns and count:
-        vehicles = _runs_of_alike(common, columns)
+        vehicles = _group_into_types(common, columns)
     elif common.keys() & {"depot", "cost_per_distance"}:
         vehicles = [VehicleType("1", count=count, **common)]
     else:
         if advisory and count < math.inf:
             note("VEHICLES is only advice in a VRPSPD file; --max-vehicles makes it a limit")
-        return limits | {
+        return fields | {
             "vehicles": [],
             "vehicle_capacity": common.get("capacity", 0.0),
             "vehicle_cost": common.get("fixed_cost", 0.0),
             "max_vehicles": None if advisory else count,
         }
-    return limits | {"vehicles": vehicles, "vehicle_capacity": max(it.capacity for it in vehicles)}
+    capacity = max(vehicle.capacity for vehicle in vehicles)
+    return fields | {"vehicles": vehicles, "vehicle_capacity": capacity}
 
 
-def _runs_of_alike(common: dict[str, Any], columns: dict[str, list[Any]]) -> list[VehicleType]:
-    """Each is named by the numbers of its vehicles, as in "1-25"."""
+def _group_into_types(common: dict[str, Any], columns: dict[str, list[Any]]) -> list[VehicleType]:
+    """Join consecutive identical vehicles into a type that is named by their numbers: "1-25"."""
     vehicles, first = [], 1
-    for values, run in itertools.groupby(zip(*columns.values(), strict=True)):
-        count, own = len(list(run)), dict(zip(columns, values, strict=True))
+    for values, group in itertools.groupby(zip(*columns.values(), strict=True)):
+        count, own = len(list(group)), dict(zip(columns, values, strict=True))
         name = f"{first}-{first + count - 1}" if count > 1 else str(first)
         vehicles.append(VehicleType(name, count=count, **common, **own))
         first += count

@@ -1,4 +1,8 @@
-"""A plan as a picture or a page."""
+"""Draws a plan, as a Matplotlib figure or as an interactive HTML page.
+
+`scene` places and colours the sites for both. `figure` lays out `route_map`, `charts` and
+`timeline`. `page` fills in page.html, and embeds page.css and page.js.
+"""
 
 from __future__ import annotations
 
@@ -10,13 +14,9 @@ from hyflex_py import InputError, Result
 if TYPE_CHECKING:
     from hyflex_clrp.instance.model import Instance
 
-__all__ = ["FORMATS", "check_output", "draw"]
+__all__ = ["FORMATS", "draw"]
 
 FORMATS = (".png", ".svg", ".html")
-
-
-def check_output(instance: Instance, path: str | Path) -> None:
-    """Accept every instance: sites without coordinates are placed by their distances."""
 
 
 def draw(instance: Instance, result: Result, path: str | Path) -> None:

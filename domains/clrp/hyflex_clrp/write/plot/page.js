@@ -2,33 +2,33 @@
 const map = document.getElementById("map");
 const scaleBar = document.getElementById("scale");
 const whole = (({ x, y, width, height }) => ({ x, y, width, height }))(map.viewBox.baseVal);
-const MOST_ZOOM = 200;
+const MAX_ZOOM = 200;
 const DRAG_PIXELS = 4;
 let view = whole;
 let chosen = null;
 let drag = null;
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const unitsAPixel = () => view.width / map.clientWidth;
+const unitsPerPixel = () => view.width / map.clientWidth;
 
 function show({ x, y, width, height }) {
   view = { x: clamp(x, 0, whole.width - width), y: clamp(y, 0, whole.height - height), width, height };
   map.setAttribute("viewBox", `${view.x} ${view.y} ${width} ${height}`);
   map.classList.toggle("zoomed", width < whole.width);
-  map.style.setProperty("--units-a-pixel", unitsAPixel());
+  map.style.setProperty("--units-per-pixel", unitsPerPixel());
   map.style.setProperty("--boost", Math.min((whole.width / width) ** 0.3, 2.5));
   if (map.dataset.km) {
     const most = (width * map.dataset.km) / 6;
     const power = 10 ** Math.floor(Math.log10(most));
     const km = power * ([5, 2].find((step) => step * power <= most) ?? 1);
     scaleBar.textContent = `${Number(km.toPrecision(1))} km`;
-    scaleBar.style.width = `${km / map.dataset.km / unitsAPixel()}px`;
+    scaleBar.style.width = `${km / map.dataset.km / unitsPerPixel()}px`;
   }
 }
 
 // `across` and `down` place the fixed point, as shares of the view.
 function zoom(factor, across = 0.5, down = 0.5) {
-  const width = clamp(view.width / factor, whole.width / MOST_ZOOM, whole.width);
+  const width = clamp(view.width / factor, whole.width / MAX_ZOOM, whole.width);
   const height = (width * whole.height) / whole.width;
   const x = view.x + (view.width - width) * across;
   show({ x, y: view.y + (view.height - height) * down, width, height });
@@ -39,8 +39,8 @@ function choose(element) {
   const { route, depot } = element?.dataset ?? {};
   const selector = route ? `[data-route="${route}"]` : depot ? `[data-depot="${depot}"]` : null;
   chosen = selector === chosen ? null : selector;
-  document.querySelectorAll(".chosen").forEach((it) => it.classList.remove("chosen"));
-  if (chosen) document.querySelectorAll(chosen).forEach((it) => it.classList.add("chosen"));
+  document.querySelectorAll(".chosen").forEach((node) => node.classList.remove("chosen"));
+  if (chosen) document.querySelectorAll(chosen).forEach((node) => node.classList.add("chosen"));
   map.classList.toggle("choosing", chosen !== null);
   if (chosen && !map.contains(element)) map.scrollIntoView({ block: "nearest", behavior: "smooth" });
 }
@@ -60,7 +60,7 @@ window.addEventListener("pointermove", (event) => {
   const [east, south] = [event.clientX - drag.x, event.clientY - drag.y];
   drag.moved ||= Math.hypot(east, south) > DRAG_PIXELS;
   if (drag.moved) {
-    show({ ...view, x: drag.view.x - east * unitsAPixel(), y: drag.view.y - south * unitsAPixel() });
+    show({ ...view, x: drag.view.x - east * unitsPerPixel(), y: drag.view.y - south * unitsPerPixel() });
   }
 });
 window.addEventListener("pointerup", () => setTimeout(() => (drag = null)));

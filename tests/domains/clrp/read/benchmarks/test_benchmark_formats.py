@@ -122,10 +122,10 @@ def test_two_files_are_paired_by_name_or_by_option(tmp_path):
 
 
 FAULTS = [
-    (PRODHON, "\n20\n", "\n-20\n", "line 17: the demand of client 2 is '-20'; it must not be neg"),
-    (PRODHON, "6 8", "6 nan", "line 8: the y of client 2 is 'nan'"),
-    (PRODHON, "6 8", "6 1e999", "line 8: the y of client 2 is '1e999'; it is too large"),
-    (PRODHON, "6 8\n", "", "line 10: expected the x and y of client 3"),
+    (PRODHON, "\n20\n", "\n-20\n", "line 17: the demand of client 2 must be at least 0, not -20"),
+    (PRODHON, "6 8", "6 nan", "line 8: the y of client 2 must be a number, not 'nan'"),
+    (PRODHON, "6 8", "6 1e99", "line 8: the y of client 2 must be at most 1e+15, not 1e99"),
+    (PRODHON, "6 8\n", "", "line 10: expected 2 values (the x and y of client 3)"),
     (PRODHON, "10 0\n", "10 0 5 5\n", "line 5: depot 2 has values after its x and y"),
     (PRODHON, "7\n\n1\n", "7\n\n1\n9\n", "line 26: '9' follows the end"),
     (PRODHON, "7\n\n1\n", "7\n\n2\n", "line 25: the last value must be 0"),
@@ -143,7 +143,7 @@ FAULTS = [
     (CVRP, "3 4\n", "", "line 10: DEMAND_SECTION has no line for node 3"),
     (CVRP, "3 4\n", "1 4\n", "line 13: node 1 is already on line 11"),
     (CVRP, "2 0\n", "2 1\n", "depot 2 has a demand"),
-    (VRPSPD, "4 5 6", "4 -5 6", "line 9: a distance is '-5'"),
+    (VRPSPD, "4 5 6", "4 -5 6", "line 9: a distance must be at least 0, not -5"),
     (VRPSPD, "4 5 6", "4 5", "has 8 values, but FULL_MATRIX for 3 nodes has 9"),
     (VRPSPD, "DIMENSION : 3", "DIMENSION : 5001", "5,001 sites are too many for a matrix"),
 ]

@@ -102,7 +102,7 @@ def test_vrplib_joins_vehicles_that_are_alike(tmp_path):
 @pytest.mark.parametrize(
     ("text", "old", "new", "cause"),
     [
-        (SOLOMON, "20     30     7", "20     30", "line 11: expected a site's id"),
+        (SOLOMON, "20     30     7", "20     30", "line 11: expected 7 values (a site's id"),
         (SOLOMON, "20     30", "40     30", "the window of client 1 closes at 30"),
         (SOLOMON, "  2         50", "  1         25", "the fleet is too small"),
         (CORDEAU, "2 1 2 2", "1 1 2 2", "line 1: Cordeau's type 1 (periodic) is not supported"),

@@ -54,7 +54,7 @@ def scene_of(instance, routes=None):
     return Scene(PlanDetails(instance, result_of(instance, routes)))
 
 
-def test_the_picture_has_every_panel(drawn):
+def test_the_figure_has_every_panel(drawn):
     shown = words(drawn(rectangle(), ".svg"))
     for text in ("Cost 133", "Depot use", "1 route  ·  9 of 20", "Convergence", "Route 1"):
         assert text in shown
@@ -147,10 +147,10 @@ def test_a_crowd_is_drawn_without_a_shape_for_each_client(drawn, monkeypatch):
     result = hyflex_py.run(instance, max_evals=1)
     routes = len(result.solution["routes"])
     marked = drawn(instance, ".svg", result).read_text().count("<use")
-    monkeypatch.setattr(scene, "MOST_MARKED", 199)
-    monkeypatch.setattr(page, "MOST_ROWS", 5)
-    picture = drawn(instance, ".svg", result).read_text()
-    assert "<image" in picture and picture.count("<use") <= marked - 200
+    monkeypatch.setattr(scene, "MAX_MARKED", 199)
+    monkeypatch.setattr(page, "MAX_ROWS", 5)
+    figure = drawn(instance, ".svg", result).read_text()
+    assert "<image" in figure and figure.count("<use") <= marked - 200
     crowded = Page(drawn(instance, ".html", result))
     assert (crowded.count("route"), crowded.count("client")) == (routes, 0)
     assert crowded.count("stops") == 5 and "The first 5 routes are listed" in "".join(crowded.texts)
