@@ -33,14 +33,14 @@ def constrained_case(seed, clients, depots, features):
             changes["speed"] = rng.choice([1, 2])
     if "windows" in features:
         opens = [3 * reach * rng.random() for _ in range(clients)]
-        own = [(it, it + reach * rng.choice([0.7, 1.5, math.inf])) for it in opens]
+        own = [(start, start + reach * rng.choice([0.7, 1.5, math.inf])) for start in opens]
         changes["windows"] = [(rng.choice([0, 0.1 * reach]), 5 * reach)] * depots + own
     if "duration" in features:
         changes["max_duration"] = reach * rng.uniform(1.8, 3)
     if "distance" in features:
         changes["max_distance"] = reach * rng.uniform(1.7, 2.5)
     if "limit" in features:
-        needed = max(it.sum() for it in case.amounts.values()) / case.vehicle_capacity
+        needed = max(amounts.sum() for amounts in case.amounts.values()) / case.vehicle_capacity
         changes["max_vehicles"] = math.ceil(needed) + rng.randint(1, 1 + clients // 2)
     if "loads" in features:
         changes["loads"] = [
@@ -95,21 +95,27 @@ def constrained_optimum(instance):
 
     def total(routes):
         used = Counter(name for _, _, name, _ in routes)
-        if len(routes) > instance.max_vehicles or any(used[it.name] > it.count for it in fleet):
+        if len(routes) > instance.max_vehicles or any(
+            used[vehicle.name] > vehicle.count for vehicle in fleet
+        ):
             return math.inf
         cost = sum(route[0] for route in routes)
         for depot in depots:
             served = [
                 client for _, home, _, clients in routes if home == depot for client in clients
             ]
-            load = max(it[served].sum() for it in instance.amounts.values())
+            load = max(amounts[served].sum() for amounts in instance.amounts.values())
             if load > instance.depot_capacity[depot] + 1e-9:
                 return math.inf
             cost += instance.opening_cost[depot] * bool(served or instance.forced_open[depot])
         return cost
 
     parts = _partitions(tuple(range(instance.num_clients)))
-    plans = (routes for it in parts for routes in itertools.product(*map(ways_to_serve, it)))
+    plans = (
+        routes
+        for partition in parts
+        for routes in itertools.product(*map(ways_to_serve, partition))
+    )
     if (best := min(map(total, plans), default=math.inf)) == math.inf:
         return None
     return math.ceil(best - 1e-9) if instance.round_total_up else best
@@ -121,8 +127,8 @@ def _partitions(items):
         return
     for rest in _partitions(items[1:]):
         yield [items[:1], *rest]
-        for at, part in enumerate(rest):
-            yield [*rest[:at], items[:1] + part, *rest[at + 1 :]]
+        for index, part in enumerate(rest):
+            yield [*rest[:index], items[:1] + part, *rest[index + 1 :]]
 
 
 def _route_cost(instance, depot, vehicle, order):
@@ -133,7 +139,9 @@ def _route_cost(instance, depot, vehicle, order):
             collected = 0 if goods.pickup is None else goods.pickup[list(order[:served])].sum()
             if goods.delivery[list(order[served:])].sum() + collected > capacity + 1e-9:
                 return math.inf
-    arcs = list(itertools.pairwise([depot, *(instance.num_depots + it for it in order), depot]))
+    arcs = list(
+        itertools.pairwise([depot, *(instance.num_depots + client for client in order), depot])
+    )
     cost = sum(instance.arc_cost(*arc) for arc in arcs)
     if cost == math.inf or sum(instance.arc_length(*arc) for arc in arcs) > vehicle.max_distance:
         return math.inf

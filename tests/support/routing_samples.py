@@ -58,4 +58,4 @@ def read(folder, content, domain=Clrp, name="sites", **options):
 
 
 def flags_in(message):
-    return [shlex.split(it)[0] for it in re.findall(r"""--columns (".*?"|'.*?')""", message)]
+    return [shlex.split(flag)[0] for flag in re.findall(r"""--columns (".*?"|'.*?')""", message)]

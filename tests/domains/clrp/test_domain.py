@@ -17,7 +17,9 @@ def test_text_csv_and_workbook_give_one_cost(tmp_path):
     instance_files.write_prodhon(instance, paths[0])
     for path in paths[1:]:
         instance_files.write_table(instance_files.site_rows(instance), path)
-    runs = [hyflex_py.run(it, pool="paper", seed=2, max_evals=300) for it in (instance, *paths)]
+    runs = [
+        hyflex_py.run(source, pool="paper", seed=2, max_evals=300) for source in (instance, *paths)
+    ]
     assert all(run.feasible for run in runs)
     assert len({run.cost for run in runs}) == 1
 

@@ -130,9 +130,9 @@ def test_waits_are_bounded_and_the_cause_is_given(server, waits, headers, reques
 def github(server, tmp_path, monkeypatch):
     """The server in GitHub's place, with one repository that holds libraries of 30 and 3 files."""
     files = {
-        f"{name}/{at}": f"{name} {at}".encode()
+        f"{name}/{number}": f"{name} {number}".encode()
         for name in "ab"
-        for at in range(3 + 27 * (name == "a"))
+        for number in range(3 + 27 * (name == "a"))
     }
     rows = (
         f"{path.replace('/', ',')},some/where@abc,{path},{hashlib.sha256(content).hexdigest()}"
@@ -163,7 +163,7 @@ def test_without_an_archive_files_come_at_a_pace_and_a_fetch_resumes(github, wai
     assert command("a").exit_code == 2
     assert sum(waits) == 13 * 0.25
     assert "(18 downloaded)" in command("a").stdout
-    assert github.requests[14:] == [f"/a/{at}" for at in range(12, 30)]
+    assert github.requests[14:] == [f"/a/{number}" for number in range(12, 30)]
 
 
 def test_a_folder_of_the_users_is_used_and_never_overwritten(server, tmp_path, monkeypatch):
@@ -178,7 +178,7 @@ def test_a_folder_of_the_users_is_used_and_never_overwritten(server, tmp_path, m
 
 
 def test_all_is_the_benchmarks_and_no_program(server, monkeypatch):
-    for domain in {type(it) for it, _ in CASES.values()}:
+    for domain in {type(configured) for configured, _ in CASES.values()}:
         monkeypatch.setattr(domain, "catalogue", None)
     assert command("all").exit_code == 0
     assert server.requests == ["/prins/instances/tiny-1.dat"]
@@ -196,7 +196,7 @@ def test_an_unknown_set(server):
 
 
 def test_the_catalogue_has_whole_sets():
-    assert {it.name: len(it.files) for it in Clrp.libraries()} == {
+    assert {library.name: len(library.files) for library in Clrp.libraries()} == {
         "prins": 30,
         "tuzun": 36,
         "barreto": 14,

@@ -43,7 +43,7 @@ def test_the_guide_leads_from_the_sheet_to_a_map():
     assert sum(len(route["clients"]) for route in routes) == 18
     assert "Neuchâtel" in Path("plan.html").read_text(encoding="utf-8")
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
-    assert all(Path(it).exists() for it in ("plan.xlsx", "random.xlsx", "random.svg"))
+    assert all(Path(name).exists() for name in ("plan.xlsx", "random.xlsx", "random.svg"))
     what_if = Path("what-if.html").read_text(encoding="utf-8")
     assert "Bern: unused" in what_if and "Zürich: unused" not in what_if
     assert "Proved optimal" in proof
@@ -53,9 +53,13 @@ def test_the_guide_leads_from_the_sheet_to_a_map():
     table, order = json.loads(Path("roads.json").read_text()), list(sites)
     result = json.loads(Path("roads-plan.json").read_text())
     routes = result["solution"]["routes"]
-    legs = [itertools.pairwise([it["depot"], *it["clients"], it["depot"]]) for it in routes]
-    metres = sum(table["distances"][order.index(a)][order.index(b)] for it in legs for a, b in it)
-    rent = sum(int(sites[depot]["opening_cost"]) for depot in {it["depot"] for it in routes})
+    legs = [
+        itertools.pairwise([route["depot"], *route["clients"], route["depot"]]) for route in routes
+    ]
+    metres = sum(
+        table["distances"][order.index(a)][order.index(b)] for trip in legs for a, b in trip
+    )
+    rent = sum(int(sites[depot]["opening_cost"]) for depot in {route["depot"] for route in routes})
     assert result["cost"] == pytest.approx(rent + 80 * len(routes) + 1.5 * metres / 1000)
     for _, stops in itertools.groupby(rows_of("roads-day.csv"), lambda stop: stop["route"]):
         legs = itertools.pairwise(order.index(stop["id"]) for stop in stops)
@@ -86,7 +90,7 @@ def test_a_plan_on_an_osrm_table_costs_what_it_does_by_hand():
     # A day of West is 200, and one route drives 5 + 20 + 26 km: 200 + 80 + 1.5 * 51.
     assert "Cost 356.50," in printed and "51 km" in printed
     last = rows_of("plan.csv")[-1]
-    shown = [last[it] for it in ("distance", "distance_unit", "arrival", "time_unit")]
+    shown = [last[column] for column in ("distance", "distance_unit", "arrival", "time_unit")]
     assert shown == ["51", "km", "1.02", "h"]
 
 

@@ -27,16 +27,19 @@ def read_prodhon(path):
 def read_schneider(path):
     data = json.loads(path.read_text())
     depots = {
-        it["index"]: ((it["x"], it["y"]), it["capacity"], it["costs"]) for it in data["depots"]
+        site["index"]: ((site["x"], site["y"]), site["capacity"], site["costs"])
+        for site in data["depots"]
     }
-    clients = {it["index"]: ((it["x"], it["y"]), it["demand"]) for it in data["customers"]}
+    clients = {
+        site["index"]: ((site["x"], site["y"]), site["demand"]) for site in data["customers"]
+    }
     return depots, clients, data["vehicle_capacity"], data["vehicle_costs"], False
 
 
 @pytest.mark.parametrize("path", RECORDS, ids=lambda path: path.stem)
 def test_a_record_is_feasible_and_costs_what_it_claims(shared_data, path):
     record = json.loads(path.read_text())
-    (source,) = [it for it in shared_data.glob(f"*/{path.stem}.*") if it.suffix != ".txt"]
+    (source,) = [file for file in shared_data.glob(f"*/{path.stem}.*") if file.suffix != ".txt"]
     read = read_schneider if source.suffix == ".json" else read_prodhon
     depots, clients, vehicle, route_cost, real = read(source)
     routes = record["solution"]["routes"]

@@ -32,7 +32,10 @@ def test_a_pickup_too_big_names_the_client_and_the_way_out():
 
 def test_pickups_choose_the_domain_and_are_never_dropped_or_replaced():
     instance = tiny(pickup=[1, 2, 3])
-    assert [resolve_instance(it).domain.name for it in (instance, tiny())] == ["clrpspd", "clrp"]
+    assert [resolve_instance(source).domain.name for source in (instance, tiny())] == [
+        "clrpspd",
+        "clrp",
+    ]
     with pytest.raises(InputError, match="use --domain clrpspd"):
         Clrp().adopt(instance)
     with pytest.raises(InputError, match="--split would replace"):

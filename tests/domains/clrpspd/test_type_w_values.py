@@ -23,7 +23,9 @@ def parse_route(text):
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["instance"])
 def test_a_type_w_plan_is_feasible_and_costs_its_value(shared_data, row):
-    (path,) = [it for it in shared_data.glob(f"{row['set']}*/*") if it.stem == row["instance"]]
+    (path,) = [
+        file for file in shared_data.glob(f"{row['set']}*/*") if file.stem == row["instance"]
+    ]
     domain = Clrpspd(**parse_options(row["options"]))
     routes = [parse_route(text) for text in row["routes"].split(";")]
     verdict = domain.check(domain.read(path), {"routes": routes})

@@ -1,4 +1,4 @@
-"""What the checker and the test of solvability say of constraints."""
+"""What the checker and the feasibility tests say of constraints."""
 
 import math
 import pickle
@@ -21,7 +21,9 @@ VAN, TRUCK = VehicleType("van", 30, 1, cost_per_distance=2), VehicleType("truck"
 
 def driven_by(*names):
     return {
-        "routes": [it | {"vehicle": name} for it, name in zip(PLAN["routes"], names, strict=True)]
+        "routes": [
+            route | {"vehicle": name} for route, name in zip(PLAN["routes"], names, strict=True)
+        ]
     }
 
 
@@ -176,5 +178,5 @@ def test_every_constraint_changes_the_fingerprint():
         {"loads": [Load("volume", [1, 1, 1], 2)]},
         {"loads": [Load("volume", [1, 1, 1], 3)]},
     ]
-    instances = [pickle.loads(pickle.dumps(tiny(**it))) for it in changes]
+    instances = [pickle.loads(pickle.dumps(tiny(**change))) for change in changes]
     assert len(set(map(Clrp().fingerprint, instances))) == len(changes)

@@ -40,7 +40,7 @@ def test_published_cvrp_solutions_cost_what_they_state(shared_data):
     assert solutions
     for path in solutions:
         *lines, last = path.read_text().strip().splitlines()
-        routes = [(1, *(int(it) + 1 for it in line.split(":")[1].split())) for line in lines]
+        routes = [(1, *(int(stop) + 1 for stop in line.split(":")[1].split())) for line in lines]
         verdict = check(Clrp().read(path.with_suffix(".vrp")), plan(*routes))
         assert (verdict.ok, verdict.cost) == (True, float(last.split()[1])), path.name
 

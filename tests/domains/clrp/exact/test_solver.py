@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import math
+import multiprocessing
 import subprocess
 import sys
 from pathlib import Path
@@ -110,6 +111,11 @@ def test_an_unfinished_proof_keeps_the_plan_and_the_bound(
 
 def test_the_child_is_ended_when_time_is_up():
     assert not worker.prove_within(0.01, generate(60, 8), None, lambda _: None)
+
+
+def test_the_solver_works_inside_a_users_process_pool():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(worker.prove_within, (600, TINY, None, bool))
 
 
 def test_a_failure_in_the_child_is_raised():

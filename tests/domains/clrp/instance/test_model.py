@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from attrs import evolve
 
-from hyflex_clrp import Clrp
+from hyflex_clrp import Clrp, Instance
 from hyflex_py import InputError
 from support.routing_samples import tiny
 
@@ -22,6 +22,13 @@ from support.routing_samples import tiny
 def test_an_arc_of_length_five_is_priced_then_rounded(rounding, price, cost):
     instance = evolve(tiny(), rounding=rounding, cost_per_distance=price)
     assert instance.arc_cost(0, 2) == instance.cost_matrix()[0, 2] == cost
+
+
+def test_by_default_depots_are_free_unlimited_and_optional():
+    fields = {"coordinates": np.zeros((3, 2)), "delivery": [1], "vehicle_capacity": 1}
+    instance = Instance(depot_ids="ab", client_ids="c", **fields)
+    assert instance.depot_capacity.tolist() == [math.inf, math.inf]
+    assert not np.any([instance.opening_cost, instance.forced_open, instance.forced_shut])
 
 
 def test_great_circles():

@@ -1,13 +1,14 @@
 import csv
 import json
+import re
 import zipfile
 
 import openpyxl
 import pytest
 from attrs import evolve
+from openpyxl.utils.escape import unescape
 
 from hyflex_clrp.domain import Clrp
-from hyflex_clrp.read.tables.workbook import read_workbook
 from hyflex_clrp.write import FORMATS, check_output, export
 from hyflex_py import InputError
 from support.plans import rectangle, result_of
@@ -68,7 +69,9 @@ def test_csv_keeps_ordinary_ids_and_tells_excel_of_unicode(written):
 
 def test_xlsx_has_the_same_stops_and_the_totals(written):
     book = openpyxl.load_workbook(written(rectangle(), ".xlsx"))
-    rows = [",".join("" if it is None else str(it) for it in row) for row in book["Stops"].values]
+    rows = [
+        ",".join("" if cell is None else str(cell) for cell in row) for row in book["Stops"].values
+    ]
     assert rows == STOPS.splitlines()
     assert list(book["Routes"].values)[1:] == [(1, "home", 3, 9, 7, 9, 14, 28, 5)]
     assert list(book["Depots"].values)[1:] == [
@@ -107,8 +110,10 @@ def test_xlsx_escapes_text_that_looks_like_an_escape(written):
     ids = ["_x0042_", "_x005F_x0042_", "a_x000a__x0043_"]
     path = written(rectangle(client_ids=ids), ".xlsx")
     with zipfile.ZipFile(path) as archive:
-        assert b">_x005F_x0042_<" in b"".join(map(archive.read, archive.namelist()))
-    assert [row.at(4) for row in read_workbook(path)[0].rows()][2:5] == ids
+        xml = b"".join(map(archive.read, archive.namelist())).decode()
+    texts = re.findall("<t>(.*?)</t>", xml)
+    assert "_x005F_x0042_" in texts
+    assert set(ids) <= set(map(unescape, texts))
 
 
 def test_geojson_puts_longitude_first(written):

@@ -1,4 +1,4 @@
-"""Times, vehicles and further loads in the summary, the tables and the pictures."""
+"""Times, vehicles and further loads in the summary, the tables and the figures."""
 
 import csv
 
@@ -32,7 +32,7 @@ def test_stops_have_their_times_vehicle_and_loads(solved, tmp_path):
     export(*solved, tmp_path / "plan.csv")
     rows = csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())
     columns = ("vehicle", "arrival", "service_start", "departure", "load_volume", "travel_cost")
-    assert [[row[it] for it in columns] for row in rows] == [
+    assert [[row[column] for column in columns] for row in rows] == [
         ["van", "", "07:50", "07:50", "7", "0"],
         ["van", "08:00", "08:00", "08:15", "3", "20"],
         ["van", "08:25", "09:00", "09:15", "0", "40"],
@@ -43,7 +43,7 @@ def test_stops_have_their_times_vehicle_and_loads(solved, tmp_path):
 def test_routes_have_their_duration_and_waiting(solved, tmp_path):
     export(*solved, tmp_path / "plan.xlsx")
     route = dict(zip(*openpyxl.load_workbook(tmp_path / "plan.xlsx")["Routes"].values, strict=True))
-    assert [route[it] for it in ("duration", "waiting", "peak_volume", "vehicle_cost")] == [
+    assert [route[column] for column in ("duration", "waiting", "peak_volume", "vehicle_cost")] == [
         105,
         35,
         7,
@@ -61,6 +61,6 @@ def test_the_summary_shows_the_fleet_and_each_routes_hours(solved):
     ("name", "words"),
     [("plan.svg", "Timeline of each route"), ("plan.html", "waiting from 08:25 to 09:00")],
 )
-def test_pictures_have_a_timeline(solved, tmp_path, name, words):
+def test_figures_have_a_timeline(solved, tmp_path, name, words):
     draw(*solved, tmp_path / name)
     assert words in (tmp_path / name).read_text("utf-8")

@@ -73,6 +73,11 @@ def test_formats_give_one_problem(tmp_path, text, encoding):
     assert problem_hash(instance) == problem_hash(tiny())
 
 
+def test_a_comment_among_the_numbers_is_skipped(tmp_path):
+    instance = read(tmp_path, PRODHON.replace("\n50\n", "\n# The vehicle\n50\n"))
+    assert problem_hash(instance) == problem_hash(tiny())
+
+
 def test_whole_number_costs_are_a_hundred_times_the_length_rounded_up(tmp_path):
     assert read(tmp_path, PRODHON[:-2] + "0").arc_cost(1, 4) == 142  # 100 √2 is 141.42.
     schneider = read(tmp_path, SCHNEIDER)
@@ -149,7 +154,9 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize(("text", "old", "new", "message"), FAULTS, ids=[it[3] for it in FAULTS])
+@pytest.mark.parametrize(
+    ("text", "old", "new", "message"), FAULTS, ids=[fault[3] for fault in FAULTS]
+)
 def test_faults_name_the_file_and_the_place(tmp_path, text, old, new, message):
     with pytest.raises(InputError, match=f"sites[,:] .*{re.escape(message)}"):
         read(tmp_path, text.replace(old, new), Clrpspd)

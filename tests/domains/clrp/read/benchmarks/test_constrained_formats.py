@@ -82,19 +82,21 @@ def test_solomon(tmp_path):
 
 def test_cordeau_gives_each_depot_its_vehicles(tmp_path):
     instance = resolve_instance(write(tmp_path / "a.txt", CORDEAU)).instance
-    fleet = [(it.depot, it.count, it.capacity, it.max_duration) for it in instance.fleet]
+    fleet = [(van.depot, van.count, van.capacity, van.max_duration) for van in instance.fleet]
     assert fleet == [(3, 1, 50, math.inf), (4, 1, 40, 60)]
 
 
 def test_cordeau_with_windows(tmp_path):
     head, sites = CORDEAU.replace("2 1 2 2", "6 1 2 2").splitlines()[:3], CORDEAU.splitlines()[3:]
-    text = "\n".join([*head, *(f"{line} {at} 90" for at, line in enumerate(sites))])
+    text = "\n".join([*head, *(f"{line} {opens} 90" for opens, line in enumerate(sites))])
     assert read(tmp_path, text).windows[:, 0].tolist() == [2, 3, 0, 1]
 
 
 def test_vrplib_joins_vehicles_that_are_alike(tmp_path):
     instance = read(tmp_path, FLEET)
-    fleet = [(it.name, it.count, it.capacity, it.depot, it.max_duration) for it in instance.fleet]
+    fleet = [
+        (van.name, van.count, van.capacity, van.depot, van.max_duration) for van in instance.fleet
+    ]
     assert fleet == [("1-2", 2, 10, 1, 80), ("3", 1, 5, 2, 80), ("4", 1, 20, 2, 80)]
     assert instance.service.tolist() == [0, 0, 7, 7]
 
