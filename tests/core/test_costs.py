@@ -17,8 +17,8 @@ from support.strategy_rig import ACCEPTORS, LOOPS, SELECTORS
 
 STRATEGIES = [
     *({"loop": loop} for loop in LOOPS),
-    *({"loop": "flat", "selector": it, "acceptor": "only-improving"} for it in SELECTORS),
-    *({"loop": "ils", "acceptor": it} for it in ACCEPTORS),
+    *({"loop": "flat", "selector": name, "acceptor": "only-improving"} for name in SELECTORS),
+    *({"loop": "ils", "acceptor": name} for name in ACCEPTORS),
 ]
 HUGE = {"base": 10**30 + 7, "kind": "int"}
 COSTS = {
@@ -32,7 +32,7 @@ COSTS = {
 }
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES, ids=lambda it: "-".join(it.values()))
+@pytest.mark.parametrize("strategy", STRATEGIES, ids=lambda parts: "-".join(parts.values()))
 def test_every_strategy_searches_and_saves_whatever_the_costs(strategy):
     for name, options in COSTS.items():
         domain = Lamps(**options)
@@ -148,7 +148,7 @@ def share_of_worse_accepted(acceptor, **options):
 
 
 @pytest.mark.parametrize("acceptor", [*ACCEPTORS, "sa:scale=0.01", "gd:scale=0.01"])
-def test_a_penalised_start_does_not_warm_an_acceptor(acceptor):
+def test_a_penalised_start_does_not_raise_an_acceptors_temperature(acceptor):
     plain = share_of_worse_accepted(acceptor)
     assert share_of_worse_accepted(acceptor, least_lit=1) <= plain + 0.1
 

@@ -114,7 +114,7 @@ def test_a_loop_cannot_overrun_by_catching_exceptions():
 
 
 @pytest.mark.parametrize("loop", LOOPS)
-def test_one_seed_gives_one_result(loop):
+def test_a_seeded_run_is_reproducible(loop):
     first, again, other = (timeless(solve(loop=loop, seed=seed)) for seed in (4, 4, 5))
     assert first == again
     assert first.trace != other.trace
@@ -204,7 +204,7 @@ def test_jobs_report_the_best_of_their_searches():
     assert timeless(together) == timeless(solve(seed=1, max_evals=5, jobs=3))
 
 
-def test_observers_hear_the_start_each_best_and_the_finish():
+def test_observers_are_notified_of_the_start_each_best_and_the_finish():
     heard = []
 
     class Listener(Observer):

@@ -20,7 +20,7 @@ from hyflex_py.core.contracts.return_checks import check_return, is_pair, with_p
 from hyflex_py.core.contracts.strategy import Acceptor, Heuristic, Selector, State, Step
 from hyflex_py.core.costs import MAX_COST, NOISE, plain_cost, same_cost
 from hyflex_py.core.search.budget import Budget, BudgetSpent
-from hyflex_py.core.search.effort import CALL_EFFORT, effort_models
+from hyflex_py.core.search.effort import effort_models
 from hyflex_py.core.search.limits import OPTIMAL
 from hyflex_py.core.search.options import Option, OptionSelector
 from hyflex_py.core.search.statistics import Statistics
@@ -79,7 +79,7 @@ class Search:
         budget: Budget,
         first: Any,
         on_best: Callable[[Any, float, Heuristic | None], None],
-        call_effort: int = CALL_EFFORT,
+        call_effort: int,
     ) -> None:
         heuristics = tuple(
             Heuristic(

@@ -56,7 +56,7 @@ def test_files_of_one_name_in_two_folders_are_kept_apart(tmp_path, monkeypatch):
     with mirror({"/x/f.txt": CONTENT, "/y/f.txt": b"other"}, tmp_path, monkeypatch):
         table.libraries()[0].fetch()
         (tmp_path / "a" / "f.txt").write_bytes(CONTENT)
-        assert [table.locate(it).read_bytes() for it in ("a/b", "a/c")] == [CONTENT, b"other"]
+        assert [table.locate(name).read_bytes() for name in ("a/b", "a/c")] == [CONTENT, b"other"]
 
 
 def test_a_files_hash_counts_only_where_no_content_is_listed(tmp_path):

@@ -24,7 +24,9 @@ NAMED = [
 
 
 def libraries():
-    return [it for entry in registry_for(()).of("domain") for it in entry.value.libraries()]
+    return [
+        library for entry in registry_for(()).of("domain") for library in entry.value.libraries()
+    ]
 
 
 def test_the_listing_and_the_manual_have_every_library():

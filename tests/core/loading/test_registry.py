@@ -50,7 +50,7 @@ def hyflex_selectors():
     assert [entry.name for entry in entries if entry.origin == "mine.py"] == ["made-1", "made-2"]
 
 
-def test_a_heuristic_joins_only_the_domains_that_it_names(write):
+def test_a_heuristic_is_added_only_to_the_domains_that_it_names(write):
     ours = write("ours.py", HEURISTIC)
     namesake = write("theirs.py", HEURISTIC.replace('"toy"', '"toys"'))
     assert solve(plugins=[namesake]).configuration["added"] == []

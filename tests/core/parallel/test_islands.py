@@ -1,4 +1,4 @@
-"""Searches in several processes that trade solutions."""
+"""Searches in several processes, with and without migration."""
 
 import multiprocessing
 import os
@@ -29,7 +29,7 @@ def sort_fully(search):
 
 
 @pytest.mark.parametrize("loop", ["memetic", "memetic-ils", "ils", "auto"])
-def test_islands_give_one_result_and_another_than_independent_searches(loop):
+def test_islands_are_reproducible_and_differ_from_independent_searches(loop):
     first, again = (solve(loop=loop, jobs=3, without="bubble") for _ in range(2))
     apart = solve(loop=loop, jobs=3, without="bubble", cooperation="none")
     assert first.configuration["cooperation"] == "islands"
@@ -48,7 +48,9 @@ def test_a_counted_budget_waits_for_a_slow_island_and_not_for_one_that_has_ended
                 time.sleep(0.3)
                 search.trade(1, [sort_fully(search)])
             else:
-                received.extend([it.cost for it in search.trade(at, [])] for at in (1, 2))
+                received.extend(
+                    [slot.cost for slot in search.trade(occasion, [])] for occasion in (1, 2)
+                )
                 received.append(search.state.best_cost)
 
     solve(loop=Slow, max_evals=10_000)
@@ -75,7 +77,7 @@ def test_a_time_limit_waits_for_nobody():
 def test_a_worker_that_dies_loses_no_best_solution(cooperation):
     main = os.getpid()
 
-    class Doomed(Loop):
+    class DiesAfterDescent(Loop):
         cooperates_by = ("islands",)
 
         def run(self, search):
@@ -86,7 +88,9 @@ def test_a_worker_that_dies_loses_no_best_solution(cooperation):
 
     toy = Toy(example_jobs=15)
     with pytest.raises(PluginError, match="worker process died") as caught:
-        hyflex_py.run(domain=toy, loop=Doomed, max_evals=999, jobs=2, cooperation=cooperation)
+        hyflex_py.run(
+            domain=toy, loop=DiesAfterDescent, max_evals=999, jobs=2, cooperation=cooperation
+        )
     result = caught.value.result
     assert result.cost == result.trace[-1].cost == optimum(toy.example())
     assert toy.check(toy.example(), result.solution).cost == result.cost
@@ -103,7 +107,7 @@ def test_a_domain_that_cannot_load_a_solution_still_gets_its_searches(caplog):
     assert result.evaluations == 4000 and "goes on alone" in caplog.text
 
 
-def test_a_loop_that_does_not_trade_searches_independently():
+def test_a_loop_without_migration_searches_independently():
     assert solve(loop="flat").configuration["cooperation"] == "none"
     assert "cooperation" not in solve(jobs=1).configuration
 
@@ -116,6 +120,6 @@ def test_a_loop_that_does_not_trade_searches_independently():
         ({"cooperation": "parts"}, "domain 'toy' does not divide"),
     ],
 )
-def test_a_cooperation_that_cannot_be_is_refused(settings, message):
+def test_an_impossible_cooperation_is_refused(settings, message):
     with pytest.raises(InputError, match=message):
         solve(**settings)

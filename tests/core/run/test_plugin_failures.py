@@ -79,7 +79,7 @@ def late(kind, function):
     ],
 )
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_the_culprit_is_named_and_the_best_is_kept(settings, message, jobs):
+def test_the_failing_plugin_is_named_and_the_best_solution_is_kept(settings, message, jobs):
     with pytest.raises(PluginError, match=message) as caught:
         solve(**{"loop": "flat", **settings}, jobs=jobs)
     result = caught.value.result
@@ -110,7 +110,7 @@ def test_a_first_cost_that_nothing_can_be_compared_with_is_refused(cost):
         solve(domain=variant(Priceless))
 
 
-def test_a_failing_copy_is_blamed_on_the_domain_and_not_the_loop():
+def test_a_failing_copy_is_attributed_to_the_domain_and_not_the_loop():
     class NoSpare(ToyProblem):
         def copy(self, order, spare=None):
             return list(order) if spare is None else 1 / 0
@@ -164,10 +164,10 @@ def test_a_dead_worker_is_reported_with_the_others_best():
 
 
 def test_a_plugin_that_exits_is_located_and_the_best_solution_survives():
-    class Quitter(Dice):
+    class Exits(Dice):
         def select(self, candidates, state):
             return sys.exit() if state.evaluations > LATE else super().select(candidates, state)
 
     with pytest.raises(PluginError, match=r"'select' \(test_plugin_failures.py, line") as caught:
-        solve(selector=Quitter())
+        solve(selector=Exits())
     assert caught.value.result.feasible

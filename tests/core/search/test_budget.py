@@ -47,7 +47,7 @@ class Restarts(Loop):
 
 
 @pytest.mark.parametrize(("price", "calls"), [(1, 1000), (25, 40), (300, 4)])
-def test_effort_buys_calls_by_their_price(price, calls):
+def test_an_effort_budget_allows_fewer_expensive_calls_than_cheap_ones(price, calls):
     result = solve(domain=priced(price), loop="flat", max_evals=None, max_effort=1000)
     assert (result.evaluations, result.effort) == (calls, calls * price)
     assert (result.stopped, result.configuration["time_limit"]) == ("max-effort", None)
@@ -67,7 +67,7 @@ def test_constructions_are_charged_too(declared, evaluations):
 
 
 @pytest.mark.parametrize("loop", LOOPS)
-def test_a_budget_of_effort_repeats_exactly(loop):
+def test_a_budget_of_effort_is_reproducible(loop):
     first, again, other = (
         hyflex_py.run(domain=Toy(example_jobs=60), loop=loop, max_effort=20_000, seed=seed)
         for seed in (1, 1, 2)
@@ -98,7 +98,7 @@ def test_an_infeasible_solution_reaches_no_target():
     assert solve(domain=variant(Never), target_cost=1e9).stopped == "max-evals"
 
 
-def test_only_rounding_may_stand_between_a_cost_and_its_target():
+def test_a_cost_within_rounding_of_the_target_reaches_it():
     assert reaches_target(0.1 + 0.2, 0.3) and reaches_target(-5, -5)
     assert not reaches_target(10**12 + 1, 10**12) and not reaches_target(2e-12, 1e-12)
 
@@ -121,7 +121,9 @@ def test_one_job_at_the_target_ends_the_others(lucky_here):
             return sorted(range(12), key=self.lengths.__getitem__, reverse=not lucky)
 
         def heuristics(self):
-            return [FunctionLLH("wait", Kind.MUTATION, lambda it, _: (time.sleep(0.01) or it, 1))]
+            return [
+                FunctionLLH("wait", Kind.MUTATION, lambda order, _: (time.sleep(0.01) or order, 1))
+            ]
 
     result = solve(
         domain=variant(Luck), max_evals=None, time_limit=600, target_cost=OPTIMUM, jobs=2
@@ -147,10 +149,10 @@ def test_the_summary_says_whether_the_target_was_reached():
 
 def test_a_setting_of_the_run_does_not_reach_a_domains_option_of_the_same_name():
     @frozen
-    class Aiming(Toy):
+    class WithTargetOption(Toy):
         target_cost: float = parameter(0.0, "The domain's own")
 
-    result = solve(domain=Aiming(target_cost=5), target_cost=1e9)
+    result = solve(domain=WithTargetOption(target_cost=5), target_cost=1e9)
     assert result.configuration["options"]["target_cost"] == 5
     assert result.stopped == "target"
 
@@ -160,23 +162,26 @@ def test_a_results_own_key_of_a_later_name_is_kept():
     assert json.loads(Result.from_dict(data).to_json()).items() >= data.items()
 
 
-class Proving(ToyProblem):
+class WithOptimalityProof(ToyProblem):
     def proves_optimal(self, order):
         return self.cost(order) == OPTIMUM
 
 
 def test_a_proof_ends_the_run_at_the_step_that_finds_it():
-    result = solve(domain=variant(Proving), max_evals=10_000)
+    result = solve(domain=variant(WithOptimalityProof), max_evals=10_000)
     assert (result.cost, result.stopped) == (OPTIMUM, "optimal")
     assert 0 < result.evaluations == result.trace[-1].evaluations
-    again = solve(domain=variant(Proving), initial=result)
+    again = solve(domain=variant(WithOptimalityProof), initial=result)
     assert (again.evaluations, again.stopped) == (0, "optimal")
 
 
 def test_a_target_that_is_reached_is_named_before_a_proof():
-    assert solve(domain=variant(Proving), max_evals=10_000, target_cost=OPTIMUM).stopped == "target"
+    assert (
+        solve(domain=variant(WithOptimalityProof), max_evals=10_000, target_cost=OPTIMUM).stopped
+        == "target"
+    )
 
 
-def test_a_proof_ends_searches_side_by_side():
-    result = solve(domain=variant(Proving), max_evals=None, time_limit=600, jobs=2)
+def test_a_proof_ends_parallel_searches():
+    result = solve(domain=variant(WithOptimalityProof), max_evals=None, time_limit=600, jobs=2)
     assert (result.cost, result.stopped) == (OPTIMUM, "optimal")

@@ -92,13 +92,13 @@ def test_time_and_call_records_can_be_read_in_mid_run():
             readings.append((record.calls, record.effort, state.time_limit, state.elapsed()))
 
     result = scripted(script, time_limit=600)
-    assert [it[:3] for it in readings] == [(1, 12, 600), (2, 24, 600), (3, 36, 600)]
+    assert [reading[:3] for reading in readings] == [(1, 12, 600), (2, 24, 600), (3, 36, 600)]
     assert 0 < readings[0][3] < readings[2][3] < result.seconds + 1e-6
 
 
 @pytest.mark.parametrize(("keeps", "last"), [(False, 1.0), (True, 1.0 - 3e-15)])
 def test_last_digits_reach_the_trace_only_on_request_and_never_a_strategy(keeps, last):
-    class Dusty(ToyProblem):
+    class WithRoundingNoise(ToyProblem):
         keeps_last_digits = keeps
 
         def construct(self, rng):
@@ -108,10 +108,16 @@ def test_last_digits_reach_the_trace_only_on_request_and_never_a_strategy(keeps,
             return 1.0 - order[0] * 1e-15
 
         def heuristics(self):
-            return [FunctionLLH("dust", Kind.MUTATION, lambda it, _: ([(it[0] + 1) % 4], 1))]
+            return [
+                FunctionLLH(
+                    "rounding-noise",
+                    Kind.MUTATION,
+                    lambda solution, _: ([(solution[0] + 1) % 4], 1),
+                )
+            ]
 
     class Lenient(Toy):
-        problem_class = Dusty
+        problem_class = WithRoundingNoise
 
         def check(self, instance, solution):
             return Verdict(1.0)
