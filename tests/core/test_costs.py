@@ -111,13 +111,13 @@ def test_costs_are_the_same_only_within_rounding(first, second, same):
     "options", [{}, {"unit": 1e-12, "offset": 1e-12}, {"offset": 1e11}, {"offset": 1e14}, HUGE]
 )
 def test_a_cost_that_is_off_by_one_unit_fails_the_checker_at_any_size(options):
-    class Boastful(LampsProblem):
+    class UnderstatesCost(LampsProblem):
         def cost(self, lamps):
             return super().cost(lamps) - (1 if self.domain.base else self.domain.unit)
 
     class Wrong(Lamps):
         def prepare(self, instance, pool, rng):
-            return Boastful(instance, self)
+            return UnderstatesCost(instance, self)
 
     with pytest.raises(PluginError, match="fails the checker"):
         hyflex_py.run(domain=Wrong(**options), max_evals=20)
@@ -172,10 +172,10 @@ def test_a_run_without_a_feasible_solution_says_what_the_closest_one_breaks():
 
 
 def test_a_fault_in_looking_up_the_best_known_cost_keeps_the_solution():
-    class Forgetful(Lamps):
+    class FailingLookup(Lamps):
         def best_known(self, instance):
             raise KeyError(instance)
 
     with pytest.raises(PluginError, match="KeyError") as failure:
-        hyflex_py.run(domain=Forgetful(), max_evals=500)
+        hyflex_py.run(domain=FailingLookup(), max_evals=500)
     assert failure.value.result.cost == 0

@@ -1,4 +1,4 @@
-"""Budgets, replay, traces and statistics of whole runs."""
+"""Budgets, reproducibility, traces and statistics of whole runs."""
 
 import itertools
 import math
@@ -100,7 +100,7 @@ def test_a_domain_that_fails_to_look_at_an_instance_is_named():
 
 
 def test_a_loop_cannot_overrun_by_catching_exceptions():
-    class Stubborn(Loop):
+    class CatchesEverything(Loop):
         def run(self, search):
             slot = search.construct()
             for _ in range(100):
@@ -109,8 +109,8 @@ def test_a_loop_cannot_overrun_by_catching_exceptions():
                 except Exception:
                     continue
 
-    assert solve(loop=Stubborn, max_evals=10).evaluations == 10
-    assert solve(loop=Stubborn, max_evals=1000).stopped == "finished"
+    assert solve(loop=CatchesEverything, max_evals=10).evaluations == 10
+    assert solve(loop=CatchesEverything, max_evals=1000).stopped == "finished"
 
 
 @pytest.mark.parametrize("loop", LOOPS)
@@ -230,13 +230,13 @@ def test_names_classes_and_objects_are_interchangeable():
 
 
 def test_the_domains_default_strategy_yields_to_any_named_one():
-    class Opinionated(Toy):
+    class WithDefaultStrategy(Toy):
         def default_strategy(self, pool):
             return {"loop": "flat", "selector": "dice", "acceptor": "no-worse"}
 
-    subject, registry = resolve_instance(None, Opinionated), registry_for([toy.FILE])
-    assert resolve_job(subject, registry).loop.name == "flat"
-    assert resolve_job(subject, registry, selector="dice", acceptor="no-worse").loop.name == "ils"
+    loaded, registry = resolve_instance(None, WithDefaultStrategy), registry_for([toy.FILE])
+    assert resolve_job(loaded, registry).loop.name == "flat"
+    assert resolve_job(loaded, registry, selector="dice", acceptor="no-worse").loop.name == "ils"
 
 
 def test_check_uses_the_recorded_options_and_finds_a_wrong_cost():

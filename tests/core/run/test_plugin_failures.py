@@ -88,13 +88,13 @@ def test_the_failing_plugin_is_named_and_the_best_solution_is_kept(settings, mes
 
 
 def test_a_domain_that_miscosts_its_best_falls_back_on_a_checked_one():
-    class Flattering(ToyProblem):
+    class UnderstatesCost(ToyProblem):
         def cost(self, order):
             cost = super().cost(order)
             return cost - 1 if cost < 4500 else cost
 
     with pytest.raises(PluginError, match="claims a cost of 4249, but has 4250") as caught:
-        solve(domain=variant(Flattering))
+        solve(domain=variant(UnderstatesCost))
     result = caught.value.result
     assert 4500 <= result.cost == result.trace[-1].cost < result.trace[0].cost
     assert result.stopped == "error"
@@ -102,12 +102,12 @@ def test_a_domain_that_miscosts_its_best_falls_back_on_a_checked_one():
 
 @pytest.mark.parametrize("cost", [math.inf, math.nan])
 def test_a_first_cost_that_nothing_can_be_compared_with_is_refused(cost):
-    class Priceless(ToyProblem):
+    class NonFiniteCost(ToyProblem):
         def cost(self, order):
             return cost
 
     with pytest.raises(PluginError, match=r"domain 'toy'.*finite cost"):
-        solve(domain=variant(Priceless))
+        solve(domain=variant(NonFiniteCost))
 
 
 def test_a_failing_copy_is_attributed_to_the_domain_and_not_the_loop():
@@ -121,7 +121,7 @@ def test_a_failing_copy_is_attributed_to_the_domain_and_not_the_loop():
 
 
 def test_ctrl_c_ends_the_run_after_the_step_and_reaches_the_caller():
-    class Impatient(Dice):
+    class PressesCtrlC(Dice):
         def select(self, candidates, state):
             if state.evaluations == LATE:
                 signal.raise_signal(signal.SIGINT)
@@ -129,7 +129,7 @@ def test_ctrl_c_ends_the_run_after_the_step_and_reaches_the_caller():
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     with pytest.raises(KeyboardInterrupt) as interrupt:
-        solve(selector=Impatient, loop="flat")
+        solve(selector=PressesCtrlC, loop="flat")
     result = interrupt.value.result
     assert (result.stopped, result.evaluations, result.feasible) == ("interrupted", LATE, True)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -115,7 +115,7 @@ def test_a_stall_in_seconds():
 
 @pytest.mark.parametrize("lucky_here", [True, False])
 def test_one_job_at_the_target_ends_the_others(lucky_here):
-    class Luck(ToyProblem):
+    class SeedDependentStart(ToyProblem):
         def construct(self, rng):
             lucky = (rng.random() == Random(1).random()) == lucky_here
             return sorted(range(12), key=self.lengths.__getitem__, reverse=not lucky)
@@ -126,7 +126,11 @@ def test_one_job_at_the_target_ends_the_others(lucky_here):
             ]
 
     result = solve(
-        domain=variant(Luck), max_evals=None, time_limit=600, target_cost=OPTIMUM, jobs=2
+        domain=variant(SeedDependentStart),
+        max_evals=None,
+        time_limit=600,
+        target_cost=OPTIMUM,
+        jobs=2,
     )
     assert (result.stopped, result.cost) == ("target", OPTIMUM)
     assert result.evaluations < 10_000

@@ -65,8 +65,8 @@ def test_a_domain_that_counts_calls_gets_as_many_as_its_budget(loop):
 )
 def test_no_call_in_a_compiled_domain_is_charged_less_than_its_dispatch(domain):
     """Even an empty call takes some microseconds, which are hundreds of units."""
-    subject = resolve_instance(None, domain)
-    problem = subject.domain.prepare(subject.instance, "full", Random(0))
+    loaded = resolve_instance(None, domain)
+    problem = loaded.domain.prepare(loaded.instance, "full", Random(0))
     assert min(problem.effort_tariff(llh.name)[0] for llh in problem.heuristics()) >= 500
 
 
