@@ -1,4 +1,4 @@
-"""What a loop needs to run as one of several islands, on any domain."""
+"""The island model: migration of solutions between the parallel searches of one run."""
 
 from __future__ import annotations
 
@@ -11,16 +11,18 @@ _cost = attrgetter("cost")
 
 
 class Island:
-    """Trades a search's best solutions with the other islands, at even steps late in the run.
+    """Exchanges a search's best solutions with the other islands, late in the run.
 
-    Without `--jobs` it does nothing. A loop that uses it lists "islands" in `cooperates_by`.
+    Without `--jobs` there is only one island, and nothing migrates. A loop that uses this class
+    must list "islands" in its `cooperates_by`.
 
     Args:
         search: The loop's search.
-        start: The share of the budget before the first trade. Islands that trade early all settle
-            on the first good solution, and do worse than independent searches.
-        occasions: How often to trade from then on.
-        most: The most solutions to send at a time.
+        start: The fraction of the budget that passes before the first migration. Islands that
+            migrate early all converge on the first good solution, and then do worse than
+            independent searches.
+        occasions: The number of migrations, which are evenly spaced from `start` onwards.
+        most: The largest number of solutions to send in one migration.
     """
 
     def __init__(
@@ -28,20 +30,25 @@ class Island:
     ) -> None:
         self._search, self._start, self._most = search, start, most
         self._interval = (1.0 - start) / occasions
-        self._last = -1
-        self._traded: set[float] = set()
+        self._last_migration = -1
+        self._migrated_costs: set[float] = set()
 
     def trade(self, slots: Sequence[Slot]) -> list[Slot]:
-        """If it is time, send the best that were not yet traded. Returns arrivals, best first."""
-        occasion = int((self._search.state.progress - self._start) // self._interval)
-        if occasion <= self._last or self._search.islands == 1:
+        """If a migration is due, send the best of these solutions that have not migrated before.
+
+        Return the immigrants from the other islands, best first.
+        """
+        migration = int((self._search.state.progress - self._start) // self._interval)
+        if migration <= self._last_migration or self._search.islands == 1:
             return []
-        self._last = occasion
-        fresh = sorted((it for it in slots if it.cost not in self._traded), key=_cost)[: self._most]
-        arrivals = sorted(self._search.trade(occasion, fresh), key=_cost)
-        self._traded.update(it.cost for it in (*fresh, *arrivals))
-        return arrivals
+        self._last_migration = migration
+        unsent = (slot for slot in slots if slot.cost not in self._migrated_costs)
+        emigrants = sorted(unsent, key=_cost)[: self._most]
+        immigrants = sorted(self._search.trade(migration, emigrants), key=_cost)
+        self._migrated_costs.update(slot.cost for slot in (*emigrants, *immigrants))
+        return immigrants
 
     def better_than(self, slot: Slot) -> Slot | None:
-        """For a loop with one solution: trade it, and give the best arrival if that beats it."""
-        return next((it for it in self.trade([slot]) if it.cost < slot.cost), None)
+        """Offer a single solution for migration, and return the best immigrant if it is better."""
+        immigrants = self.trade([slot])
+        return immigrants[0] if immigrants and immigrants[0].cost < slot.cost else None

@@ -52,45 +52,45 @@ def test_every_pair_improves_on_its_start(loop, selector):
         assert result.cost < result.trace[0].cost, acceptor
 
 
-def choices(selector, payers, unit=1.0, cost=1e6, seed=1, descents=400, pace=0.0):
-    """For each payer in turn, descents of three steps in which it alone improves, half the time."""
+def choices(selector, improvers, unit=1.0, cost=1e6, seed=1, descents=400, pace=0.0):
+    """Run descents of three steps, in which each improver in turn succeeds half the time."""
     state = begin(selector, Random(seed), POOL)
-    luck, stages = Random(-seed - 100), []
-    for payer in payers:
+    outcomes, stages = Random(-seed - 100), []
+    for improver in improvers:
         stages.append([])
         for step in range(3 * descents):
             state.progress += pace
             if step % 3 == 0:
                 selector.perturbed()
             heuristic = selector.select(POOL, state)
-            pays = heuristic is payer and luck.random() < 0.5
-            after = cost - pays * luck.uniform(1, 2)
-            selector.update(Step(heuristic, cost * unit, after * unit, 10, new_best=pays))
+            improves = heuristic is improver and outcomes.random() < 0.5
+            after = cost - improves * outcomes.uniform(1, 2)
+            selector.update(Step(heuristic, cost * unit, after * unit, 10, new_best=improves))
             cost = after
             stages[-1].append(heuristic)
     return stages
 
 
-def favour(name, payers, **options):
-    """How often the last payer opens a descent late in its stage. Chance gives 1/6.
+def favour(name, improvers, **options):
+    """How often the last improver opens a descent late in its stage. Chance gives 1/6.
 
     Tabu has no say in the first choice. Seeds are pooled, because under `qs` a heuristic that
-    happens to share the payer's rounds can rise with it.
+    happens to share the improver's rounds can rise with it.
     """
     firsts = Counter()
     for seed in range(5):
-        firsts.update(choices(make(name), payers, seed=seed, **options)[-1][600::3])
-    return firsts[payers[-1]] / firsts.total()
+        firsts.update(choices(make(name), improvers, seed=seed, **options)[-1][600::3])
+    return firsts[improvers[-1]] / firsts.total()
 
 
 @pytest.mark.parametrize("name", LEARNERS)
 @pytest.mark.parametrize("cost", [1e6, 0.0, -1e6])
-def test_a_learner_comes_to_favour_the_heuristic_that_pays(name, cost):
+def test_a_learner_comes_to_favour_the_heuristic_that_improves(name, cost):
     assert favour(name, [POOL[4]], cost=cost) > 1 / 3
 
 
 @pytest.mark.parametrize("name", LEARNERS)
-def test_a_learner_follows_a_change_of_payer(name):
+def test_a_learner_follows_a_change_in_which_heuristic_improves(name):
     # The budget runs down as in a real run, for `payoff` forgets by it.
     assert favour(name, [POOL[4], POOL[1]], pace=1 / 2400) > 1 / 3
 
@@ -101,7 +101,7 @@ def test_the_baselines_favour_nothing(name):
 
 
 @pytest.mark.parametrize("name", SELECTORS)
-def test_no_heuristic_starves_once_nothing_pays(name):
+def test_no_heuristic_starves_once_nothing_improves(name):
     pace = 1 / 2400 if name == "payoff" else 0.0  # It forgets by the budget, not by steps.
     _, chosen = choices(make(name), [POOL[4], None], pace=pace)
     assert set(chosen[600:]) == set(POOL)

@@ -11,7 +11,7 @@ from hyflex_py.core.loading.registry import registry_for
 from support.strategy_rig import ACCEPTORS, LOOPS, SELECTORS
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGE = "".join((ROOT / "docs" / it).read_text("utf-8") for it in ("strategies.md", "method.md"))
+PAGE = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("strategies.md", "method.md"))
 NAMES = {"selector": SELECTORS, "acceptor": ACCEPTORS, "loop": LOOPS}
 
 
@@ -19,8 +19,6 @@ def documented_parameters(name):
     tables = "\n".join(re.findall(r"^\| Name .*Parameters.*(?:\n\|.*)+", PAGE, re.MULTILINE))
     cell = re.search(rf"^\| `{name}`[^|]*\|.*\|([^|]*)\|$", tables, re.MULTILINE)[1]
     items = re.findall("`(.*?)`", cell)
-    if cell.startswith(" As "):
-        return documented_parameters(items[0])
     return {key: value or None for key, _, value in (item.partition("=") for item in items)}
 
 
@@ -29,6 +27,15 @@ def test_the_page_gives_each_parameter_with_its_default(role, name):
     cls, values = registry_for().find(role, name), documented_parameters(name)
     assert values.keys() == parameters_of(cls).keys()
     assert not values or build(cls, values, name) == cls()
+
+
+@pytest.mark.parametrize(("role", "name"), [(r, name) for r in NAMES for name in NAMES[r]])
+def test_a_docstring_explains_each_parameter_and_names_its_source(role, name):
+    cls = registry_for().find(role, name)
+    # A variant may leave the parameters that it inherits to the docstring of its base class.
+    text = "".join(base.__doc__ or "" for base in cls.__mro__)
+    assert [key for key in parameters_of(cls) if f"`{key}`" not in text] == []
+    assert "Source: " in cls.__doc__ or name == "flat"
 
 
 @pytest.mark.parametrize("role", NAMES)

@@ -3,21 +3,21 @@ from attrs import define
 
 from hyflex_plugins.mechanics import Credit, Peak, Rounds, Tabu, Window, highest, normalised, spin
 from hyflex_py import Selector
-from support.strategy_rig import POOL, A, B, C, Draws, begin, gain
+from support.strategy_rig import POOL, A, B, C, ScriptedRandom, begin, gain
 
 
 @pytest.mark.parametrize(("draw", "chosen"), [(0.0, B), (0.24, B), (0.25, C), (1 - 2**-53, C)])
 def test_spin_divides_the_unit_interval_by_weight(draw, chosen):
-    assert spin(POOL, [0.0, 1.0, 3.0], Draws(draw)) is chosen
+    assert spin(POOL, [0.0, 1.0, 3.0], ScriptedRandom(draw)) is chosen
 
 
 def test_spin_is_uniform_without_weights():
-    assert [spin(POOL, [0, 0, 0], Draws(draw)) for draw in (0.1, 0.5, 0.9)] == [A, B, C]
+    assert [spin(POOL, [0, 0, 0], ScriptedRandom(draw)) for draw in (0.1, 0.5, 0.9)] == [A, B, C]
 
 
 def test_highest_draws_only_among_the_tied():
-    assert highest(POOL, [-3, -1, -2], Draws()) is B
-    assert [highest(POOL, [2, 1, 2], Draws(draw)) for draw in (0.4, 0.6)] == [A, C]
+    assert highest(POOL, [-3, -1, -2], ScriptedRandom()) is B
+    assert [highest(POOL, [2, 1, 2], ScriptedRandom(draw)) for draw in (0.4, 0.6)] == [A, C]
 
 
 def test_normalised_weights_have_a_mean_of_a_half():
@@ -29,13 +29,13 @@ def test_normalised_weights_have_a_mean_of_a_half():
 class Fixed(Rounds):
     def start(self, state):
         super().start(state)
-        self.lessons = []
+        self.rounds = []
 
     def probabilities(self, candidates):
         return [{A: 0.3, B: 0.0, C: 0.9}[heuristic] for heuristic in candidates]
 
     def learn(self, offered, steps, state):
-        self.lessons.append((list(offered), [step.heuristic for step in steps]))
+        self.rounds.append((list(offered), [step.heuristic for step in steps]))
 
 
 def play(selector, state, count, candidates=POOL):
@@ -47,15 +47,15 @@ def play(selector, state, count, candidates=POOL):
 
 
 def test_a_round_runs_in_falling_probability_and_is_learned_when_over():
-    state = begin(selector := Fixed(), Draws(0.2))
+    state = begin(selector := Fixed(), ScriptedRandom(0.2))
     assert play(selector, state, 2) == [C, A]
-    assert selector.lessons == []
+    assert selector.rounds == []
     assert play(selector, state, 1) == [C]
-    assert selector.lessons == [([A, B, C], [C, A])]
+    assert selector.rounds == [([A, B, C], [C, A])]
 
 
-def test_the_floor_lets_a_hopeless_heuristic_join():
-    state = begin(selector := Fixed(floor=0.05), Draws(0.04))
+def test_the_floor_lets_a_heuristic_of_probability_zero_join():
+    state = begin(selector := Fixed(floor=0.05), ScriptedRandom(0.04))
     assert play(selector, state, 3) == [C, A, B]
 
 
@@ -75,7 +75,7 @@ def test_a_perturbation_ends_the_round():
     play(selector, state, 1)
     selector.perturbed()
     assert play(selector, state, 1) == [C]
-    assert selector.lessons == [([A, B, C], [C])]
+    assert selector.rounds == [([A, B, C], [C])]
 
 
 class First(Selector):
@@ -87,7 +87,7 @@ class FirstAllowed(Tabu, First):
     pass
 
 
-def test_tabu_bars_failures_until_all_are_barred():
+def test_a_failed_heuristic_is_tabu_until_all_are():
     state = begin(selector := FirstAllowed())
     assert play(selector, state, 5) == [A, B, C, A, B]
 
@@ -103,7 +103,7 @@ def test_tabu_is_lifted_only_by_a_change_in_cost_that_is_kept(step, following):
     assert selector.select(POOL, state) is following
 
 
-def test_tabu_bars_a_heuristic_that_worsened_and_is_lifted_by_a_perturbation():
+def test_a_heuristic_that_worsened_is_tabu_until_a_perturbation():
     state = begin(selector := FirstAllowed())
     selector.update(gain(A, -1))
     assert selector.select(POOL, state) is B
@@ -118,7 +118,7 @@ def test_a_window_forgets_its_oldest_step():
     assert (len(window), window.uses, window.rewards) == (2, [1, 0, 1], [2.0, 0.0, 4.0])
 
 
-def test_a_window_leaves_no_rounding_dust():
+def test_a_window_leaves_no_rounding_error():
     window = Window(2, POOL)
     for reward in (0.1, 0.2, 0.0, 0.0):  # 0.1 + 0.2 - 0.1 - 0.2 is above 0 in floating point.
         window.add(A, reward)

@@ -14,11 +14,11 @@ STRATEGIES = [
 
 
 @pytest.mark.parametrize("domain", ["clrp", "clrpspd"])
-@pytest.mark.parametrize("strategy", STRATEGIES, ids=lambda it: "+".join(it.values()))
+@pytest.mark.parametrize("strategy", STRATEGIES, ids=lambda strategy: "+".join(strategy.values()))
 def test_a_run_is_feasible_and_determined_by_its_seed(domain, strategy):
     instance = generate(80, 5, pickups=domain == "clrpspd")
 
-    def course(seed):
+    def history(seed):
         result = hyflex_py.run(
             instance, domain=domain, pool="paper", seed=seed, max_evals=400, **strategy
         )
@@ -28,7 +28,7 @@ def test_a_run_is_feasible_and_determined_by_its_seed(domain, strategy):
         assert result.trace[-1].cost < result.trace[0].cost
         return result.solution, [(point.evaluations, point.cost) for point in result.trace]
 
-    assert course(1) == course(1) != course(2)
+    assert history(1) == history(1) != history(2)
 
 
 def test_auto_does_not_fill_a_budget_of_effort_with_calls_that_count_none():

@@ -26,7 +26,7 @@ LOOPS += ["ts-ils", "ea-ils", "sshh", "luby", "transformed", "auto", "memetic-il
 POOL = A, B, C = tuple(Heuristic(i, name, Kind.LOCAL_SEARCH) for i, name in enumerate("abc"))
 
 
-class Draws(Random):
+class ScriptedRandom(Random):
     """A generator that gives the values queued in it, and otherwise `rest`."""
 
     def __init__(self, rest=0.0):
@@ -39,7 +39,7 @@ class Draws(Random):
 
 
 def begin(strategy, rng=None, pool=POOL, initial=100.0, best=100.0, progress=0.0):
-    state = State(pool, rng or Draws(), initial, best, progress)
+    state = State(pool, rng or ScriptedRandom(), initial, best, progress)
     strategy.start(state)
     return state
 
@@ -68,13 +68,13 @@ class Call:
 
 
 @define
-class Line(ProblemDomain, Problem):
+class ScriptedDomain(ProblemDomain, Problem):
     """A solution is its own cost, and each heuristic a function of it. Every call is logged.
 
     `moves` maps a name to (kind, function) or (kind, function, effort).
     """
 
-    name = "line"
+    name = "scripted"
 
     _moves: dict
     _first: float = 100.0

@@ -1,4 +1,4 @@
-"""What the acceptors that measure in mean improvements have in common."""
+"""The base class of the acceptors that measure a worsening against the mean improvement."""
 
 from abc import abstractmethod
 
@@ -6,7 +6,7 @@ from hyflex_py import Acceptor, State
 
 
 class ByMeanImprovement(Acceptor):
-    """Accepts what is no worse, and keeps the mean of the improvements that it has judged."""
+    """Accepts every candidate that is no worse, and tracks the mean of the improvements."""
 
     def start(self, state: State) -> None:
         self._improvements = 0
@@ -21,4 +21,4 @@ class ByMeanImprovement(Acceptor):
 
     @abstractmethod
     def _accept_worse(self, candidate_cost: float, incumbent_cost: float, state: State) -> bool:
-        """Whether a worse result passes."""
+        """Decide whether to accept a candidate that costs more than the incumbent."""

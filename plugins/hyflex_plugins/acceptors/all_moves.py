@@ -2,7 +2,7 @@ from hyflex_py import Acceptor, State
 
 
 class AllMoves(Acceptor):
-    """Accept every result.
+    """All moves: accept every candidate, however much worse it is.
 
     Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, AM.
     """

@@ -5,12 +5,13 @@ from hyflex_py import Acceptor, State, parameter
 
 @define
 class GreatDeluge(Acceptor):
-    """Accept a worse result below a level that sinks to the best cost.
+    """Great deluge: accept a worse candidate below a level that sinks to the best cost.
 
-    The level is best + scale · ΔF · (1 − progress), where ΔF = |initial cost − best cost|.
+    The level is best cost + `scale` · ΔF · (1 − progress), where ΔF = |initial cost − best cost|. A
+    candidate that is no worse than the incumbent is always accepted.
 
-    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, GD. The level is
-    reconstructed.
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, GD. The formula for the level
+    is our reconstruction.
     """
 
     name = "gd"

@@ -7,14 +7,16 @@ from hyflex_py import Acceptor, State, parameter
 
 @define
 class LateAcceptance(Acceptor):
-    """Accept a worse result if it beats the incumbent of some judgements ago.
+    """Late acceptance: accept a worse candidate if it beats the incumbent of some steps ago.
 
-    A list of costs, at first all that of the first incumbent, is gone through in a cycle. A
-    result passes if it is below the entry or no worse than the incumbent. The entry then falls
-    to the survivor's cost, if that is lower.
+    The acceptor cycles through a list of `length` costs, which all start at the cost of the first
+    incumbent. It accepts a candidate that costs less than the current entry, or no more than the
+    incumbent. It then lowers the entry to the cost of the new incumbent, if that is lower.
 
-    Source: Burke and Bykov (2017). The right length grows with the budget, so by default ours is
-    the number of judgements made in the first `share` of it.
+    The best length grows with the budget. If `length` is not given, it is therefore the number of
+    decisions that the acceptor makes in the first `share` of the budget.
+
+    Source: Burke and Bykov (2017). Deriving the length from the budget is our addition.
     """
 
     name = "late-acceptance"

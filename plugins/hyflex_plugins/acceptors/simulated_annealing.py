@@ -1,19 +1,19 @@
-import math
-
 from attrs import define
 
+from hyflex_plugins.mechanics import metropolis_criterion
 from hyflex_py import Acceptor, State, parameter
 
 
 @define
 class SimulatedAnnealing(Acceptor):
-    """Accept a worse result with a probability that falls as the budget is spent.
+    """Simulated annealing: accept a worse candidate with a probability that falls over the run.
 
-    A result worse by Δ passes with probability exp(−Δ / T), where T = scale · ΔF · (1 − progress)
-    and ΔF = |initial cost − best cost|. Until the start is improved on, T is 0.
+    A candidate that is worse by Δ is accepted with probability exp(−Δ / T). The temperature is T =
+    `scale` · ΔF · (1 − progress), where ΔF = |initial cost − best cost|, so T is 0 until the search
+    has improved on its initial solution.
 
-    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, SA. The temperature is
-    reconstructed.
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, SA. The formula for the
+    temperature is our reconstruction.
     """
 
     name = "sa"
@@ -25,6 +25,4 @@ class SimulatedAnnealing(Acceptor):
             return True
         span = self.scale * abs(state.initial_cost - state.best_cost)
         temperature = span * (1.0 - state.progress)
-        return temperature > 0.0 and (
-            state.rng.random() < math.exp((incumbent_cost - candidate_cost) / temperature)
-        )
+        return metropolis_criterion(candidate_cost - incumbent_cost, temperature, state.rng)

@@ -1,4 +1,4 @@
-"""The parts of the loop `auto`. Each learns one thing, and each can be replaced."""
+"""The components of the loop `auto`. Each learns one thing, and `Auto` puts them together."""
 
 from hyflex_plugins.learning.adaptive_descent import Descent, FullDescent
 from hyflex_plugins.learning.bandit import BudgetBandit

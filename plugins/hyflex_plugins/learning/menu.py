@@ -1,68 +1,77 @@
-"""The options that a selector chooses among."""
+"""The set of options that the selector of `auto` chooses from."""
 
 from hyflex_py import Heuristic, Kind, Option, Search
 
 INTENSITIES = (0.0, 0.02, 0.1, 0.25, 0.5, 1.0)
 DEPTHS = (0.1, 0.4, 1.0)
-CROSSINGS = (0.25, 0.5, 1.0)
-OPEN_AT_FIRST = 2
-# The next setting opens if a call at this one takes less than this share of the budget.
-QUICK, QUICK_IF_IT_PAYS = 0.005, 0.03
+CROSSOVER_INTENSITIES = (0.25, 0.5, 1.0)
+INITIALLY_UNLOCKED = 2
+# The next level is unlocked if a call at the highest one takes less than this share of the budget.
+# The second limit applies to local searches, and to calls that led to an improvement.
+MAX_DURATION, MAX_USEFUL_DURATION = 0.005, 0.03
 
 
 class Menu:
-    """Each heuristic at each of its settings, with and without a descent, which a crossover needs.
+    """The options: each heuristic at each of its levels, with and without a descent after it.
 
-    A higher setting opens only once the one below has proved quick, as a single call at full
-    intensity can take a whole budget.
+    A level is an intensity or a depth. A higher level is unlocked only when the one below it has
+    proved fast, because a single call at full intensity can use up a whole budget. A crossover is
+    always followed by a descent.
 
     Attributes:
-        options: All that may ever open.
-        open: Those that the selector is offered now.
-        crossings: The crossovers among them that are followed by a descent.
-        mutations: Likewise the mutations, or failing those the ruin-recreate heuristics.
+        options: All options, including those that are still locked.
+        available: The unlocked options, which the selector is offered.
+        crossovers: The available crossovers.
+        mutations: The available mutations that have a descent. If there are none, the ruin-recreate
+            heuristics that have one.
     """
 
     def __init__(self, search: Search) -> None:
-        both = (False, True) if search.of_kind(Kind.LOCAL_SEARCH) else (True,)
+        descent_choices = (False, True) if search.of_kind(Kind.LOCAL_SEARCH) else (True,)
         choices = [
-            (heuristic, setting, descends)
+            (heuristic, level, descends)
             for heuristic in search.state.heuristics
-            for descends in ((False,) if heuristic.kind is Kind.LOCAL_SEARCH else both)
+            for descends in ((False,) if heuristic.kind is Kind.LOCAL_SEARCH else descent_choices)
             if descends or heuristic.kind is not Kind.CROSSOVER
-            for setting in self.ladder(heuristic)
+            for level in self.levels(heuristic)
         ]
         self.options = tuple(Option.of(index, *choice) for index, choice in enumerate(choices))
-        self._settings = {it: self.ladder(it)[:OPEN_AT_FIRST] for it in search.state.heuristics}
-        self._reopen()
+        self._unlocked = {
+            heuristic: self.levels(heuristic)[:INITIALLY_UNLOCKED]
+            for heuristic in search.state.heuristics
+        }
+        self._refresh()
 
-    def ladder(self, heuristic: Heuristic) -> tuple[float, ...]:
-        """The intensities or depths at which it may be tried, rising."""
+    def levels(self, heuristic: Heuristic) -> tuple[float, ...]:
+        """Return the intensities or depths at which a heuristic may be tried, lowest first."""
         if not heuristic.tunable:
             return (heuristic.intensity,)
         if heuristic.kind is Kind.CROSSOVER:
-            return CROSSINGS
+            return CROSSOVER_INTENSITIES
         return DEPTHS if heuristic.kind is Kind.LOCAL_SEARCH else INTENSITIES
 
-    def settings(self, heuristic: Heuristic) -> tuple[float, ...]:
-        """Its settings that are open."""
-        return self._settings[heuristic]
+    def unlocked_levels(self, heuristic: Heuristic) -> tuple[float, ...]:
+        """Return the levels of a heuristic that are unlocked."""
+        return self._unlocked[heuristic]
 
-    def note(self, heuristic: Heuristic, setting: float, spent: float, gained: bool) -> None:
-        """Hear what share of the budget a call took, and whether it led to a gain."""
-        settings = self._settings[heuristic]
-        if setting != settings[-1]:
+    def learn(self, heuristic: Heuristic, level: float, duration: float, improved: bool) -> None:
+        """Unlock the next level if this call was fast. `duration` is its share of the budget."""
+        unlocked = self._unlocked[heuristic]
+        if level != unlocked[-1]:
             return
-        patient = gained or heuristic.kind is Kind.LOCAL_SEARCH
-        wider = self.ladder(heuristic)[: len(settings) + 1]
-        if len(wider) > len(settings) and spent < (QUICK_IF_IT_PAYS if patient else QUICK):
-            self._settings[heuristic] = wider
-            self._reopen()
+        useful = improved or heuristic.kind is Kind.LOCAL_SEARCH
+        fast = duration < (MAX_USEFUL_DURATION if useful else MAX_DURATION)
+        extended = self.levels(heuristic)[: len(unlocked) + 1]
+        if fast and len(extended) > len(unlocked):
+            self._unlocked[heuristic] = extended
+            self._refresh()
 
-    def _reopen(self) -> None:
-        self.open = tuple(it for it in self.options if it.intensity in self._settings[it.base])
-        self.crossings = self._descending(Kind.CROSSOVER)
+    def _refresh(self) -> None:
+        self.available = tuple(
+            option for option in self.options if option.intensity in self._unlocked[option.base]
+        )
+        self.crossovers = self._descending(Kind.CROSSOVER)
         self.mutations = self._descending(Kind.MUTATION) or self._descending(Kind.RUIN_RECREATE)
 
     def _descending(self, kind: Kind) -> tuple[Option, ...]:
-        return tuple(it for it in self.open if it.kind is kind and it.descends)
+        return tuple(option for option in self.available if option.kind is kind and option.descends)

@@ -1,4 +1,4 @@
-"""Which second perturbation, if any, follows the first."""
+"""Relay hybridisation: learning which second perturbation, if any, should follow the first."""
 
 from collections import deque
 
@@ -6,65 +6,68 @@ from hyflex_plugins.learning.bandit import BudgetBandit
 from hyflex_plugins.learning.rewards import Reward
 from hyflex_py import Heuristic, Kind, Option, Search, Slot
 
-# Before anything is known, pairs get this much of the budget for each 1 that singles get.
-# Without a descent, the follower is all that can repair the first perturbation.
-FIRST_SHARE, FIRST_SHARE_BEFORE_DESCENT = 1.0, 0.15
-SETTINGS_REMEMBERED = 8
-FRESH_SETTINGS = 0.2
-# A heuristic may follow once a call of it has taken less than this share of the budget.
-QUICK = 0.002
+# The initial ratio of the budget for pairs to the budget for single perturbations. It is higher
+# without a descent, because then only the follower can repair the first perturbation.
+PRIOR_RATIO, PRIOR_RATIO_WITH_DESCENT = 1.0, 0.15
+INTENSITIES_REMEMBERED = 8
+EXPLORATION_RATE = 0.2
+# A heuristic can be a follower at an intensity that has taken less than this share of the budget.
+MAX_FOLLOWER_DURATION = 0.002
 
 
 class Pairing:
-    """Learns, for each heuristic, which mutation or ruin-recreate heuristic pays after it.
+    """Learns for each heuristic which mutation or ruin-recreate heuristic works well after it.
 
-    A follower's intensity is mostly one with which it has lately set a record.
+    Each heuristic has a `BudgetBandit`, whose arm 0 stands for no follower. A follower's intensity
+    is usually one with which it has recently set a record, and otherwise any that has proved fast.
     """
 
     def __init__(self, search: Search) -> None:
         self._search = search
         self._followers = (None, *search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE))
-        self._proven = {it: deque[float](maxlen=SETTINGS_REMEMBERED) for it in self._followers}
-        self._quick: dict[Heuristic, list[float]] = {}
+        self._successful = {
+            follower: deque[float](maxlen=INTENSITIES_REMEMBERED) for follower in self._followers
+        }
+        self._fast: dict[Heuristic, list[float]] = {}
         self._arms: tuple[int, ...] = (0,)
-        self._payoffs: dict[tuple[Heuristic, bool], BudgetBandit] = {}
+        self._bandits: dict[tuple[Heuristic, bool], BudgetBandit] = {}
         self._drawn: tuple[BudgetBandit, int, float] | None = None
 
     def follow(self, option: Option, slot: Slot) -> bool:
-        """Perhaps perturb the slot once more. True if it did."""
+        """Possibly apply a second perturbation after the option, and return whether it did."""
         if option.kind is Kind.LOCAL_SEARCH:
             self._drawn = None
             return False
         rng, key = self._search.state.rng, (option.base, option.descends)
-        if (payoffs := self._payoffs.get(key)) is None:
-            payoffs = self._payoffs[key] = self._new_payoffs(option.descends)
-        arm, intensity = self._arms[payoffs.draw(self._arms, rng)], 0.0
+        if (bandit := self._bandits.get(key)) is None:
+            bandit = self._bandits[key] = self._new_bandit(option.descends)
+        arm, intensity = self._arms[bandit.draw(self._arms, rng)], 0.0
         if follower := self._followers[arm]:
-            proven = self._proven[follower]
-            fresh = not proven or rng.random() < FRESH_SETTINGS
-            intensity = rng.choice(self._quick[follower] if fresh else proven)
+            successful = self._successful[follower]
+            explore = not successful or rng.random() < EXPLORATION_RATE
+            intensity = rng.choice(self._fast[follower] if explore else successful)
             self._search.apply(follower, slot, intensity)
-        self._drawn = payoffs, arm, intensity
+        self._drawn = bandit, arm, intensity
         return follower is not None
 
-    def learn(self, option: Option, first_call: float, merit: Reward, spent: float) -> None:
-        """Hear the share of the budget that the option's own call took, and how it all ended."""
+    def learn(self, option: Option, first_call: float, reward: Reward, duration: float) -> None:
+        """Learn from a step. Its `first_call` and whole `duration` are shares of the budget."""
         base = option.base
-        if first_call < QUICK and base in self._proven:
-            if base not in self._quick:
-                self._quick[base] = []
+        if first_call < MAX_FOLLOWER_DURATION and base in self._successful:
+            if base not in self._fast:
+                self._fast[base] = []
                 self._arms += (self._followers.index(base),)
-            if option.intensity not in self._quick[base]:
-                self._quick[base].append(option.intensity)
-            if merit.record:
-                self._proven[base].append(option.intensity)
+            if option.intensity not in self._fast[base]:
+                self._fast[base].append(option.intensity)
+            if reward.record:
+                self._successful[base].append(option.intensity)
         if self._drawn:
-            payoffs, arm, intensity = self._drawn
-            payoffs.record(arm, merit, spent, self._search.state.progress)
-            if merit.record and arm:
-                self._proven[self._followers[arm]].append(intensity)
+            bandit, arm, intensity = self._drawn
+            bandit.update(arm, reward, duration, self._search.state.progress)
+            if reward.record and arm:
+                self._successful[self._followers[arm]].append(intensity)
 
-    def _new_payoffs(self, descends: bool) -> BudgetBandit:
+    def _new_bandit(self, descends: bool) -> BudgetBandit:
         arms = range(len(self._followers))
-        prior = ((FIRST_SHARE_BEFORE_DESCENT if descends else FIRST_SHARE) / len(arms)) ** 0.5
+        prior = ((PRIOR_RATIO_WITH_DESCENT if descends else PRIOR_RATIO) / len(arms)) ** 0.5
         return BudgetBandit([(arm,) for arm in arms], {(arm,): prior for arm in arms[1:]})

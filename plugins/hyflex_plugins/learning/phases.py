@@ -1,156 +1,148 @@
-"""When to start afresh, and whether several solutions pay."""
+"""The phases of a run of `auto`: a single trajectory, restarts, or a population.
 
+Unless they are counts, the constants are fractions of the budget.
+"""
+
+import math
 from functools import partial
-from operator import attrgetter
 
 from hyflex_plugins.islands import Island
 from hyflex_plugins.learning.trajectory import Trajectory
+from hyflex_plugins.population import SteadyStatePopulation
 from hyflex_py import Kind, Search, Slot, same_cost
 
-# All but the counts are shares of the budget.
-FIRST_LOOK, LAST_LOOK = 0.03, 0.13
-# The walk has slowed if it has reached so many local optima, and lately few were bests.
-ENOUGH_OPTIMA, FEW_BESTS = 10, 0.7
-FOUNDER, ANNEALING, FOUNDING = 0.022, 0.02, 0.45
-# Breeding pays if within this a child beats its first parent. Each trial adds a founder.
-TRIAL, TRIALS = 0.01, 3
-# After the founding, crossovers get this share. The rest goes to mutants, which may be admitted
-# though worse than their parents, and so can bring in what no member has.
-CROSSING = 0.85
-# The first radius, over the founders' mean distance from the best.
+# The trajectory is checked at doubling intervals between these two points. It has slowed down if
+# it has visited enough local optima, and at most this fraction of the recent ones were new bests.
+FIRST_CHECK, LAST_CHECK = 0.03, 0.13
+MIN_OPTIMA, MAX_NEW_BEST_RATE = 10, 0.7
+# Building one member takes the first duration, of which annealing takes the second.
+MEMBER_DURATION, ANNEALING_DURATION = 0.022, 0.02
+INITIALISATION_END = 0.45
+# Each trial of crossover adds one member, and succeeds if an offspring beats its first parent.
+TRIALS, TRIAL_DURATION = 3, 0.01
+# Crossover gets this fraction of the evolution. Mutation gets the rest: a mutant may be inserted
+# although it is worse than its parent, and so can bring in what no member has.
+CROSSOVER_SHARE = 0.85
+# The initial radius of replacement, relative to the members' mean distance from the best.
 RADIUS = 0.7
-# A lone walk starts afresh after so long without a best, unless its best took longer.
-PATIENCE, LAST_RESTART = 0.25, 0.6
-HOMECOMING = 0.92
-# A lone walk looks so often whether it is time to trade with other islands.
-LEG = 0.01
-
-_cost = attrgetter("cost")
+# A single trajectory restarts after this long without a new best, or after as long as its best
+# took to find, if that is longer.
+RESTART_PATIENCE, LAST_RESTART = 0.25, 0.6
+FINAL_PHASE = 0.92
+MIGRATION_CHECK_INTERVAL = 0.01
 
 
 class Population:
-    """Leads the walk through the budget: as one solution, or as several if that proves to pay.
+    """Decides whether `auto` follows a single trajectory or evolves a population.
 
-    Once the walk has slowed, up to three more solutions are founded, and crossed with it and
-    each other. If a child beats its parent, more are founded and bred. As in `memetic`, a child
-    that is near a member can replace only that one, and the radius falls to 0. This needs a
+    The run starts with one trajectory. Once that slows down, up to three more solutions are built,
+    and are crossed with the best one and with each other. If an offspring beats its first parent,
+    more members are built, and they evolve as a `SteadyStatePopulation`. This requires `breeds`, a
     crossover, and a domain that measures the distance between solutions.
 
-    Otherwise the walk goes on alone, and starts afresh if it is stuck for long. Either way, the
-    end of the budget goes to the best solution.
+    Otherwise the trajectory continues alone and, if `restarts` is true, restarts on stagnation.
+    In both cases the final phase of the run continues from the best solution.
     """
 
-    def __init__(self, search: Search, walk: Trajectory, breeds: bool, restarts: bool) -> None:
-        self._search, self._state, self._walk = search, search.state, walk
+    def __init__(self, search: Search, trajectory: Trajectory, breeds: bool, restarts: bool):
+        self._search, self._state, self._trajectory = search, search.state, trajectory
         self._breeds = breeds and bool(search.of_kind(Kind.CROSSOVER))
         self._restarts = restarts
         self._members: list[Slot] = []
-        self._shrinking = 0.0
         self._island = Island(search)
-        # In some domains the intensity of a ruin-recreate heuristic is a temperature.
-        self._annealers = tuple(it for it in search.of_kind(Kind.RUIN_RECREATE) if it.tunable)
+        # In some domains, the intensity of a ruin-recreate heuristic is a temperature.
+        self._annealers = [ruin for ruin in search.of_kind(Kind.RUIN_RECREATE) if ruin.tunable]
 
-    def lead(self) -> None:
+    def run(self) -> None:
         """Spend the whole budget."""
-        search, walk = self._search, self._walk
-        if self._breeds and self._walk_slows():
-            if self._breeding_pays():
+        search, trajectory = self._search, self._trajectory
+        if self._breeds and self._trajectory_slows_down():
+            if self._crossover_succeeds():
                 self._evolve()
-            walk.resume(search.best())
-        self._walk_alone()
-        if walk.incumbent.cost > self._state.best_cost:
-            walk.resume(search.best())
-        walk.until(2.0)
+            trajectory.resume(search.best())
+        self._run_with_restarts()
+        if trajectory.incumbent.cost > self._state.best_cost:
+            trajectory.resume(search.best())
+        trajectory.run_until(math.inf)
 
-    def _walk_alone(self) -> None:
-        state, walk, began = self._state, self._walk, 0.0
+    def _run_with_restarts(self) -> None:
+        state, trajectory, began = self._state, self._trajectory, 0.0
         while self._restarts and state.progress < LAST_RESTART:
-            deadline = walk.last_best + max(PATIENCE, walk.last_best - began)
+            found_at = trajectory.best_found_at
+            deadline = found_at + max(RESTART_PATIENCE, found_at - began)
             if state.progress < deadline:
-                self._walk_trading(min(deadline, LAST_RESTART))
+                self._run_with_migration(min(deadline, LAST_RESTART))
             else:
                 began = state.progress
-                walk.begin(self._search.construct())
-        self._walk_trading(HOMECOMING)
+                trajectory.begin(self._search.construct())
+        self._run_with_migration(FINAL_PHASE)
 
-    def _walk_trading(self, end: float) -> None:
-        """Walk on from another island's solution whenever that is the best of all."""
-        state, walk = self._state, self._walk
+    def _run_with_migration(self, end: float) -> None:
+        """Run until `end`, and switch to an immigrant whenever it is the best solution so far."""
+        state, trajectory = self._state, self._trajectory
         while state.progress < end:
-            walk.until(min(end, state.progress + LEG))
-            best_cost, arrival = state.best_cost, self._island.better_than(walk.lowest)
-            if arrival and arrival.cost < best_cost:
-                walk.resume(arrival)
+            trajectory.run_until(min(end, state.progress + MIGRATION_CHECK_INTERVAL))
+            best_cost, immigrant = state.best_cost, self._island.better_than(trajectory.best)
+            if immigrant and immigrant.cost < best_cost:
+                trajectory.resume(immigrant)
 
-    def _walk_slows(self) -> bool:
-        walk, look = self._walk, FIRST_LOOK
-        walk.until(look / 2)
-        while look < LAST_LOOK:
-            bests, optima = walk.bests, walk.optima
-            walk.until(look)
-            slow = walk.bests - bests <= FEW_BESTS * (walk.optima - optima)
-            if slow and walk.measures_distance and walk.optima >= ENOUGH_OPTIMA:
+    def _trajectory_slows_down(self) -> bool:
+        trajectory, check = self._trajectory, FIRST_CHECK
+        trajectory.run_until(check / 2)
+        while check < LAST_CHECK:
+            new_bests, optima = trajectory.new_bests, trajectory.optima
+            trajectory.run_until(check)
+            new_bests, optima = trajectory.new_bests - new_bests, trajectory.optima - optima
+            slow = new_bests <= MAX_NEW_BEST_RATE * optima
+            if slow and trajectory.measures_distance and trajectory.optima >= MIN_OPTIMA:
                 return True
-            look *= 2
+            check *= 2
         return False
 
-    def _breeding_pays(self) -> bool:
-        search, state, members = self._search, self._state, self._members
-        members.append(search.best())
+    def _crossover_succeeds(self) -> bool:
+        self._members.append(self._search.best())
         for _ in range(TRIALS):
-            self._found()
-            end = state.progress + TRIAL
-            while state.progress < end:
-                parent, mate = state.rng.sample(members, 2)
-                outdoes = partial(self._outdoes, parent, mate)
-                if self._walk.breed(parent, mate, outdoes, cross=True).accepted:
+            self._add_member()
+            end = self._state.progress + TRIAL_DURATION
+            while self._state.progress < end:
+                parent, mate = self._state.rng.sample(self._members, 2)
+                beats_parent = partial(self._beats_parent, parent, mate)
+                if self._trajectory.reproduce(parent, mate, beats_parent, cross=True).accepted:
                     return True
         return False
 
-    def _outdoes(self, parent: Slot, mate: Slot, child: Slot) -> bool:
-        gains = child.cost < parent.cost and not same_cost(child.cost, parent.cost)
-        return gains and not self._search.same(child, mate)
+    def _beats_parent(self, parent: Slot, mate: Slot, offspring: Slot) -> bool:
+        better = offspring.cost < parent.cost and not same_cost(offspring.cost, parent.cost)
+        return better and not self._search.same(offspring, mate)
 
-    def _found(self) -> None:
-        search, walk = self._search, self._walk
+    def _add_member(self) -> None:
+        """Construct a solution, anneal it, and improve it along a short trajectory."""
+        search, trajectory = self._search, self._trajectory
         began, slot = search.spent(), search.construct()
         costs = []
-        while self._annealers and (heat := 1 - (search.spent() - began) / ANNEALING) > 0:
-            costs.append(search.apply(self._state.rng.choice(self._annealers), slot, heat).after)
-        walk.begin(slot)
-        # Annealing has worked if cooling gained more than the local searches then could.
+        while self._annealers and (left := 1 - (search.spent() - began) / ANNEALING_DURATION) > 0:
+            costs.append(search.apply(self._state.rng.choice(self._annealers), slot, left).after)
+        trajectory.begin(slot)
+        # Later members are annealed only if cooling gained more than the local searches after it.
         if len(self._members) == 1 and costs and max(costs) - costs[-1] <= costs[-1] - slot.cost:
-            self._annealers = ()
-        walk.until(began + FOUNDER)
-        self._members.append(search.copy(walk.lowest))
+            self._annealers = []
+        trajectory.run_until(began + MEMBER_DURATION)
+        self._members.append(search.copy(trajectory.best))
         search.gauge("members", len(self._members))
 
     def _evolve(self) -> None:
         search, state, members = self._search, self._state, self._members
-        while state.progress + FOUNDER < FOUNDING:
-            self._found()
-        members.sort(key=_cost)
-        spread = sum(search.distance(members[0], it) for it in members[1:]) / (len(members) - 1)
-        self._shrinking = RADIUS * spread / max(HOMECOMING - state.progress, 1e-9)
-        began, crossed, count = search.spent(), 0.0, len(members)
-        while state.progress < HOMECOMING:
-            for arrival in self._island.trade(members):
-                self._admit(arrival)
-            place = min(state.rng.randrange(count), state.rng.randrange(count))
-            mate = members[(place + state.rng.randrange(1, count)) % count]
-            cross = crossed <= CROSSING * (search.spent() - began)
-            step = self._walk.breed(members[place], mate, self._admit, cross)
+        while state.progress + MEMBER_DURATION < INITIALISATION_END:
+            self._add_member()
+        population = SteadyStatePopulation(
+            search, members, RADIUS, end=FINAL_PHASE, ignore_rounding=True
+        )
+        began, spent_on_crossover = search.spent(), 0.0
+        while state.progress < FINAL_PHASE:
+            population.migrate(self._island)
+            parent, mate = population.select_parents()
+            cross = spent_on_crossover <= CROSSOVER_SHARE * (search.spent() - began)
+            step = self._trajectory.reproduce(parent, mate, population.insert, cross)
             if cross:
-                crossed += step.spent
-            search.gauge("members", count)
-
-    def _admit(self, newcomer: Slot) -> bool:
-        search, members = self._search, self._members
-        if newcomer.cost >= members[-1].cost:
-            return False
-        radius = self._shrinking * (HOMECOMING - self._state.progress)
-        rival = next((it for it in members if search.distance(newcomer, it) <= radius), members[-1])
-        if admitted := newcomer.cost < rival.cost and not same_cost(newcomer.cost, rival.cost):
-            search.copy(newcomer, rival)
-            members.sort(key=_cost)
-        return admitted
+                spent_on_crossover += step.spent
+            search.gauge("members", len(members))

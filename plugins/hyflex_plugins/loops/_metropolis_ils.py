@@ -1,74 +1,73 @@
-"""What `fair-share` and its descendants have in common."""
+"""The parts that `fair-share` shares with its descendants `ts-ils` and `ea-ils`."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from random import Random
+from typing import Generic, TypeVar
 
+from hyflex_plugins.acceptors.metropolis import Metropolis
+from hyflex_plugins.descents import DescentRule
 from hyflex_plugins.mechanics import spin
-from hyflex_py import Heuristic, Kind, Search, Slot
+from hyflex_py import Heuristic, Search
 
-# The settings of intensity and depth among which the published methods choose.
-TENTHS = tuple(tenth / 10 for tenth in range(11))
+T = TypeVar("T")
 
 
-class Shares:
-    """Draws an option by (1 + its accepted new solutions) / its effort, untried ones first."""
+class MetropolisIls:
+    """Iterated local search from a newly constructed solution, with the acceptor `metropolis`.
 
-    def __init__(self, size: int) -> None:
-        self._untried = list(range(size))
-        self._moves = [0] * size
-        self._efforts = [0] * size
-        self._weights = [0.0] * size
+    Attributes:
+        applied: The perturbations of the last iteration, each with its intensity.
+        accepted: Whether the last iteration replaced the incumbent.
+        new_best: Whether it found a new best solution.
+        effort: The effort that it took.
+    """
 
-    def draw(self, rng: Random) -> int:
+    def __init__(
+        self,
+        search: Search,
+        descent: DescentRule,
+        temperature: float,
+        draw_intensity: Callable[[Heuristic], float] = lambda heuristic: heuristic.intensity,
+    ) -> None:
+        self._search, self._descent, self._draw_intensity = search, descent, draw_intensity
+        self.acceptor = Metropolis(temperature)
+        self.acceptor.start(search.state)
+        self.incumbent = search.construct()
+        self._candidate = search.copy(self.incumbent)
+
+    def iterate(self, perturbations: Sequence[Heuristic]) -> None:
+        """Apply the perturbations in turn, or construct if there are none; descend; and judge."""
+        search, state, incumbent = self._search, self._search.state, self.incumbent
+        effort_before, best_before = state.effort, state.best_cost
+        candidate = search.copy(incumbent, self._candidate) if perturbations else search.construct()
+        self.applied: list[tuple[Heuristic, float]] = []
+        for heuristic in perturbations:
+            intensity = self._draw_intensity(heuristic)
+            search.apply(heuristic, candidate, intensity)
+            self.applied.append((heuristic, intensity))
+        is_new = self._descent.descend(candidate, incumbent)
+        self.accepted = is_new and self.acceptor.accept(candidate.cost, incumbent.cost, state)
+        search.judged(self.accepted)
+        if self.accepted:
+            self.incumbent, self._candidate = candidate, incumbent
+        self.new_best, self.effort = state.best_cost < best_before, state.effort - effort_before
+
+
+class FairShares(Generic[T]):
+    """Draws options in proportion to (1 + accepted new solutions) / effort, untried ones first."""
+
+    def __init__(self, options: Sequence[T]) -> None:
+        self._options, self._untried = options, list(options)
+        self._acceptances = dict.fromkeys(options, 0)
+        self._efforts = dict.fromkeys(options, 0)
+        self._weights = dict.fromkeys(options, 0.0)
+
+    def draw(self, rng: Random) -> T:
         if self._untried:
             return self._untried.pop(rng.randrange(len(self._untried)))
-        return spin(range(len(self._weights)), self._weights, rng)
+        return spin(self._options, self._weights.values(), rng)
 
-    def record(self, option: int, moved: bool, effort: int) -> None:
-        self._moves[option] += moved
+    def update(self, option: T, accepted: bool, effort: int) -> None:
+        self._acceptances[option] += accepted
         self._efforts[option] += effort
-        self._weights[option] = (1 + self._moves[option]) / self._efforts[option]
-
-
-class Counts:
-    """Draws from 0 to `size` − 1 in proportion to counts that start at 1."""
-
-    def __init__(self, size: int) -> None:
-        self._counts = [1] * size
-
-    def draw(self, rng: Random) -> int:
-        return spin(range(len(self._counts)), self._counts, rng)
-
-    def reward(self, choice: int) -> None:
-        self._counts[choice] += 1
-
-
-class ChainedDescent:
-    """Draws each local search by the one before it, and stops at the first that fails."""
-
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._climbers = search.of_kind(Kind.LOCAL_SEARCH)
-        self._first = Counts(len(self._climbers))
-        self._next = [Counts(len(self._climbers)) for _ in self._climbers]
-        self._chain: list[int] = []
-
-    def descend(self, slot: Slot, depth_of: Callable[[Heuristic], float]) -> Sequence[Heuristic]:
-        """Returns the local searches that gained. `depth_of` is asked once for each call."""
-        search, counts, self._chain = self._search, self._first, []
-        while self._climbers:
-            place = counts.draw(search.state.rng)
-            climber = self._climbers[place]
-            if not search.apply(climber, slot, depth_of(climber)).improved:
-                break
-            self._chain.append(place)
-            counts = self._next[place]
-        return [self._climbers[place] for place in self._chain]
-
-    def reward(self) -> None:
-        """The last descent led to a new best."""
-        for place in self._chain:
-            self._first.reward(place)
-        for place, follower in pairwise(self._chain):
-            self._next[place].reward(follower)
+        self._weights[option] = (1 + self._acceptances[option]) / self._efforts[option]

@@ -8,15 +8,20 @@ from hyflex_py import Loop, Search, parameter
 
 @define
 class Auto(Loop):
-    """Learns what to apply and how hard, how far to descend, and whether a population pays.
+    """The default: learn the heuristics, intensities and descent, and whether to use a population.
 
-    The selector chooses among options: each heuristic at several intensities, with and without a
-    descent. It learns what the option gave at the end, and what all of that cost. The acceptor
-    judges the result.
+    The selector chooses among options. An option is a heuristic at one intensity, with or without a
+    descent after it. The acceptor judges the result, and the selector learns the outcome and the
+    duration of the whole step. Each parameter switches one component on or off:
 
-    To replace a part, subclass this and set one of the four classes.
+    - `pairs`: a second perturbation may follow the first (`learning.Pairing`).
+    - `thrifty`: the descent skips local searches that are unlikely to improve (`learning.Descent`).
+    - `restarts`: the search restarts after long stagnation (`learning.Population`).
+    - `breeds`: the search evolves a population if crossover proves useful (`learning.Population`).
 
-    Source: ours.
+    To replace a component, subclass this loop and set one of its four `*_class` attributes.
+
+    Source: designed for this project.
     """
 
     name = "auto"
@@ -31,8 +36,8 @@ class Auto(Loop):
     population_class: ClassVar[type[Population]] = Population
 
     pairs: bool = parameter(True, "Whether a second perturbation may follow the first")
-    thrifty: bool = parameter(True, "Whether descents are learned, or go on until all have failed")
-    restarts: bool = parameter(True, "Whether to start afresh when stuck for long")
+    thrifty: bool = parameter(True, "Whether the descent may skip local searches")
+    restarts: bool = parameter(True, "Whether to restart after long stagnation")
     breeds: bool = parameter(True, "Whether to try a population")
 
     def run(self, search: Search) -> None:
@@ -40,5 +45,5 @@ class Auto(Loop):
         search.offer(menu.options)
         pairing = self.pairing_class(search) if self.pairs else None
         descent = (self.descent_class if self.thrifty else FullDescent)(search, menu)
-        walk = Trajectory(search, menu, pairing, descent)
-        self.population_class(search, walk, self.breeds, self.restarts).lead()
+        trajectory = Trajectory(search, menu, pairing, descent)
+        self.population_class(search, trajectory, self.breeds, self.restarts).run()

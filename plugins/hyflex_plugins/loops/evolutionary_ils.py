@@ -4,15 +4,16 @@ from random import Random
 
 from attrs import define
 
-from hyflex_plugins.acceptors.metropolis import Metropolis
-from hyflex_plugins.loops._metropolis_ils import TENTHS, ChainedDescent
+from hyflex_plugins.descents import MarkovDescent
+from hyflex_plugins.loops._metropolis_ils import MetropolisIls
+from hyflex_plugins.mechanics import TENTHS
 from hyflex_py import Heuristic, Kind, Loop, Search, parameter
 
 INTENSITIES, DEPTHS = TENTHS[:7], TENTHS[5:8]
 SETTINGS_REMEMBERED = 5
-FIRST_TEMPERATURES = (0.38, 0.25, 0.15)
+INITIAL_TEMPERATURES = (0.38, 0.25, 0.15)
 TEMPERATURES_REMEMBERED = 7
-TEMPERATURE_MUTATION = 0.3
+TEMPERATURE_MUTATION_RATE = 0.3
 
 Chain = tuple[Heuristic, ...]
 
@@ -21,28 +22,30 @@ Chain = tuple[Heuristic, ...]
 class EvolutionaryIls(Loop):
     """EA-ILS: iterated local search that evolves chains of one or two perturbations.
 
-    It draws a chain from an archive and runs it, and then a mutant of it, each for as long as it
-    finds new bests. Every new best appends its chain to the archive and drops the oldest. The
-    descent is that of `ts-ils`. Half the intensities and depths are drawn uniformly, and half
-    from the last five in accepted iterations. `metropolis` judges, at a temperature that is drawn
-    again, from those that found bests, after `patience` iterations without one.
+    The loop draws a chain from an archive, and applies first that chain and then a mutant of it,
+    each for as long as it finds new best solutions. Every new best adds its chain to the archive
+    and drops the oldest. A `MarkovDescent` follows each application of a chain.
 
-    Source: Adubi, Oladipupo and Olugbara (2022). Ours remembers settings by heuristic and draws
-    one for every call, where their code shares them and runs a chain at one intensity. With no
-    mutation and no ruin-recreate heuristic, ours constructs anew.
+    Each intensity or depth is drawn with equal probability either uniformly, or from the last five
+    that the heuristic had in accepted iterations. The acceptor is `metropolis`. After `patience`
+    iterations without a new best, its temperature is redrawn from those that have found one.
+
+    Source: Adubi, Oladipupo and Olugbara (2022). We remember settings for each heuristic and draw
+    one for every call, whereas their code shares them and runs a chain at one intensity. If the
+    domain has no mutation and no ruin-recreate heuristic, we construct anew.
     """
 
     name = "ea-ils"
     default_selector = None
     default_acceptor = None
 
-    patience: int = parameter(15, "Iterations without a best at one temperature", at_least=1)
+    patience: int = parameter(15, "Iterations without a new best at one temperature", at_least=1)
 
     def run(self, search: Search) -> None:
-        rng, walk = search.state.rng, _Walk(search, self.patience)
+        rng, ils = search.state.rng, _AdaptiveIls(search, self.patience)
         pool = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE)
         while not pool:
-            walk.advance(())
+            ils.finds_best(())
         archive: deque[Chain] = deque(
             ((first, rng.choice(pool)) if rng.random() < 0.5 else (first,) for first in pool),
             maxlen=len(pool),
@@ -50,76 +53,60 @@ class EvolutionaryIls(Loop):
         while True:
             parent = rng.choice(archive)
             for chain in (parent, _mutant(parent, pool, rng)):
-                while walk.advance(chain):
+                while ils.finds_best(chain):
                     archive.append(chain)
 
 
 def _mutant(chain: Chain, pool: Sequence[Heuristic], rng: Random) -> Chain:
+    """Return a new pair of perturbations, or the chain with one member replaced or removed."""
     if rng.random() < 0.5:
         return rng.choice(pool), rng.choice(pool)
-    place = rng.randrange(len(chain))
+    position = rng.randrange(len(chain))
     replacement = () if len(chain) > 1 and rng.random() < 0.5 else (rng.choice(pool),)
-    return (*chain[:place], *replacement, *chain[place + 1 :])
+    return (*chain[:position], *replacement, *chain[position + 1 :])
 
 
-class _Walk:
-    """The incumbent, and all that is learned beside the chains."""
+class _AdaptiveIls:
+    """Iterated local search that adapts its intensities, depths, descent and temperature."""
 
     def __init__(self, search: Search, patience: int) -> None:
-        self._search, self._rng, self._patience = search, search.state.rng, patience
-        self._descent = ChainedDescent(search)
+        self._rng, self._patience = search.state.rng, patience
         self._accepted_settings = [
             deque[float](maxlen=SETTINGS_REMEMBERED) for _ in search.state.heuristics
         ]
-        self._drawn: list[tuple[Heuristic, float]] = []
-        self._temperatures = deque(FIRST_TEMPERATURES, maxlen=TEMPERATURES_REMEMBERED)
-        self._acceptor = Metropolis(self._rng.choice(self._temperatures))
-        self._acceptor.start(search.state)
-        self._wait, self._temperature_won = 0, False
-        self._incumbent = search.construct()
-        self._candidate = search.copy(self._incumbent)
+        self._temperatures = deque(INITIAL_TEMPERATURES, maxlen=TEMPERATURES_REMEMBERED)
+        self._wait, self._temperature_found_best = 0, False
+        self._descent = MarkovDescent(search, self._draw_setting)
+        temperature = self._rng.choice(self._temperatures)
+        self._ils = MetropolisIls(search, self._descent, temperature, self._draw_setting)
 
-    def advance(self, chain: Chain) -> bool:
-        """Perturb, descend and judge. True if that gave a new best."""
-        search, incumbent = self._search, self._incumbent
-        best_before = search.state.best_cost
-        self._drawn.clear()
-        candidate = search.copy(incumbent, self._candidate) if chain else search.construct()
-        for heuristic in chain:
-            search.apply(heuristic, candidate, self._setting(heuristic))
-        gainful = len(chain) + len(self._descent.descend(candidate, self._setting))
-        moved = not search.same(candidate, incumbent) and self._acceptor.accept(
-            candidate.cost, incumbent.cost, search.state
-        )
-        search.judged(moved)
-        self._incumbent, self._candidate = (
-            (candidate, incumbent) if moved else (incumbent, candidate)
-        )
-        if moved:
-            for heuristic, setting in self._drawn[:gainful]:
+    def finds_best(self, chain: Chain) -> bool:
+        """Run one iteration with this chain, and return whether it found a new best solution."""
+        ils = self._ils
+        ils.iterate(chain)
+        if ils.accepted:
+            for heuristic, setting in (*ils.applied, *self._descent.improving):
                 self._accepted_settings[heuristic.index].append(setting)
-        won = search.state.best_cost < best_before
-        if won:
-            self._descent.reward()
-        self._adapt_temperature(won)
-        return won
+        if ils.new_best:
+            self._descent.reinforce()
+            self._wait, self._temperature_found_best = 0, True
+        else:
+            self._wait += 1
+        if self._wait >= self._patience:
+            self._redraw_temperature()
+        return ils.new_best
 
-    def _setting(self, heuristic: Heuristic) -> float:
+    def _draw_setting(self, heuristic: Heuristic) -> float:
         settings: Sequence[float] = self._accepted_settings[heuristic.index]
         if not settings or self._rng.random() < 0.5:
             settings = DEPTHS if heuristic.kind is Kind.LOCAL_SEARCH else INTENSITIES
-        self._drawn.append((heuristic, setting := self._rng.choice(settings)))
-        return setting
+        return self._rng.choice(settings)
 
-    def _adapt_temperature(self, won: bool) -> None:
-        self._temperature_won |= won
-        self._wait = 0 if won else self._wait + 1
-        if self._wait < self._patience:
-            return
-        if self._temperature_won:
-            self._temperatures.append(self._acceptor.temperature)
+    def _redraw_temperature(self) -> None:
+        if self._temperature_found_best:
+            self._temperatures.append(self._ils.acceptor.temperature)
         temperature = self._rng.choice(self._temperatures)
-        if self._rng.random() < TEMPERATURE_MUTATION:
+        if self._rng.random() < TEMPERATURE_MUTATION_RATE:
             temperature += self._rng.choice(TENTHS[1:6])
-        self._acceptor.temperature = temperature - (temperature > 1.0)
-        self._wait, self._temperature_won = 0, False
+        self._ils.acceptor.temperature = temperature - 1.0 if temperature > 1.0 else temperature
+        self._wait, self._temperature_found_best = 0, False

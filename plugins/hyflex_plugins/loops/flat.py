@@ -2,10 +2,10 @@ from hyflex_py import Loop, Search
 
 
 class Flat(Loop):
-    """The classic selection hyperheuristic: select among all heuristics, apply, judge.
+    """The classic selection hyperheuristic: select among all heuristics, apply one, and judge.
 
-    The selector learns of each step after the acceptor has judged it. A crossover's partner is
-    the best solution.
+    The acceptor judges every step, and the selector then learns the outcome and the verdict. A
+    crossover's second parent is the best solution.
     """
 
     name = "flat"

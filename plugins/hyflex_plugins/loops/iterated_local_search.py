@@ -1,72 +1,59 @@
 from attrs import define
 
+from hyflex_plugins.descents import DescentRule, SelectorDescent
 from hyflex_plugins.islands import Island
-from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
+from hyflex_py import Kind, Loop, Search, Slot, parameter
 
-PATIENCE = "Picks of climbers that have already failed before only the rest are offered"
+PATIENCE_HELP = "Choices of a failed local search before only the others are offered"
+PERTURBING_KINDS = (Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
 
 
 @define
 class IteratedLocalSearch(Loop):
-    """The selector manages the hill climbers, and the acceptor judges where they end.
+    """Iterated local search: the selector leads the descent, and the acceptor judges its result.
 
-    The selector picks local searches until all have failed on the same solution. The acceptor
-    then judges that local optimum against the incumbent; one no worse is always kept. A
-    heuristic of another kind, drawn uniformly, perturbs the survivor. A crossover's partner is
-    the best solution.
+    Each iteration perturbs the incumbent with a heuristic that is drawn uniformly from all but the
+    local searches. A crossover's second parent is the best solution. The selector then chooses
+    local searches until all have failed on the same solution. Once it has made `patience` choices
+    that had already failed, it is offered only the others. The local optimum becomes the incumbent
+    if the acceptor accepts it, or if it is no worse.
 
-    Source: `paper-ils`, with the place of judging of the usual iterated local search.
+    Source: `paper-ils`, but with acceptance after the descent, as is usual in the literature.
     """
 
     name = "ils"
     selects_among = (Kind.LOCAL_SEARCH,)
     cooperates_by = ("islands",)
 
-    patience: int = parameter(7, PATIENCE, at_least=0)
+    patience: int = parameter(7, PATIENCE_HELP, at_least=0)
 
     def run(self, search: Search) -> None:
-        iterate(search, search.construct(), self.patience)
+        iterate(search, search.construct(), SelectorDescent(search, self.patience))
 
 
-def iterate(search: Search, candidate: Slot, patience: int) -> None:
-    """Run `ils` from this solution."""
-    climbers = search.of_kind(Kind.LOCAL_SEARCH)
-    perturbations = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
-    descend(search, candidate, climbers, patience)
+def iterate(search: Search, candidate: Slot, descent: DescentRule) -> None:
+    """Run iterated local search from `candidate` until the budget is spent."""
+    perturbations = search.of_kind(*PERTURBING_KINDS)
+    descent.descend(candidate)
     search.judged(True)
     incumbent, island = search.copy(candidate), Island(search)
     while True:
-        if search.islands > 1 and (arrival := island.better_than(incumbent)):
-            incumbent = arrival
+        if search.islands > 1 and (immigrant := island.better_than(incumbent)):
+            incumbent = immigrant
             search.copy(incumbent, candidate)
         if perturbations:
             search.apply(search.state.rng.choice(perturbations), candidate)
         else:
             candidate = search.construct()
         search.perturbed()
-        descend(search, candidate, climbers, patience)
-        if search.accept(candidate.cost, incumbent.cost) or candidate.cost <= incumbent.cost:
+        descent.descend(candidate)
+        if accepts(search, candidate, incumbent):
             search.judged(True)
             search.copy(candidate, incumbent)
         else:
             search.copy(incumbent, candidate)
 
 
-def descend(search: Search, slot: Slot, climbers: tuple[Heuristic, ...], patience: int) -> None:
-    """Let the selector pick climbers until all have failed on the same solution."""
-    failed: set[Heuristic] = set()
-    repeats = 0
-    while len(failed) < len(climbers):
-        offered = climbers
-        if repeats >= patience:
-            offered = tuple(climber for climber in climbers if climber not in failed)
-        climber = search.select(offered)
-        step = search.apply(climber, slot)
-        search.learn(step)
-        if step.after < step.before:
-            failed.clear()
-            repeats = 0
-        elif climber in failed:
-            repeats += 1
-        else:
-            failed.add(climber)
+def accepts(search: Search, candidate: Slot, incumbent: Slot) -> bool:
+    """Ask the acceptor, but overrule it if it rejects a candidate that is no worse."""
+    return search.accept(candidate.cost, incumbent.cost) or candidate.cost <= incumbent.cost

@@ -1,45 +1,38 @@
-from __future__ import annotations
-
 import math
-from collections.abc import Callable
-from itertools import pairwise
-from operator import attrgetter
 from typing import ClassVar
 
 from attrs import define
 
-from hyflex_plugins.annealing import anneal, anneal_alone, recommended_annealers
+from hyflex_plugins import annealing
+from hyflex_plugins.descents import DescentRule, SinglePassDescent
 from hyflex_plugins.islands import Island
+from hyflex_plugins.population import SteadyStatePopulation
 from hyflex_py import Heuristic, Kind, Loop, Search, Slot, parameter
 
-# Budgets are counted in ruin-recreate steps. A smaller one than this anneals a single solution,
-# and a larger one has as many members as the square root of its steps over `STEPS_PER_SQUARE`.
-FEWEST_STEPS_TO_BREED = 600
-STEPS_PER_SQUARE = 6
-SINGLE_ANNEALING = 0.9
-# Those counts suit a heuristic that takes so many calls to anneal. Others' steps are scaled to it.
-USUAL_CALLS = 60
-# Up to so many steps, within this share of the budget, show what a step takes.
-PROBES, PROBING_SHARE = 3, 0.02
-
-_cost = attrgetter("cost")
+# A budget of fewer standard annealing steps than this goes to a single solution.
+MIN_STEPS_FOR_POPULATION = 600
+# With a larger budget, the population has √(standard steps / this) members.
+STEPS_PER_SQUARED_SIZE = 6
+# The fraction of the budget that anneals a single solution, if no heuristic is recommended.
+SINGLE_SOLUTION_SHARE = 0.9
 
 
 @define
 class Memetic(Loop):
-    """Anneals many starts, then breeds them while keeping them apart.
+    """A steady-state memetic algorithm whose initial population is built by annealing.
 
-    Each founder is a new start, put through ruin-recreate steps of falling intensity. This suits
-    domains in which those heuristics anneal at a temperature that the intensity sets. The larger
-    the budget, the more founders there are. If the domain recommends a heuristic for annealing, its
-    `calls_to_anneal` sets how large a budget several founders need.
+    The first `founding` of the budget builds the initial population. Each member is constructed
+    and then annealed, by ruin-recreate steps of decreasing intensity. This suits domains whose
+    ruin-recreate heuristics read their intensity as a temperature. The population grows with the
+    square root of the budget, up to `population` members. If the domain recommends a heuristic for
+    annealing, its `calls_to_anneal` sets how much budget a member needs.
 
-    A child is a copy of the better of two random members, changed by a crossover or a mutation
-    that the selector picks, and then by each local search once. If members lie within a radius
-    of it, it can replace only the best of those; otherwise it can replace the worst member. The
-    radius falls to 0 as the budget runs out, so the population converges only at the end.
+    Each offspring starts as a copy of the winner of a binary tournament. The selector chooses a
+    crossover for it with probability `crossover`, and otherwise a mutation. Each local search is
+    then applied once. `SteadyStatePopulation` decides which member the offspring replaces, by a
+    radius that shrinks from `radius` to 0.
 
-    Source: the shrinking radius is after Segura, Coello Coello, Segredo and Aguirre (2016).
+    Source: the replacement rule follows Segura, Coello Coello, Segredo and Aguirre (2016).
     """
 
     name = "memetic"
@@ -48,138 +41,76 @@ class Memetic(Loop):
     default_acceptor: ClassVar[str | None] = None
     cooperates_by = ("parts", "islands")
 
-    population: int = parameter(40, "The most members", at_least=1)
-    founding: float = parameter(
-        0.45, "The share of the budget that anneals the founders", above=0, below=1
-    )
-    crossover: float = parameter(
-        0.85, "The share of children made by crossover", at_least=0, at_most=1
-    )
-    radius: float = parameter(
-        0.85, "The first radius, over the founders' mean distance from the best", at_least=0
-    )
+    population: int = parameter(40, "Largest size of the population", at_least=1)
+    founding: float = parameter(0.45, "Share of the budget for initialisation", above=0, below=1)
+    crossover: float = parameter(0.85, "Probability of crossover", at_least=0, at_most=1)
+    radius: float = parameter(0.85, "Initial radius, in mean distances from the best", at_least=0)
 
     def run(self, search: Search) -> None:
         first = search.construct()
-        self._evolve(search, self._found(search, first, size_up(search, first)))
+        SinglePassDescent(search).descend(first)
+        members = self._initial_population(search, first, annealing.estimate_steps(search, first))
+        self._evolve(search, members, SinglePassDescent(search))
 
-    def _evolve(self, search: Search, members: list[Slot]) -> None:
-        members.sort(key=_cost)
-        distances = [search.distance(members[0], member) for member in members[1:]]
-        radius = self.radius * sum(distances) / max(len(distances), 1)
-        state, child = search.state, search.copy(members[0])
-        per_progress = radius / max(1.0 - state.progress, 1e-9)
-
-        def place(newcomer: Slot) -> bool:
-            loser = self._loser(search, members, newcomer, per_progress * (1.0 - state.progress))
-            if loser is not None:
-                search.copy(newcomer, loser)
-                members.sort(key=_cost)
-            return loser is not None
-
-        def admit() -> bool:
-            search.judged(placed := place(child))
-            return placed
-
-        island = Island(search)
-        while True:
-            for arrival in island.trade(members):
-                place(arrival)
-            self._breed(search, members, child, admit)
-
-    def _found(self, search: Search, first: Slot, steps: float) -> list[Slot]:
-        state, recommended = search.state, recommended_annealers(search)
-        size = min(self.population, round(math.sqrt(usual(search, steps) / STEPS_PER_SQUARE)))
-        founding = self.founding
-        if usual(search, steps) < FEWEST_STEPS_TO_BREED or size == 1:
-            if recommended:
-                return [_settle(search, anneal_alone(search, first, steps))]
-            size, founding = 1, SINGLE_ANNEALING
+    def _initial_population(self, search: Search, first: Slot, steps: float) -> list[Slot]:
+        """Build as many members as a budget of `steps` annealing steps justifies."""
+        state, share = search.state, self.founding
+        standard_steps = annealing.standard_steps(search, steps)
+        size = min(self.population, round(math.sqrt(standard_steps / STEPS_PER_SQUARED_SIZE)))
+        if standard_steps < MIN_STEPS_FOR_POPULATION or size == 1:
+            if annealing.recommended_annealers(search):
+                return [_finish(search, annealing.anneal_single_solution(search, first, steps))]
+            size, share = 1, SINGLE_SOLUTION_SHARE
 
         members: list[Slot] = []
         while len(members) < size:
             member = search.construct() if members else first
-            end = state.progress + (founding - state.progress) / (size - len(members))
-            anneal(search, member, end, steps * founding / size)
-            members.append(_settle(search, member))
+            end = state.progress + (share - state.progress) / (size - len(members))
+            annealing.anneal(search, member, end, steps * share / size)
+            members.append(_finish(search, member))
         return members
 
-    def _match(
-        self, search: Search, members: list[Slot]
-    ) -> tuple[Slot, Slot, tuple[Heuristic, ...]]:
-        """A parent, a partner, and the heuristics of the kind that is to make their child."""
-        rng, count = search.state.rng, len(members)
-        parent = min(rng.randrange(count), rng.randrange(count))
-        partner = (parent + rng.randint(1, max(count - 1, 1))) % count
-        crossovers = search.of_kind(Kind.CROSSOVER)
-        others = search.of_kind(Kind.MUTATION) or search.of_kind(Kind.RUIN_RECREATE)
-        crossing = count > 1 and rng.random() < self.crossover
-        candidates = (crossovers or others) if crossing else (others or crossovers)
-        return members[parent], members[partner], candidates
+    def _evolve(self, search: Search, members: list[Slot], descent: DescentRule) -> None:
+        population, island = SteadyStatePopulation(search, members, self.radius), Island(search)
+        offspring = search.copy(population.members[0])
+        while True:
+            population.migrate(island)
+            self._reproduce(search, population, descent, offspring)
 
-    def _breed(
-        self, search: Search, members: list[Slot], child: Slot, admit: Callable[[], bool]
+    def _reproduce(
+        self,
+        search: Search,
+        population: SteadyStatePopulation,
+        descent: DescentRule,
+        offspring: Slot,
     ) -> None:
-        """Make a child, and offer it a place by `admit`. The selector hears of it as one step."""
-        parent, partner, candidates = self._match(search, members)
-        if not candidates:
-            search.copy(search.construct(), child)
-            _descend(search, child)
-            admit()
-            return
-        search.copy(parent, child)
-        state = search.state
-        effort, best_cost = state.effort, state.best_cost
-        step = search.apply(search.select(candidates), child, partner=partner)
-        _descend(search, child)
-        step.after, step.effort = child.cost, state.effort - effort
-        step.new_best = state.best_cost < best_cost
-        step.accepted = admit()
-        search.learn(step)
+        """Make one offspring and offer it to the population. The selector sees this as one step."""
+        state, (parent, mate) = search.state, population.select_parents()
+        effort_before, best_before, step = state.effort, state.best_cost, None
+        if operators := self._draw_operators(search, population):
+            step = search.apply(search.select(operators), parent, partner=mate, into=offspring)
+        else:
+            search.copy(search.construct(), offspring)
+        descent.descend(offspring)
+        search.judged(inserted := population.insert(offspring))
+        if step:
+            step.after, step.effort = offspring.cost, state.effort - effort_before
+            step.new_best, step.accepted = state.best_cost < best_before, inserted
+            search.learn(step)
 
-    @staticmethod
-    def _loser(search: Search, members: list[Slot], child: Slot, radius: float) -> Slot | None:
-        """The member that the child replaces. Members are in order of cost."""
-        if child.cost >= members[-1].cost:
-            return None
-        near = (member for member in members if search.distance(child, member) <= radius)
-        rival = next(near, members[-1])
-        return rival if child.cost < rival.cost else None
+    def _draw_operators(
+        self, search: Search, population: SteadyStatePopulation
+    ) -> tuple[Heuristic, ...]:
+        """Decide between crossover and mutation, and return the heuristics of that kind."""
+        crossovers = search.of_kind(Kind.CROSSOVER)
+        mutations = search.of_kind(Kind.MUTATION) or search.of_kind(Kind.RUIN_RECREATE)
+        if len(population.members) > 1 and search.state.rng.random() < self.crossover:
+            return crossovers or mutations
+        return mutations or crossovers
 
 
-def usual(search: Search, steps: float) -> float:
-    """What so many annealing steps are worth, in those of a usual heuristic."""
-    recommended = recommended_annealers(search)
-    return steps * USUAL_CALLS / recommended[0].calls_to_anneal if recommended else steps
-
-
-def size_up(search: Search, first: Slot) -> float:
-    """Improve the first solution, and tell how many annealing steps the budget has left."""
-    _descend(search, first)
-    probes = (
-        recommended_annealers(search)
-        or search.of_kind(Kind.RUIN_RECREATE)
-        or search.of_kind(Kind.LOCAL_SEARCH)
-    )
-    return _steps_left(search, (probes or search.state.heuristics)[0], first)
-
-
-def _steps_left(search: Search, heuristic: Heuristic, slot: Slot) -> float:
-    """How many such steps the budget has left, going by the quickest of a few."""
-    marks: list[float] = []  # Progress is read when a step begins.
-    while len(marks) < 2 or (len(marks) <= PROBES and marks[-1] - marks[0] < PROBING_SHARE):
-        search.apply(heuristic, slot, 0.0)
-        marks.append(search.state.progress)
-    quickest = min(later - earlier for earlier, later in pairwise(marks))
-    return (1.0 - marks[-1]) / max(quickest, 1e-9)
-
-
-def _settle(search: Search, founder: Slot) -> Slot:
-    _descend(search, founder)
+def _finish(search: Search, member: Slot) -> Slot:
+    """Apply each local search once to an annealed solution, and log its steps as accepted."""
+    SinglePassDescent(search).descend(member)
     search.judged(True)
-    return founder
-
-
-def _descend(search: Search, slot: Slot) -> None:
-    for climber in search.of_kind(Kind.LOCAL_SEARCH):
-        search.apply(climber, slot)
+    return member

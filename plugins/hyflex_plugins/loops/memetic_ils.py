@@ -1,30 +1,29 @@
-from collections.abc import Callable
 from typing import ClassVar
 
 from attrs import define
 
-from hyflex_plugins.annealing import recommended_annealers
-from hyflex_plugins.loops.iterated_local_search import PATIENCE, descend, iterate
-from hyflex_plugins.loops.memetic import (
-    FEWEST_STEPS_TO_BREED,
-    Memetic,
-    size_up,
-    usual,
-)
+from hyflex_plugins import annealing
+from hyflex_plugins.descents import DescentRule, SelectorDescent, SinglePassDescent
+from hyflex_plugins.loops.iterated_local_search import PATIENCE_HELP, accepts, iterate
+from hyflex_plugins.loops.memetic import MIN_STEPS_FOR_POPULATION, Memetic
+from hyflex_plugins.population import SteadyStatePopulation
 from hyflex_py import Kind, Loop, Search, Slot, parameter
 
 
 @define
 class MemeticIls(Memetic):
-    """`ils` on the population of `memetic`, whose founders it anneals likewise.
+    """The loop `memetic`, with the selector and the acceptor in the roles that they have in `ils`.
 
-    A crossover or a mutation, drawn uniformly, changes a copy of a member. The selector picks
-    local searches until all have failed, and the acceptor judges that local optimum against the
-    member; one no worse always passes. A child that passes competes for a place as in `memetic`.
+    The population is built and replaced as in `memetic`, with the same parameters. An offspring's
+    crossover or mutation is drawn uniformly. The selector then chooses local searches until all
+    have failed, with `patience` as in `ils`. The acceptor compares that local optimum with the
+    parent. The offspring is offered to the population if it is accepted or is no worse.
 
-    Without a limit on time or effort it is `ils`, as a count of evaluations would charge no more
-    for annealing than for one move. So it is if the budget is too small to breed, after one
-    annealing if the domain recommends a heuristic for that.
+    In two cases the loop runs `ils` instead. One is a budget of evaluations alone, which would
+    charge no more for an annealing step than for a single move. The other is a budget too small
+    for a population; the solution is then annealed first if the domain recommends a heuristic.
+
+    Source: designed for this project.
     """
 
     name = "memetic-ils"
@@ -32,28 +31,33 @@ class MemeticIls(Memetic):
     default_selector: ClassVar[str | None] = Loop.default_selector
     default_acceptor: ClassVar[str | None] = Loop.default_acceptor
 
-    patience: int = parameter(7, PATIENCE, at_least=0)
+    patience: int = parameter(7, PATIENCE_HELP, at_least=0)
 
     def run(self, search: Search) -> None:
-        state, first = search.state, search.construct()
-        steps = size_up(search, first) if state.time_limit or state.max_effort else 0.0
-        if usual(search, steps) >= FEWEST_STEPS_TO_BREED:
-            self._evolve(search, self._found(search, first, steps))
-        elif steps and recommended_annealers(search):
-            iterate(search, self._found(search, first, steps)[0], self.patience)
+        first, descent, steps = search.construct(), SelectorDescent(search, self.patience), 0.0
+        if search.state.time_limit or search.state.max_effort:
+            SinglePassDescent(search).descend(first)
+            steps = annealing.estimate_steps(search, first)
+        if annealing.standard_steps(search, steps) >= MIN_STEPS_FOR_POPULATION:
+            self._evolve(search, self._initial_population(search, first, steps), descent)
+        elif steps and annealing.recommended_annealers(search):
+            iterate(search, self._initial_population(search, first, steps)[0], descent)
         else:
-            iterate(search, first, self.patience)
+            iterate(search, first, descent)
 
-    def _breed(
-        self, search: Search, members: list[Slot], child: Slot, admit: Callable[[], bool]
+    def _reproduce(
+        self,
+        search: Search,
+        population: SteadyStatePopulation,
+        descent: DescentRule,
+        offspring: Slot,
     ) -> None:
-        parent, partner, candidates = self._match(search, members)
-        if candidates:
-            heuristic = search.state.rng.choice(candidates)
-            search.apply(heuristic, parent, partner=partner, into=child)
+        parent, mate = population.select_parents()
+        if operators := self._draw_operators(search, population):
+            search.apply(search.state.rng.choice(operators), parent, partner=mate, into=offspring)
         else:
-            search.copy(search.construct(), child)
+            search.copy(search.construct(), offspring)
         search.perturbed()
-        descend(search, child, search.of_kind(Kind.LOCAL_SEARCH), self.patience)
-        if search.accept(child.cost, parent.cost) or child.cost <= parent.cost:
-            admit()
+        descent.descend(offspring)
+        if accepts(search, offspring, parent):
+            search.judged(population.insert(offspring))

@@ -1,39 +1,41 @@
 from attrs import define
 
-from hyflex_plugins.loops.iterated_local_search import IteratedLocalSearch, descend
-from hyflex_py import Kind, Search
+from hyflex_plugins.descents import SelectorDescent
+from hyflex_plugins.loops.iterated_local_search import (
+    PERTURBING_KINDS,
+    IteratedLocalSearch,
+    accepts,
+)
+from hyflex_py import Search
 
 
 @define
 class PaperIls(IteratedLocalSearch):
-    """The paper's loop: the acceptor judges each mutation, and the selector manages the descent.
+    """The iterated local search of Zhao et al., whose acceptor judges each perturbation.
 
-    The selector picks local searches until all have failed on the same solution. Then heuristics
-    of other kinds, drawn uniformly, are tried on it until the acceptor passes a result; one no
-    worse is always kept. The local optimum that follows is not judged.
+    The selector chooses local searches until all have failed on the same solution, with `patience`
+    as in `ils`. Perturbations, drawn uniformly, are then tried on that solution until one is
+    accepted or is no worse. The next descent starts from there, and its result is not judged.
 
-    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.4. `patience` is reconstructed.
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.4. `patience` is our reconstruction.
     """
 
     name = "paper-ils"
 
     def run(self, search: Search) -> None:
-        climbers = search.of_kind(Kind.LOCAL_SEARCH)
-        perturbations = search.of_kind(Kind.MUTATION, Kind.RUIN_RECREATE, Kind.CROSSOVER)
+        descent = SelectorDescent(search, self.patience)
+        perturbations = search.of_kind(*PERTURBING_KINDS)
         incumbent = search.construct()
         candidate = search.copy(incumbent)
         while True:
-            descend(search, incumbent, climbers, self.patience)
+            descent.descend(incumbent)
             search.judged(True)
             while True:
                 if perturbations:
                     search.apply(search.state.rng.choice(perturbations), incumbent, into=candidate)
                 else:
                     candidate = search.construct()
-                if (
-                    search.accept(candidate.cost, incumbent.cost)
-                    or candidate.cost <= incumbent.cost
-                ):
+                if accepts(search, candidate, incumbent):
                     break
             search.judged(True)
             search.perturbed()

@@ -3,8 +3,9 @@ from random import Random
 
 from attrs import define
 
-from hyflex_plugins.acceptors.metropolis import Metropolis
-from hyflex_plugins.loops._metropolis_ils import TENTHS, ChainedDescent, Counts, Shares
+from hyflex_plugins.descents import MarkovDescent
+from hyflex_plugins.loops._metropolis_ils import FairShares, MetropolisIls
+from hyflex_plugins.mechanics import TENTHS, Counts
 from hyflex_py import Heuristic, Kind, Loop, Search, parameter
 
 MUTATE, RUIN = Kind.MUTATION, Kind.RUIN_RECREATE
@@ -13,59 +14,53 @@ ARMS = ((MUTATE,), (RUIN,), (MUTATE, RUIN), (RUIN, MUTATE))
 
 @define
 class ThompsonIls(Loop):
-    """TS-ILS: iterated local search that samples which kinds of perturbation to apply.
+    """TS-ILS: iterated local search that chooses its kind of perturbation by Thompson sampling.
 
-    The arms are a mutation, a ruin-recreate heuristic, and the two in either order. It takes the
-    highest draw from Beta(1 + new bests, 1 + other iterations) over the last `window` iterations.
-    Within a kind it draws as `fair-share` does. Each local search is drawn by the one before it,
-    until one fails. Every intensity and depth is drawn from the tenths, by counts that grow with
-    new bests. `metropolis` judges. There is no restart and no crossover.
+    The four arms are a mutation, a ruin-recreate heuristic, and the two in either order. Each
+    iteration takes the arm with the highest sample from Beta(1 + new bests, 1 + other iterations),
+    counted over the last `window` iterations. Within a kind, the heuristic is drawn as in
+    `fair-share`, and is charged the iteration's effort plus `overhead`.
 
-    Source: Adubi, Oladipupo and Olugbara (2021). Counted effort stands for their milliseconds,
-    and our Beta draws are exact. With neither kind of perturbation, it constructs anew.
+    A `MarkovDescent` follows. Every intensity and depth is drawn from 0, 0.1, …, 1 in proportion to
+    counts that grow with each new best. The acceptor `metropolis` judges the result at the given
+    `temperature`. There are no restarts and no crossovers.
+
+    Source: Adubi, Oladipupo and Olugbara (2021). Counted effort replaces their milliseconds, and
+    our Beta samples are exact. If the domain has neither kind of perturbation, we construct anew.
     """
 
     name = "ts-ils"
     default_selector = None
     default_acceptor = None
 
-    temperature: float = parameter(0.5, "In units of the mean improvement", at_least=0)
-    window: int = parameter(200_000, "Iterations that the arms remember", at_least=1)
-    overhead: int = parameter(100_000, "Effort added to each iteration's", at_least=0)
+    temperature: float = parameter(0.5, "Temperature, in mean improvements", at_least=0)
+    window: int = parameter(200_000, "Iterations in the sliding window", at_least=1)
+    overhead: int = parameter(100_000, "Extra effort charged for each iteration", at_least=0)
 
     def run(self, search: Search) -> None:
-        state, rng = search.state, search.state.rng
-        pools = {kind: search.of_kind(kind) for kind in (MUTATE, RUIN)}
-        shares = {kind: Shares(len(pool)) for kind, pool in pools.items()}
-        arms = _Arms([arm for arm in ARMS if all(pools[kind] for kind in arm)], self.window)
-        settings, descent = _Settings(search), ChainedDescent(search)
-        acceptor = Metropolis(self.temperature)
-        acceptor.start(state)
-        incumbent = search.construct()
-        candidate = search.copy(incumbent)
+        rng = search.state.rng
+        shares = {kind: FairShares(search.of_kind(kind)) for kind in (MUTATE, RUIN)}
+        bandit = _Bandit([arm for arm in ARMS if all(map(search.of_kind, arm))], self.window)
+        settings = {heuristic: Counts(TENTHS) for heuristic in search.state.heuristics}
+
+        def draw_setting(heuristic: Heuristic) -> float:
+            return settings[heuristic].draw(rng)
+
+        descent = MarkovDescent(search, draw_setting)
+        ils = MetropolisIls(search, descent, self.temperature, draw_setting)
         while True:
-            effort_before, best_before = state.effort, state.best_cost
-            settings.drawn.clear()
-            picks = [(kind, shares[kind].draw(rng)) for kind in arms.draw(rng)]
-            candidate = search.copy(incumbent, candidate) if picks else search.construct()
-            for kind, place in picks:
-                search.apply(pools[kind][place], candidate, settings.draw(pools[kind][place]))
-            gainful = len(picks) + len(descent.descend(candidate, settings.draw))
-            moved = not search.same(candidate, incumbent) and acceptor.accept(
-                candidate.cost, incumbent.cost, state
-            )
-            search.judged(moved)
-            if moved:
-                incumbent, candidate = candidate, incumbent
-            for kind, place in picks:
-                shares[kind].record(place, moved, state.effort - effort_before + self.overhead)
-            arms.record(won := state.best_cost < best_before)
-            if won:
-                settings.reward(gainful)
-                descent.reward()
+            perturbations = [shares[kind].draw(rng) for kind in bandit.draw(rng)]
+            ils.iterate(perturbations)
+            for heuristic in perturbations:
+                shares[heuristic.kind].update(heuristic, ils.accepted, ils.effort + self.overhead)
+            bandit.update(ils.new_best)
+            if ils.new_best:
+                descent.reinforce()
+                for heuristic, setting in (*ils.applied, *descent.improving):
+                    settings[heuristic].reinforce(setting)
 
 
-class _Arms:
+class _Bandit:
     """Thompson sampling over a sliding window."""
 
     def __init__(self, arms: list[tuple[Kind, ...]], window: int) -> None:
@@ -80,28 +75,9 @@ class _Arms:
         self._drawn = samples.index(max(samples))
         return self._arms[self._drawn]
 
-    def record(self, won: bool) -> None:
+    def update(self, won: bool) -> None:
         self._history.append((self._drawn, won))
         self._losses_and_wins[self._drawn][won] += 1
         if len(self._history) > self._window:
             arm, won = self._history.popleft()
             self._losses_and_wins[arm][won] -= 1
-
-
-class _Settings:
-    """Each heuristic's intensity or depth."""
-
-    def __init__(self, search: Search) -> None:
-        self._rng = search.state.rng
-        self._counts = [Counts(len(TENTHS)) for _ in search.state.heuristics]
-        self.drawn: list[tuple[Counts, int]] = []
-
-    def draw(self, heuristic: Heuristic) -> float:
-        counts = self._counts[heuristic.index]
-        self.drawn.append((counts, tenth := counts.draw(self._rng)))
-        return TENTHS[tenth]
-
-    def reward(self, calls: int) -> None:
-        """Reward the iteration's first draws."""
-        for counts, tenth in self.drawn[:calls]:
-            counts.reward(tenth)

@@ -8,27 +8,28 @@ PERTURBATIONS = (Kind.MUTATION, Kind.RUIN_RECREATE)
 
 @define
 class Transformed(Loop):
-    """Leaves the selector alone and transforms the heuristics, in three ways.
+    """Transform the set of heuristics in three ways, so that even uniform selection does well.
 
-    - Acceptance: the acceptor judges every single call.
-    - Repetition: the chosen heuristic repeats until it has spent `effort`, so that quick
-      heuristics get their share.
-    - Intensity: each perturbation is offered nine times, at intensities from 0.05 to 0.5, most
-      of them low. Each local search is offered as often, at its own depth.
+    - Acceptance: the acceptor judges every single call of a heuristic.
+    - Repetition: the chosen heuristic is repeated until it has spent `effort`, but at most
+      `repeats` times, so that fast heuristics get as much of the budget as slow ones.
+    - Intensity: if `intensities` is true, each perturbation is offered nine times, at intensities
+      from 0.05 to 0.5, most of them low. Each local search is offered nine times too, at its
+      default depth.
 
-    The selector learns of all the repeats as one step. There is no crossover.
+    The selector learns of all the repetitions as one step. Crossovers are not used. The settings
+    `--acceptor am`, `effort=0` and `intensities=false` each switch one transformation off.
 
     Source: Sobotka, Kletzander, Musliu and Rudová (2025). The three principles and the uniform
-    choice are theirs, and all the values are reconstructed. `--acceptor am`, `effort=0` and
-    `intensities=false` each turn one off.
+    selection are theirs, and all the values are our reconstruction.
     """
 
     name = "transformed"
     default_selector = "random"
     default_acceptor = "cooling-threshold"
 
-    effort: int = parameter(50_000, "What the repeats of one choice spend", at_least=0)
-    repeats: int = parameter(100, "The most repeats of one choice", at_least=1)
+    effort: int = parameter(50_000, "Effort for the repetitions of one choice", at_least=0)
+    repeats: int = parameter(100, "Largest number of repetitions of one choice", at_least=1)
     intensities: bool = parameter(True, "Whether to offer perturbations at several intensities")
 
     def run(self, search: Search) -> None:
@@ -41,17 +42,17 @@ class Transformed(Loop):
         candidate = search.copy(incumbent)
         while True:
             option = search.select(options)
-            whole = Step(option, incumbent.cost, incumbent.cost, effort=0, accepted=False)
+            combined = Step(option, incumbent.cost, incumbent.cost, effort=0, accepted=False)
             for _ in range(self.repeats):
                 step = search.apply(option.base, incumbent, option.intensity, into=candidate)
-                whole.effort += step.effort
-                whole.new_best |= step.new_best
+                combined.effort += step.effort
+                combined.new_best |= step.new_best
                 if search.accept(step.after, step.before):
-                    incumbent, candidate, whole.accepted = candidate, incumbent, True
-                if whole.effort >= self.effort:
+                    incumbent, candidate, combined.accepted = candidate, incumbent, True
+                if combined.effort >= self.effort:
                     break
-            whole.after = incumbent.cost if whole.accepted else candidate.cost
-            search.learn(whole)
+            combined.after = incumbent.cost if combined.accepted else candidate.cost
+            search.learn(combined)
 
     def _levels(self, heuristic: Heuristic) -> tuple[float, ...]:
         if not self.intensities:

@@ -9,36 +9,40 @@ from hyflex_py import Heuristic, State, Step, parameter
 
 @define
 class ParticleSwarm(Rounds):
-    """One particle with a coordinate a heuristic, drawn towards the rounds that paid most.
+    """Particle swarm selection: one particle, with a coordinate for each heuristic.
 
-    Normalised coordinates are the probabilities of a round, whose fitness is the sum of its
-    improvement rates. After a round, with r₁ and r₂ uniform in [0, 1], each of its candidates
-    moves by v ← inertia · v + cognitive · r₁ (personal − x) + social · r₂ (global − x),
-    x ← x + v, with |v| at most `max_speed` and x in [0, 1]. The personal best is the fittest of
-    the last `memory` rounds that improved, and the global best the fittest ever.
+    The normalised coordinates are the probabilities of joining a round, at least `floor`. The
+    fitness of a round is the sum of its improvement rates. After a round, the coordinate x of each
+    candidate moves by the velocity v, where r₁ and r₂ are uniform in [0, 1]:
 
-    A lone particle that is its own best would never move. So a round is remembered at the place
-    that it showed to be good: 1 for a heuristic that improved, 0 for one that failed, and the
-    particle's coordinate for the rest.
+        v ← inertia · v + cognitive · r₁ (personal best − x) + social · r₂ (global best − x)
 
-    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.1, PS. The defaults, the two
-    bests and the remembered place are reconstructed.
+    The weights `inertia`, `cognitive` and `social` are parameters. |v| is limited to `max_speed`,
+    and x to [0, 1]. The personal best comes from the fittest of the last `memory` improving rounds,
+    and the global best from the fittest round of all.
+
+    A single particle would be its own best, and would never move. So the position that is stored
+    for a round is 1 for each heuristic that improved, 0 for each that failed, and the particle's
+    own coordinate for the others.
+
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.1, PS. The defaults, the two bests
+    and the stored position are our reconstruction.
     """
 
     name = "ps"
 
     inertia: float = parameter(0.73, "Share of the velocity kept", at_least=0, at_most=1)
-    cognitive: float = parameter(1.5, "Pull of the best recent round", at_least=0)
-    social: float = parameter(1.5, "Pull of the best round ever", at_least=0)
-    max_speed: float = parameter(0.2, "The furthest that a coordinate moves a round", above=0)
-    memory: int = parameter(10, "Improving rounds that count as recent", at_least=1)
+    cognitive: float = parameter(1.5, "Attraction of the personal best", at_least=0)
+    social: float = parameter(1.5, "Attraction of the global best", at_least=0)
+    max_speed: float = parameter(0.2, "Largest change of a coordinate per round", above=0)
+    memory: int = parameter(10, "Improving rounds behind the personal best", at_least=1)
 
     def start(self, state: State) -> None:
         super().start(state)
         self._position = [0.5] * len(state.heuristics)
         self._velocity = [0.0] * len(state.heuristics)
         self._recent: deque[tuple[float, list[float]]] = deque(maxlen=self.memory)
-        self._personal = self._global = (0.0, self._position.copy())
+        self._personal_best = self._global_best = (0.0, self._position.copy())
 
     def probabilities(self, candidates: Sequence[Heuristic]) -> Sequence[float]:
         position = self._position
@@ -51,26 +55,26 @@ class ParticleSwarm(Rounds):
         if fitness:
             self._remember(fitness, steps)
         position, velocity, random = self._position, self._velocity, state.rng.random
-        personal, best, limit = self._personal[1], self._global[1], self.max_speed
+        personal, best, limit = self._personal_best[1], self._global_best[1], self.max_speed
         for heuristic in offered:
             index = heuristic.index
-            here = position[index]
+            coordinate = position[index]
             speed = (
                 self.inertia * velocity[index]
-                + self.cognitive * random() * (personal[index] - here)
-                + self.social * random() * (best[index] - here)
+                + self.cognitive * random() * (personal[index] - coordinate)
+                + self.social * random() * (best[index] - coordinate)
             )
             velocity[index] = speed = (
                 limit if speed > limit else -limit if speed < -limit else speed
             )
-            here += speed
-            position[index] = 1.0 if here > 1.0 else 0.0 if here < 0.0 else here
+            coordinate += speed
+            position[index] = 1.0 if coordinate > 1.0 else 0.0 if coordinate < 0.0 else coordinate
 
     def _remember(self, fitness: float, steps: Sequence[Step]) -> None:
-        place = self._position.copy()
+        position = self._position.copy()
         for step in steps:
-            place[step.heuristic.index] = float(step.improved)
-        self._recent.append((fitness, place))
-        self._personal = max(self._recent)
-        if fitness >= self._global[0]:
-            self._global = (fitness, place)
+            position[step.heuristic.index] = float(step.improved)
+        self._recent.append((fitness, position))
+        self._personal_best = max(self._recent)
+        if fitness >= self._global_best[0]:
+            self._global_best = (fitness, position)

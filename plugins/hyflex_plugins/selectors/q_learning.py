@@ -9,15 +9,15 @@ from hyflex_py import Heuristic, Selector, State, Step, parameter
 
 @define(on_setattr=NO_OP)
 class QLearning(Selector):
-    """Learns which heuristic to apply after which, valuing later rewards too.
+    """Q-learning: learn which heuristic to apply after which, counting later rewards too.
 
-    The situation s is the last heuristic and whether it changed the cost. With probability
-    `epsilon` the choice is uniform, and otherwise the a of highest Q(s, a). Then
-    Q(s, a) ← Q(s, a) + learning_rate · (reward + discount · max Q(s′, ·) − Q(s, a)), the maximum
-    being over the next candidates. A perturbation ends the episode.
+    The state s is the last heuristic, and whether it changed the incumbent's cost. With probability
+    `epsilon` the choice is uniform, and otherwise it is the heuristic a with the highest Q(s, a).
+    The update is Q(s, a) ← Q(s, a) + `learning_rate` · (reward + `discount` · max Q(s′, ·) − Q(s,
+    a)), where the maximum is over the next candidates. A perturbation ends the episode.
 
-    Source: Watkins and Dayan (1992). The situations, the reward, `mechanics.Credit`, and the
-    defaults are ours.
+    Source: Watkins and Dayan (1992). The states, the reward (`mechanics.Credit`) and the defaults
+    are our choices.
     """
 
     name = "q-learning"
@@ -28,7 +28,7 @@ class QLearning(Selector):
 
     def start(self, state: State) -> None:
         size = len(state.heuristics)
-        # Two rows a heuristic, then the row in which an episode starts.
+        # There are two rows for each heuristic, and a last row for the start of an episode.
         self._values = [[0.0] * size for _ in range(2 * size + 1)]
         self._row = self._values[-1]
         self._credit = Credit()
@@ -37,7 +37,7 @@ class QLearning(Selector):
     def select(self, candidates: Sequence[Heuristic], state: State) -> Heuristic:
         row, rng = self._row, state.rng
         values = [row[heuristic.index] for heuristic in candidates]
-        self._settle(max(values))
+        self._update_pending(max(values))
         if rng.random() < self.epsilon:
             return candidates[int(rng.random() * len(candidates))]
         return highest(candidates, values, rng)
@@ -48,11 +48,11 @@ class QLearning(Selector):
         self._row = self._values[2 * index + (step.accepted and step.after != step.before)]
 
     def perturbed(self) -> None:
-        self._settle(0.0)
+        self._update_pending(0.0)
         self._row = self._values[-1]
 
-    def _settle(self, next_value: float) -> None:
-        """Learn from the last step, now that the value of what follows it is known."""
+    def _update_pending(self, next_value: float) -> None:
+        """Update Q for the last step, now that the value of the following state is known."""
         if self._pending:
             row, index, reward = self._pending
             row[index] += self.learning_rate * (reward + self.discount * next_value - row[index])

@@ -3,7 +3,10 @@ from hyflex_plugins.selectors.quantum_inspired import QuantumInspired
 
 
 class QuantumInspiredTabu(Tabu, QuantumInspired):
-    """`qs`, barring a heuristic that failed until another changes the cost.
+    """The quantum-inspired selector `qs` with a tabu list.
+
+    A heuristic that fails to improve the solution is tabu until another one changes the cost. The
+    rest of the rule and the parameters are those of `QuantumInspired`.
 
     Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.1, QS2.
     """

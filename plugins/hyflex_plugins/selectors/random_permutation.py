@@ -5,13 +5,15 @@ from attrs import define
 from hyflex_py import Heuristic, Selector, State, parameter
 
 
-@define(kw_only=True, unsafe_hash=True)
+@define
 class RandomPermutation(Selector):
-    """Rounds in random order, which each candidate joins by one fixed probability.
+    """Random permutation: apply a random subset of the candidates in random order.
 
-    If none joins, one is drawn. A perturbation ends the round.
+    Each candidate joins a round independently, with the fixed `probability`. If no candidate joins,
+    one is drawn uniformly. A perturbation ends the round. The selector learns nothing.
 
-    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), sections 4.3.1 and 5.1, RP.
+    Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.1, RP, with the probability of
+    their section 5.1.
     """
 
     name = "rp"
@@ -26,7 +28,7 @@ class RandomPermutation(Selector):
         while True:
             if not waiting:
                 chance = self.probability
-                waiting += [it for it in candidates if chance == 1 or random() < chance]
+                waiting += [member for member in candidates if chance == 1 or random() < chance]
             if not waiting:
                 return candidates[int(random() * len(candidates))]
             heuristic = waiting.pop(int(random() * len(waiting)))

@@ -8,13 +8,15 @@ from hyflex_py import Heuristic, Selector, State, Step, parameter
 
 @define
 class RouletteWheel(Selector):
-    """The weights of adaptive large neighbourhood search, drawn from in proportion.
+    """The roulette wheel of adaptive large neighbourhood search (ALNS).
 
-    Weights start at 1. A step sets its heuristic's w ← decay · w + (1 − decay) · score, where the
-    score is that of its outcome: `best`, `better`, `accepted` or `rejected`. Effort is ignored.
+    Each heuristic is drawn in proportion to its weight w, which starts at 1. A step updates it by w
+    ← `decay` · w + (1 − `decay`) · score. The score is `best` for a new best solution, `better` for
+    any other improvement, `accepted` for an accepted worsening, and otherwise `rejected`. Effort is
+    ignored.
 
-    Source: Pisinger and Ropke (2010). The defaults are ours, and so is scoring a step that
-    leaves the cost as it was as `rejected`, so that an idle local search earns nothing.
+    Source: Pisinger and Ropke (2010). The defaults are ours. We also score an unchanged cost as
+    `rejected`, so that a local search that finds nothing is not rewarded.
     """
 
     name = "roulette"
@@ -22,8 +24,8 @@ class RouletteWheel(Selector):
     decay: float = parameter(0.9, "Share of a weight kept at its update", at_least=0, at_most=1)
     best: float = parameter(25.0, "Score for a new best", at_least=0)
     better: float = parameter(5.0, "Score for another improvement", at_least=0)
-    accepted: float = parameter(1.0, "Score for a worse result that is kept", at_least=0)
-    rejected: float = parameter(0.2, "Score for a rejected or unchanged result", at_least=0)
+    accepted: float = parameter(1.0, "Score for an accepted worsening", at_least=0)
+    rejected: float = parameter(0.2, "Score for a rejection or an unchanged cost", at_least=0)
 
     def start(self, state: State) -> None:
         self._weights = [1.0] * len(state.heuristics)

@@ -15,31 +15,31 @@ def _normal_quantiles() -> list[float]:
     from statistics import NormalDist  # Slow to import, and every command imports this module.
 
     count, normal = 2**QUANTILE_BITS, NormalDist()
-    return [normal.inv_cdf((place + 0.5) / count) for place in range(count)]
+    return [normal.inv_cdf((rank + 0.5) / count) for rank in range(count)]
 
 
 @functools.lru_cache(maxsize=4096)
 def _log_odds(successes: float, uses: int) -> tuple[float, float]:
-    """The mean and standard deviation of the log-odds of success."""
+    """Return the mean and the standard deviation of the log-odds of success."""
     wins, losses = successes + 0.5, uses - successes + 0.5
     return math.log(wins / losses), math.sqrt(1.0 / wins + 1.0 / losses)
 
 
 @define
 class ThompsonSampling(Selector):
-    """Sample each heuristic's chance of improving from its posterior, and take the highest.
+    """Thompson sampling: select the heuristic with the highest sampled chance of improving.
 
-    With s improvements and f failures in the last `window` steps, the posterior is
-    Beta(s + 1, f + 1). The size of an improvement and its effort are ignored.
+    For a heuristic with s improvements and f failures in the last `window` steps, that chance has
+    the posterior Beta(s + 1, f + 1). The size of an improvement and its effort are ignored.
 
-    Source: Thompson (1933), with a sliding window as in Alanazi (2016). Exact Beta draws would
-    cost more than many a heuristic, so ours draws the log-odds from its normal approximation,
-    of mean ln((s + ½) / (f + ½)) and variance 1 / (s + ½) + 1 / (f + ½).
+    Source: Thompson (1933), with a sliding window as in Alanazi (2016). Exact Beta samples would
+    take longer than many heuristics do, so we sample the log-odds from a normal approximation, with
+    mean ln((s + ½) / (f + ½)) and variance 1 / (s + ½) + 1 / (f + ½).
     """
 
     name = "thompson"
 
-    window: int = parameter(200, "Steps remembered", at_least=1)
+    window: int = parameter(200, "Steps in the sliding window", at_least=1)
 
     def start(self, state: State) -> None:
         self._recent = Window(self.window, state.heuristics)

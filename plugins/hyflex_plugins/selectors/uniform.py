@@ -4,7 +4,7 @@ from hyflex_py import Heuristic, Selector, State
 
 
 class UniformRandom(Selector):
-    """Any candidate, with equal probability: the baseline that learning must beat.
+    """Simple random: select uniformly. This is the baseline that a learning selector must beat.
 
     Source: Cowling, Kendall and Soubeiga (2001), Simple Random.
     """

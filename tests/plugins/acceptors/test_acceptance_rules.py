@@ -11,10 +11,10 @@ from hyflex_plugins.acceptors.naive import NaiveAcceptance
 from hyflex_plugins.acceptors.only_improving import OnlyImproving
 from hyflex_plugins.acceptors.record_to_record_travel import RecordToRecordTravel
 from hyflex_plugins.acceptors.simulated_annealing import SimulatedAnnealing
-from support.strategy_rig import Draws, begin
+from support.strategy_rig import ScriptedRandom, begin
 
 
-def walk(acceptor, state, costs, incumbent=100):
+def incumbents(acceptor, state, costs, incumbent=100):
     """The incumbent after each candidate."""
     path = []
     for cost in costs:
@@ -26,13 +26,13 @@ def walk(acceptor, state, costs, incumbent=100):
 
 def test_am_accepts_anything():
     state = begin(acceptor := AllMoves())
-    assert walk(acceptor, state, [1e9, -5]) == [1e9, -5]
+    assert incumbents(acceptor, state, [1e9, -5]) == [1e9, -5]
 
 
 @pytest.mark.parametrize(("draw", "path"), [(0.49, [90, 500]), (0.5, [90, 90])])
 def test_na_tosses_a_coin_for_a_worse_result(draw, path):
-    state = begin(acceptor := NaiveAcceptance(), Draws(draw))
-    assert walk(acceptor, state, [90, 500]) == path
+    state = begin(acceptor := NaiveAcceptance(), ScriptedRandom(draw))
+    assert incumbents(acceptor, state, [90, 500]) == path
 
 
 @pytest.mark.parametrize("shift", [0, -80, -1000])
@@ -57,7 +57,7 @@ def test_sa_probability(shift, scale, chance):
 @pytest.mark.parametrize(("best", "progress"), [(100, 0.5), (80, 1.0)])
 def test_sa_at_a_temperature_of_zero_only_descends(best, progress):
     state = begin(acceptor := SimulatedAnnealing(), best=best, progress=progress)
-    assert walk(acceptor, state, [101, 99]) == [100, 99]
+    assert incumbents(acceptor, state, [101, 99]) == [100, 99]
 
 
 @pytest.mark.parametrize("equal", [False, True])
@@ -69,10 +69,10 @@ def test_only_improving(equal):
 def test_late_acceptance_compares_with_the_list():
     state = begin(acceptor := LateAcceptance(length=2))
     # The entries met are 100, 100, 90, 95, 90, 94.
-    assert walk(acceptor, state, [90, 95, 96, 94, 95, 94.5]) == [90, 95, 95, 94, 94, 94]
+    assert incumbents(acceptor, state, [90, 95, 96, 94, 95, 94.5]) == [90, 95, 95, 94, 94, 94]
     state = begin(acceptor)
     # Now 100, 100, 90, 80, 85: an entry is no use once it is only equalled.
-    assert walk(acceptor, state, [90, 80, 85, 86, 84]) == [90, 80, 85, 85, 84]
+    assert incumbents(acceptor, state, [90, 80, 85, 86, 84]) == [90, 80, 85, 85, 84]
 
 
 def test_late_acceptance_sizes_its_list_by_the_budget():
@@ -80,7 +80,7 @@ def test_late_acceptance_sizes_its_list_by_the_budget():
     path = [100]
     for tenths, cost in enumerate([90, 80, 99, 70, 79, 98, 99], start=1):
         state.progress = tenths / 10
-        path += walk(acceptor, state, [cost], path[-1])
+        path += incumbents(acceptor, state, [cost], path[-1])
     # Three judgements fall in the share, so the entries met are 100, 100, 100, 90, 80, 99, 70.
     assert path[1:] == [90, 80, 99, 70, 79, 98, 98]
 
@@ -95,23 +95,23 @@ def test_record_to_record_margin(best, limit):
 
 def test_metropolis_takes_its_temperature_from_the_mean_improvement():
     state = begin(acceptor := Metropolis(temperature=0.5))
-    assert walk(acceptor, state, [100.001, 98, 98, 92]) == [100, 98, 98, 92]
+    assert incumbents(acceptor, state, [100.001, 98, 98, 92]) == [100, 98, 98, 92]
     state.rng.queue = [0.3680, 0.3678]  # The mean is 4, so Δ = 2 passes with e⁻¹ = 0.3679.
-    assert walk(acceptor, state, [94, 94], 92) == [92, 94]
+    assert incumbents(acceptor, state, [94, 94], 92) == [92, 94]
 
 
 def test_ailta_loosens_through_its_bests_until_stuck():
     state = begin(acceptor := IterationLimitedThreshold(length=3, patience=2, wait=0))
-    assert walk(acceptor, state, [90, 80, 70]) == [90, 80, 70]
+    assert incumbents(acceptor, state, [90, 80, 70]) == [90, 80, 70]
     # The threshold is 80 for two worse results, then 90, and never 100.
-    assert walk(acceptor, state, [85, 85, 85], 70) == [70, 70, 85]
+    assert incumbents(acceptor, state, [85, 85, 85], 70) == [70, 70, 85]
     assert not acceptor.stuck
-    assert walk(acceptor, state, [95, 95, 95], 85) == [85, 85, 85]
+    assert incumbents(acceptor, state, [95, 95, 95], 85) == [85, 85, 85]
     assert acceptor.stuck
-    assert walk(acceptor, state, [60, 75, 70], 85) == [60, 60, 70]
+    assert incumbents(acceptor, state, [60, 75, 70], 85) == [60, 60, 70]
     assert not acceptor.stuck
 
 
 def test_ailta_waits_before_each_worsening():
     state = begin(acceptor := IterationLimitedThreshold(wait=2))
-    assert walk(acceptor, state, [50, 60, 60, 60, 70, 70, 70]) == [50, 50, 50, 60, 60, 60, 70]
+    assert incumbents(acceptor, state, [50, 60, 60, 60, 70, 70, 70]) == [50, 50, 50, 60, 60, 60, 70]

@@ -11,10 +11,10 @@ from hyflex_plugins.learning import Appraiser, BudgetBandit, Descent, Menu, Rewa
 from hyflex_plugins.loops.auto import Auto
 from hyflex_py import FunctionLLH, Heuristic, Kind, Option, Selector, Step
 from support import toy
-from support.strategy_rig import ACCEPTORS, SELECTORS, Draws, Line, begin
+from support.strategy_rig import ACCEPTORS, SELECTORS, ScriptedDomain, ScriptedRandom, begin
 
-CLIMB, MUTATE, RUIN = Kind.LOCAL_SEARCH, Kind.MUTATION, Kind.RUIN_RECREATE
-LONELY = "auto:restarts=false"
+LOCAL_SEARCH, MUTATE, RUIN = Kind.LOCAL_SEARCH, Kind.MUTATION, Kind.RUIN_RECREATE
+NO_RESTARTS = "auto:restarts=false"
 
 
 def add(amount):
@@ -35,7 +35,7 @@ def shares(items):
     return Counter({item: count / counts.total() for item, count in counts.items()})
 
 
-def test_it_is_the_default_only_where_nothing_is_named():
+def test_auto_is_the_default_only_where_nothing_is_named():
     def loop(**request):
         return hyflex_py.run(domain=toy.Toy(), max_evals=5, **request).configuration["loop"]["name"]
 
@@ -43,14 +43,14 @@ def test_it_is_the_default_only_where_nothing_is_named():
 
 
 @pytest.mark.parametrize("selector", SELECTORS)
-def test_it_works_with_every_selector(selector):
+def test_auto_works_with_every_selector(selector):
     result = hyflex_py.run(domain=toy.Toy(), loop="auto", selector=selector, max_evals=2500)
     assert result.cost == toy.optimum(toy.Toy().example())
     assert len(result.option_uses) > 5
 
 
 @pytest.mark.parametrize("acceptor", ACCEPTORS)
-def test_it_works_with_every_acceptor(acceptor):
+def test_auto_works_with_every_acceptor(acceptor):
     result = hyflex_py.run(domain=toy.Toy(), loop="auto", acceptor=acceptor, max_evals=2500)
     assert result.cost == toy.optimum(toy.Toy().example())
 
@@ -61,15 +61,15 @@ def test_a_selector_sees_options_as_heuristics_and_hears_what_each_gave_after_it
             self.state, self.steps = state, []
 
         def select(self, candidates, state):
-            assert all(state.heuristics[it.index] is it for it in candidates)
-            return next(it for it in candidates if it.name == "kick@0.02+descent")
+            assert all(state.heuristics[option.index] is option for option in candidates)
+            return next(option for option in candidates if option.name == "kick@0.02+descent")
 
         def update(self, step):
             self.steps.append(step)
 
-    down = (CLIMB, lambda cost: cost - 7 if cost % 1 == 0 and cost % 2 else cost, 10)
-    line, spy = Line({"kick": (MUTATE, add(5), 3), "down": down}), Spy()
-    line.search(loop="auto:pairs=false,thrifty=false", selector=spy, max_evals=7)
+    down = (LOCAL_SEARCH, lambda cost: cost - 7 if cost % 1 == 0 and cost % 2 else cost, 10)
+    domain, spy = ScriptedDomain({"kick": (MUTATE, add(5), 3), "down": down}), Spy()
+    domain.search(loop="auto:pairs=false,thrifty=false", selector=spy, max_evals=7)
     first = spy.steps[0]
     assert isinstance(first.heuristic, Option) and first.heuristic.base.name == "kick"
     assert (first.before, first.after, first.effort, first.new_best) == (100, 98, 23, True)
@@ -78,22 +78,22 @@ def test_a_selector_sees_options_as_heuristics_and_hears_what_each_gave_after_it
     assert spy.state.records[first.heuristic].gain == 4
 
 
-def test_it_gives_little_to_useless_slow_and_ruinous_heuristics():
+def test_auto_gives_little_to_useless_slow_and_ruinous_heuristics():
     moves = {
         "good": (RUIN, now_and_then(0.2, 1, 3), 1000),
         "useless": (MUTATE, add(0), 1000),
         "ruinous": (MUTATE, add(1e6), 1000),
         "slow": (RUIN, now_and_then(0.2, 1, 3), 100_000),
-        "slow-idler": (CLIMB, add(0), 100_000),
+        "slow-idler": (LOCAL_SEARCH, add(0), 100_000),
     }
-    calls = late(Line(moves).search(loop="auto", max_effort=20_000_000))
+    calls = late(ScriptedDomain(moves).search(loop="auto", max_effort=20_000_000))
     efforts = Counter()
     for call in calls:
         efforts[call.name] += moves[call.name][2]
     assert efforts["good"] / efforts.total() > 0.75
 
 
-def test_it_learns_the_intensity():
+def test_auto_learns_the_intensity():
     def picky(order, context):
         return (toy.bubble if context.intensity == 0.5 else toy.idle)(order, context)[0], 1
 
@@ -108,43 +108,48 @@ def test_it_learns_the_intensity():
 
 
 def test_a_heuristic_that_takes_long_is_not_tried_harder():
-    calls = Line({"slow": (RUIN, add(1), 100)}).search(loop=LONELY, max_effort=5000)
+    calls = ScriptedDomain({"slow": (RUIN, add(1), 100)}).search(loop=NO_RESTARTS, max_effort=5000)
     assert {call.intensity for call in calls} == {0.0, 0.02}
-    calls = Line({"quick": (RUIN, add(1), 1)}).search(loop=LONELY, max_effort=5000)
+    calls = ScriptedDomain({"quick": (RUIN, add(1), 1)}).search(loop=NO_RESTARTS, max_effort=5000)
     assert {call.intensity for call in calls} == {0.0, 0.02, 0.1, 0.25, 0.5, 1.0}
 
 
-def test_it_learns_a_pair_of_which_neither_pays_alone():
+def test_auto_learns_a_pair_of_which_neither_improves_alone():
     moves = {
         "open": (MUTATE, add(1000.5)),
         "close": (RUIN, lambda cost: cost - 1001.5 if cost % 1 else cost + 1000),
         "noise": (MUTATE, add(1000)),
     }
-    line = Line(moves)
-    assert min(it.after for it in line.search(loop="auto", max_evals=4000)) < -1200
-    assert min(it.after for it in line.search(loop="auto:pairs=false", max_evals=4000)) >= 100
+    domain = ScriptedDomain(moves)
+    assert min(call.after for call in domain.search(loop="auto", max_evals=4000)) < -1200
+    assert min(call.after for call in domain.search(loop="auto:pairs=false", max_evals=4000)) >= 100
 
 
 def test_a_descent_drops_the_local_searches_that_another_makes_needless():
     rng = Random(0)
-    settle = (CLIMB, lambda cost: cost // 1 - (cost % 1 and rng.random() < 0.3), 100)
+    settle = (LOCAL_SEARCH, lambda cost: cost // 1 - (cost % 1 and rng.random() < 0.3), 100)
     moves = {"kick": (MUTATE, add(0.5)), "a": settle, "b": settle, "c": settle}
 
     thrifty, full = (
         100
-        - Line(moves).search(loop=f"auto:pairs=false,thrifty={it}", max_effort=500_000)[-1].after
-        for it in (True, False)
+        - ScriptedDomain(moves)
+        .search(loop=f"auto:pairs=false,thrifty={flag}", max_effort=500_000)[-1]
+        .after
+        for flag in (True, False)
     )
     assert thrifty > 2 * full > 0
 
 
-def test_it_leaves_out_a_descent_that_costs_more_than_it_brings():
-    moves = {"good": (RUIN, now_and_then(0.5, 1, 1), 1000), "polish": (CLIMB, add(-0.01), 50_000)}
-    calls = late(Line(moves).search(loop="auto", max_effort=20_000_000))
-    assert 50 * shares(it.name for it in calls)["polish"] < 0.3
+def test_auto_leaves_out_a_descent_that_costs_more_than_it_brings():
+    moves = {
+        "good": (RUIN, now_and_then(0.5, 1, 1), 1000),
+        "polish": (LOCAL_SEARCH, add(-0.01), 50_000),
+    }
+    calls = late(ScriptedDomain(moves).search(loop="auto", max_effort=20_000_000))
+    assert 50 * shares(call.name for call in calls)["polish"] < 0.3
 
 
-def test_a_crossover_cannot_pull_the_walk_back_to_its_mate():
+def test_a_crossover_cannot_pull_the_trajectory_back_to_its_mate():
     def clone(order, context):
         return list(context.partner), 1
 
@@ -161,49 +166,54 @@ def test_a_crossover_cannot_pull_the_walk_back_to_its_mate():
     assert {accepted for name, accepted in steps if name == "clone"} == {False}
 
 
-def test_it_starts_afresh_only_when_stuck_and_ends_from_the_best():
-    stuck = Line({"kick": (MUTATE, add(1))}, later=200).search(loop="auto", max_evals=1000)
+def test_auto_restarts_only_when_stuck_and_ends_from_the_best():
+    stuck = ScriptedDomain({"kick": (MUTATE, add(1))}, later=200).search(
+        loop="auto", max_evals=1000
+    )
     restarts = [place for place, call in enumerate(stuck) if call.name == "construct"]
     assert restarts == [pytest.approx(250, abs=5), pytest.approx(500, abs=10)]
     assert (stuck[900].before // 100, stuck[-1].before // 100) == (2, 1)
-    gaining = Line({"kick": (MUTATE, add(-1))}).search(loop="auto", max_evals=1000)
+    gaining = ScriptedDomain({"kick": (MUTATE, add(-1))}).search(loop="auto", max_evals=1000)
     assert "construct" not in {call.name for call in gaining}
 
 
-class Measured(toy.ToyProblem):
+class WithDistance(toy.ToyProblem):
     def distance(self, first, second):
         return sum(one != other for one, other in zip(first, second, strict=True)) / len(first)
 
 
-class Barren(Measured):
+class UselessCrossover(WithDistance):
     def heuristics(self):
         swap, _, _, _, idle = super().heuristics()
         return [swap, idle, FunctionLLH("clone", Kind.CROSSOVER, toy.idle)]
 
 
-class Fertile(Measured):
+class UsefulCrossover(WithDistance):
     def heuristics(self):
         swap, _, splice, _, idle = super().heuristics()
         return [swap, idle, splice]
 
 
 @pytest.mark.parametrize(
-    ("problem", "most_members"), [(toy.ToyProblem, {0}), (Barren, {4}), (Fertile, range(8, 21))]
+    ("problem", "most_members"),
+    [(toy.ToyProblem, {0}), (UselessCrossover, {4}), (UsefulCrossover, range(8, 21))],
 )
-def test_it_keeps_a_population_only_where_children_are_measured_and_pay(problem, most_members):
+def test_auto_keeps_a_population_only_where_distance_is_measured_and_offspring_improve(
+    problem, most_members
+):
     result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=20_000)
     assert max(filter(None, result.gauges.get("members", [])), default=0) in most_members
 
 
-def test_a_population_breeds_mutants_too_and_needs_no_mutation():
-    class Unmutated(Measured):
+def test_a_population_makes_mutants_too_and_needs_no_mutation():
+    class Unmutated(WithDistance):
         def heuristics(self):
             _, reshuffle, splice, _, idle = super().heuristics()
             return [reshuffle, idle, splice]
 
-    for problem, mutation in ((Fertile, "swap"), (Unmutated, "reshuffle")):
+    for problem, mutation in ((UsefulCrossover, "swap"), (Unmutated, "reshuffle")):
         result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=20_000)
-        calls = {it.name: sum(it.calls_over_time[10:18]) for it in result.heuristics}
+        calls = {use.name: sum(use.calls_over_time[10:18]) for use in result.heuristics}
         assert calls[mutation] / (calls[mutation] + calls["splice"]) == pytest.approx(
             0.15, abs=0.04
         )
@@ -211,7 +221,7 @@ def test_a_population_breeds_mutants_too_and_needs_no_mutation():
 
 @pytest.mark.parametrize("budget", [{"max_evals": 1500}, {"max_effort": 8000}])
 def test_neither_the_unit_nor_the_sign_of_cost_changes_a_run(budget):
-    def course(scale, offset):
+    def history(scale, offset):
         class Scaled(toy.ToyProblem):
             def cost(self, order):
                 return scale * super().cost(order)
@@ -225,11 +235,11 @@ def test_neither_the_unit_nor_the_sign_of_cost_changes_a_run(budget):
         return steps["heuristic"], steps["intensity"][:50], steps["accepted"]
 
     # Powers of four scale a root exactly.
-    assert course(1, 0) == course(4.0**-20, 0) == course(4.0**20, 0) == course(1, -1e6)
+    assert history(1, 0) == history(4.0**-20, 0) == history(4.0**20, 0) == history(1, -1e6)
 
 
 @pytest.mark.parametrize("evaluations", [1, 2, 5, 30])
-def test_it_spends_the_smallest_budgets(evaluations):
+def test_auto_spends_the_smallest_budgets(evaluations):
     assert hyflex_py.run(domain=toy.Toy(), max_evals=evaluations).evaluations == evaluations
 
 
@@ -248,12 +258,12 @@ def test_a_part_can_be_replaced():
 
 def test_another_menu_sets_the_intensities_and_depths():
     class Eighths(Menu):
-        def ladder(self, heuristic):
+        def levels(self, heuristic):
             return tuple(eighth / 8 for eighth in range(1, 7))
 
     mine = type("Mine", (Auto,), {"menu_class": Eighths})
     steps = hyflex_py.run(domain=toy.Toy(), loop=mine, step_log=True, max_evals=3000).steps
-    assert {it * 8 for it in steps["intensity"] if it == it} == {1, 2, 3, 4, 5, 6}
+    assert {level * 8 for level in steps["intensity"] if level == level} == {1, 2, 3, 4, 5, 6}
 
 
 def option(kind, descends):
@@ -261,20 +271,20 @@ def option(kind, descends):
 
 
 @pytest.mark.parametrize(
-    ("chosen", "paid"),
+    ("chosen", "rewarded"),
     [
         (option(MUTATE, True), True),
         (option(RUIN, False), True),
-        (Heuristic(0, "plain", CLIMB), True),
-        (option(CLIMB, False), False),
+        (Heuristic(0, "plain", LOCAL_SEARCH), True),
+        (option(LOCAL_SEARCH, False), False),
         (option(Kind.CROSSOVER, True), False),
     ],
 )
-def test_an_option_that_mostly_undoes_a_worsening_is_paid_for_records_alone(chosen, paid):
+def test_an_option_that_mostly_undoes_a_worsening_is_rewarded_only_for_records(chosen, rewarded):
     appraiser = Appraiser()
     assert appraiser.appraise(Step(chosen, 100, 96), 0.0).record == 1
     recovery = appraiser.appraise(Step(chosen, 101, 97), 0.0)
-    assert (recovery.record, recovery.promise > 0) == (0, paid)
+    assert (recovery.record, recovery.gain > 0) == (0, rewarded)
 
 
 def test_a_record_counts_by_the_root_of_its_size():
@@ -288,48 +298,52 @@ def test_every_crossover_is_followed_by_a_descent():
     assert {use.descends for use in result.option_uses if use.heuristic == "splice"} == {True}
 
 
-def test_payoffs_share_the_budget_and_not_the_calls():
-    payoffs, rng, arms = BudgetBandit([("cheap",), ("dear",)]), Random(1), (0, 1)
+def test_the_bandit_divides_the_budget_and_not_the_calls():
+    bandit, rng, arms = BudgetBandit([("cheap",), ("costly",)]), Random(1), (0, 1)
     spent = [0, 0]
     for _ in range(20_000):
-        arm = payoffs.draw(arms, rng)
+        arm = bandit.draw(arms, rng)
         spent[arm] += (price := (1, 20)[arm])
-        payoffs.record(arm, Reward(0, 0), price, 0.5)
+        bandit.update(arm, Reward(0, 0), price, 0.5)
     assert spent[0] / sum(spent) == pytest.approx(0.5, abs=0.05)
 
 
 def test_an_untried_arm_inherits_from_its_group():
-    payoffs = BudgetBandit([(group, arm) for group in "ab" for arm in range(2)])
+    bandit = BudgetBandit([(group, arm) for group in "ab" for arm in range(2)])
     for _ in range(50):
-        payoffs.record(0, Reward(1, 1), 1, 0.5)
-        payoffs.record(2, Reward(0, 0), 1, 0.5)
-    weights = payoffs.weights(range(4))
+        bandit.update(0, Reward(1, 1), 1, 0.5)
+        bandit.update(2, Reward(0, 0), 1, 0.5)
+    weights = bandit.weights(range(4))
     assert weights[1] > 100 * weights[3] > 0
 
 
-def passing_rise(acceptor, state):
+def largest_accepted_worsening(acceptor, state):
     """The largest of some worsenings that passes with probability 1/e, which is the temperature."""
     return max(rise / 100 for rise in range(2000) if acceptor.accept(1e3 + rise / 100, 1e3, state))
 
 
 @pytest.mark.parametrize(("drift", "factor"), [(0, 1.25), (1, 0.7), (-1, 1)])
-def test_the_thermostat_warms_when_stuck_cools_when_adrift_and_holds_when_gaining(drift, factor):
+def test_the_thermostat_warms_on_stagnation_cools_on_upward_drift_and_holds_on_progress(
+    drift, factor
+):
     acceptor = Thermostat(first=0.5)
-    state = begin(acceptor, Draws(rest=0.36787), progress=0.1)
+    state = begin(acceptor, ScriptedRandom(rest=0.36787), progress=0.1)
     for stretch in range(3):
         state.progress += 0.02
         for _ in range(20):
             acceptor.accept(50 + drift * stretch, 54 + drift * stretch, state)
-    assert passing_rise(acceptor, state) == pytest.approx(0.5 * 4 * factor**2, abs=0.011)
+    assert largest_accepted_worsening(acceptor, state) == pytest.approx(
+        0.5 * 4 * factor**2, abs=0.011
+    )
 
 
 def test_the_thermostat_cools_to_nothing():
     acceptor = Thermostat(first=1, cooling=0.5)
-    state = begin(acceptor, Draws(rest=0.36787), progress=0.75)
+    state = begin(acceptor, ScriptedRandom(rest=0.36787), progress=0.75)
     acceptor.accept(50, 54, state)
-    assert passing_rise(acceptor, state) == pytest.approx(2, abs=0.011)
+    assert largest_accepted_worsening(acceptor, state) == pytest.approx(2, abs=0.011)
     state.progress = 1.0
-    assert passing_rise(acceptor, state) == 0
+    assert largest_accepted_worsening(acceptor, state) == 0
 
 
 @pytest.mark.parametrize(("budget", "descends"), [(3000, False), (300_000, True)])
@@ -337,8 +351,10 @@ def test_a_ruinous_option_gets_no_descent_while_descents_are_slow(budget, descen
     moves = {
         **{name: (MUTATE, add(1)) for name in "abc"},
         "ruinous": (MUTATE, add(1000)),
-        "down": (CLIMB, lambda cost: 100, 50),
+        "down": (LOCAL_SEARCH, lambda cost: 100, 50),
     }
-    calls = late(Line(moves).search(loop="auto:pairs=false", selector="random", max_effort=budget))
-    assert any(it.name == "ruinous" for it in calls)
-    assert any(it.name == "down" and it.before > 1000 for it in calls) == descends
+    calls = late(
+        ScriptedDomain(moves).search(loop="auto:pairs=false", selector="random", max_effort=budget)
+    )
+    assert any(call.name == "ruinous" for call in calls)
+    assert any(call.name == "down" and call.before > 1000 for call in calls) == descends

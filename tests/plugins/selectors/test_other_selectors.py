@@ -13,7 +13,7 @@ from hyflex_plugins.selectors.roulette_wheel import RouletteWheel
 from hyflex_plugins.selectors.thompson_sampling import ThompsonSampling
 from hyflex_plugins.selectors.uniform import UniformRandom
 from hyflex_plugins.selectors.upper_confidence_bound import UpperConfidenceBound
-from support.strategy_rig import POOL, A, B, C, Draws, begin, gain, shares
+from support.strategy_rig import POOL, A, B, C, ScriptedRandom, begin, gain, shares
 
 
 def test_random_is_uniform():
@@ -35,7 +35,7 @@ def test_choice_function_turns_to_the_unused_as_failures_mount(gained, effort):
     assert chosen == [A] * 8 + [B]
 
 
-def test_choice_function_remembers_what_paid_after_what():
+def test_choice_function_remembers_what_improved_after_what():
     state = begin(selector := ChoiceFunction())
     for step in (gain(B, 1), gain(A), gain(C, 1), gain(A)):
         selector.update(step)
@@ -56,14 +56,16 @@ def test_choice_function_holds_a_worsening_against_a_heuristic():
 @pytest.mark.parametrize(("draw", "chosen"), [(0.21, A), (0.22, B), (0.78, B), (0.79, C)])
 def test_adaptive_pursuit_moves_towards_its_targets(draw, chosen):
     selector = AdaptivePursuit(pursuit=0.5, exploration=0.3)
-    state = begin(selector, Draws(draw))
+    state = begin(selector, ScriptedRandom(draw))
     selector.update(gain(B, 1))
     # Halfway from 1/3 each to (0.1, 0.8, 0.1) is (0.2167, 0.5667, 0.2167).
     assert selector.select(POOL, state) is chosen
 
 
 def test_adaptive_pursuit_changes_leader_as_quality_fades():
-    state = begin(selector := AdaptivePursuit(adaptation=0.5, pursuit=1, exploration=0), Draws(0.5))
+    state = begin(
+        selector := AdaptivePursuit(adaptation=0.5, pursuit=1, exploration=0), ScriptedRandom(0.5)
+    )
     selector.update(gain(A, 10))  # Quality 0.5.
     selector.update(gain(B, 3.6))  # A reward of 3.6 / 9, so quality 0.2.
     leaders = []
@@ -118,7 +120,9 @@ def test_thompson_chooses_about_as_often_as_the_posterior_says_it_is_best(window
 
 
 def test_q_learning_passes_value_back_to_the_step_before():
-    state = begin(selector := QLearning(learning_rate=0.5, discount=0.5, epsilon=0), Draws(0.0))
+    state = begin(
+        selector := QLearning(learning_rate=0.5, discount=0.5, epsilon=0), ScriptedRandom(0.0)
+    )
 
     def episode(*steps):
         for step in steps:

@@ -16,7 +16,7 @@ from hyflex_plugins.selectors.quantum_inspired import QuantumInspired
 from hyflex_plugins.selectors.quantum_inspired_tabu import QuantumInspiredTabu
 from hyflex_plugins.selectors.random_permutation import RandomPermutation
 from hyflex_plugins.selectors.random_permutation_tabu import RandomPermutationTabu
-from support.strategy_rig import POOL, A, B, C, Draws, begin, gain, shares
+from support.strategy_rig import POOL, A, B, C, ScriptedRandom, begin, gain, shares
 
 
 @pytest.mark.parametrize("cls", [RandomPermutation, RandomPermutationTabu])
@@ -79,7 +79,7 @@ def test_frr_mab_puts_first_a_heuristic_that_has_left_the_window():
 
 
 def test_qs_rotates_the_bits_that_differ_from_the_best_round():
-    state = begin(selector := QuantumInspired(rotation=1 / 3), Draws(0.5), progress=0.5)
+    state = begin(selector := QuantumInspired(rotation=1 / 3), ScriptedRandom(0.5), progress=0.5)
     selector.learn(POOL, [gain(A, 1, new_best=True), gain(C)], state)
     assert selector.probabilities(POOL) == [0.5] * 3
     selector.learn(POOL, [gain(B), gain(C)], state)
@@ -88,7 +88,7 @@ def test_qs_rotates_the_bits_that_differ_from_the_best_round():
 
 
 def test_qs_keeps_off_the_poles_and_leaves_alone_what_was_not_offered():
-    state = begin(selector := QuantumInspired(floor=0.1), Draws(0.9))
+    state = begin(selector := QuantumInspired(floor=0.1), ScriptedRandom(0.9))
     selector.learn(POOL, [gain(A, 1, new_best=True), gain(C)], state)
     for _ in range(20):
         selector.learn((A, B), [gain(B)], state)
@@ -137,7 +137,7 @@ def test_as2_evaporates_once_a_round_and_keeps_a_floor():
 
 def test_ps_follows_the_velocity_update():
     selector = ParticleSwarm(inertia=0.5, cognitive=0.2, social=0.2, max_speed=1, memory=1)
-    state = begin(selector, Draws(0.5))
+    state = begin(selector, ScriptedRandom(0.5))
     selector.learn(POOL, [gain(A, 2), gain(B)], state)
     # Both bests are (1, 0, 0.5), so v = 2 · 0.2 · 0.5 · (0.5, -0.5, 0). The mean stays 0.5.
     assert selector.probabilities(POOL) == approx([0.6, 0.4, 0.5])
@@ -147,7 +147,7 @@ def test_ps_follows_the_velocity_update():
 
 
 def test_ps_clamps_speed_and_position():
-    state = begin(selector := ParticleSwarm(max_speed=0.2), Draws(0.9))
+    state = begin(selector := ParticleSwarm(max_speed=0.2), ScriptedRandom(0.9))
     selector.learn(POOL, [gain(A, 2), gain(B)], state)
     assert selector.probabilities(POOL) == approx([0.7, 0.3, 0.5])
     for _ in range(2):
