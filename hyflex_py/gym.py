@@ -1,4 +1,4 @@
-"""A Gymnasium environment over any domain. It needs the `rl` extra."""
+"""A Gymnasium environment for reinforcement learning on any domain. It needs the `rl` extra."""
 
 from __future__ import annotations
 
@@ -36,12 +36,10 @@ __all__ = ["HeuristicEnv"]
 Observation = NDArray[np.float32]
 
 FEATURES = 6
-# A change of 1% of the initial cost is seen as 0.5.
-SENSITIVITY = 100.0
 
 
 class _Agent(Loop):
-    """Stands for the agent in the result's configuration."""
+    """A placeholder loop, which represents the agent in the result's configuration."""
 
     name = "gymnasium"
     default_selector = None
@@ -52,24 +50,34 @@ class _Agent(Loop):
 
 
 class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
-    """An episode is one search, and an action is the index of a heuristic in `heuristics`.
+    """An environment in which an episode is one search, and an action applies one heuristic.
 
-    The reward is the fall in the best cost over the size of the initial cost. The episode
-    terminates after `max_evals` steps, or at a proven optimum. `info` has `cost` and `best_cost`,
-    both minimised, and after a step its `effort`.
+    An action is an index into `heuristics`. The reward is the decrease in the best cost, divided by
+    the absolute initial cost. An episode terminates after `max_evals` steps, or at a proven
+    optimum. `info` holds the current `cost` and the `best_cost`, both to be minimised, and after a
+    step also its `effort`.
 
-    An observation holds, each from -1 to 1: progress; the share of the budget since the last new
-    best; the current cost above the best; the best below the initial cost; the last step's
-    gain; whether that step was accepted; and then the last action, one-hot. A difference of
-    costs `d`, in percent of the initial cost, is seen as `d / (1 + |d|)`.
+    An observation has these entries, each between -1 and 1:
+
+    - the fraction of the budget that has been used;
+    - the fraction of the budget since the last new best solution;
+    - the current cost minus the best cost;
+    - the initial cost minus the best cost;
+    - the last step's decrease in cost;
+    - whether the last step was accepted;
+    - the last action, one-hot encoded.
+
+    A difference of costs is expressed as a percentage `d` of the initial cost, and is then observed
+    as `d / (1 + |d|)`.
 
     Args:
-        instance: As for `hyflex_py.run`, like `domain`, `pool`, `plugins` and the options.
-        acceptor: Judges each result. By default all are accepted.
-        max_evals: The steps of an episode.
+        instance: The instance, as for `hyflex_py.run`. The arguments `domain`, `pool` and `plugins`
+            and the domain's options also have the same meaning as there.
+        acceptor: The acceptor that judges each result. By default every result is accepted.
+        max_evals: The number of steps in an episode.
 
     Attributes:
-        heuristics: What each action applies.
+        heuristics: The heuristic that each action applies.
     """
 
     def __init__(
@@ -101,9 +109,9 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Start a search, from the solution that `hyflex_py.run` starts from with this seed.
+        """Start a search from the same solution as `hyflex_py.run` does with this seed.
 
-        The one option, "instance", runs this episode on another instance of the same domain.
+        The only option is "instance", which runs this episode on another instance of the domain.
         """
         job = self._job
         for name, value in (options or {}).items():
@@ -115,7 +123,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
             seed = int(self.np_random.integers(2**62))
         run = prepare(evolve(job, seed=seed))
         if _names(run.search.state.heuristics) != _names(self.heuristics):
-            raise InputError(f"{job.loaded.name} has other heuristics, so other actions")
+            raise InputError(f"{job.loaded.name} has different heuristics, and so other actions")
         self._run = run
         start_run(run)
         self._search = search = run.search
@@ -126,12 +134,12 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         return self._observe(None), self._info()
 
     def step(self, action: np.int64) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """Apply a heuristic to the current solution, and let the acceptor judge."""
+        """Apply a heuristic to the current solution, and let the acceptor judge the result."""
         if self._run is None or self._terminated:
             raise gymnasium.error.ResetNeeded("no episode is under way; call `reset`")
         if not self.action_space.contains(action):
             raise gymnasium.error.InvalidAction(f"{action!r} is not in {self.action_space}")
-        if self._run.budget.stop_reason:  # The start was optimal, which `reset` has no way to say.
+        if self._run.budget.stop_reason:  # The start was optimal, which `reset` cannot report.
             self._terminated = True
             return self._observe(None), 0.0, True, False, {**self._info(), "effort": 0}
         search, state = self._search, self._search.state
@@ -152,7 +160,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         return self._observe(step), reward, self._terminated, False, info
 
     def result(self) -> Result:
-        """The episode's best solution so far, checked."""
+        """Return the episode's best solution so far, verified by the domain's checker."""
         if self._run is None:
             raise gymnasium.error.ResetNeeded("there has been no episode; call `reset`")
         return report(self._run, check(self._run))
@@ -176,7 +184,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         return observation
 
     def _squash(self, difference: float) -> float:
-        percent = SENSITIVITY * difference / self._scale
+        percent = 100.0 * difference / self._scale
         return percent / (1 + abs(percent))
 
 

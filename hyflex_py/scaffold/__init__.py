@@ -1,4 +1,4 @@
-"""Writes a plugin package from the templates in this folder."""
+"""The code behind `hyflex new`, which writes a plugin package from the templates in this folder."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from hyflex_py.core.loading.registry import registry_for
 
 __all__: list[str] = []
 
-# The arguments of `hyflex run` that try each kind.
+# The arguments of `hyflex run` that try out a new plugin of each kind.
 TRIALS = {
     "selector": "--selector {name}",
     "acceptor": "--acceptor {name}",
@@ -25,10 +25,10 @@ TRIALS = {
 
 
 def write_package(kind: str, name: str, parent: Path) -> list[Path]:
-    """Write the folder `name` in `parent`, whole or not at all, and return its files."""
+    """Create the package in the folder `parent/name`, atomically, and return its files."""
     module = "hyflex_" + name.replace("-", "_")
     folder = parent / name
-    _require_free(kind, name, module, folder)
+    _require_available(kind, name, module, folder)
     stem = "".join(word.capitalize() for word in re.split("[-_]", name.removesuffix(f"-{kind}")))
     values = {
         "kind": kind,
@@ -36,7 +36,7 @@ def write_package(kind: str, name: str, parent: Path) -> list[Path]:
         "module": module,
         "Stem": stem,
         "Class": stem + kind.capitalize(),
-        "trial": TRIALS[kind].format(name=name),
+        "arguments": TRIALS[kind].format(name=name),
     }
     templates = {
         f"{module}.py": kind,
@@ -46,23 +46,23 @@ def write_package(kind: str, name: str, parent: Path) -> list[Path]:
     }
     try:
         with tempfile.TemporaryDirectory(dir=parent, prefix=".") as scratch:
-            draft = Path(scratch, name)
-            (draft / "tests").mkdir(parents=True)
+            staged = Path(scratch, name)
+            (staged / "tests").mkdir(parents=True)
             for path, template in templates.items():
                 text = (resources.files(__name__) / f"{template}.tmpl").read_text("utf-8")
-                (draft / path).write_text(Template(text).substitute(values), "utf-8")
-            draft.rename(folder)
+                (staged / path).write_text(Template(text).substitute(values), "utf-8")
+            staged.rename(folder)
     except OSError as error:
         raise InputError(f"cannot write {folder}: {error.strerror}") from error
     return [folder / path for path in templates]
 
 
 def is_shipped(kind: str, name: str) -> bool:
-    """Whether a plugin of this name would replace one of ours."""
+    """Return whether a plugin of this name would replace one that ships with hyflex-py."""
     return any(entry.shipped and name in entry.names for entry in registry_for().of(kind))
 
 
-def _require_free(kind: str, name: str, module: str, folder: Path) -> None:
+def _require_available(kind: str, name: str, module: str, folder: Path) -> None:
     if kind not in TRIALS:
         raise InputError(f"unknown kind '{kind}'. {did_you_mean(kind, TRIALS)}")
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):

@@ -1,7 +1,7 @@
-"""Conformance checks, one for each contract. Call them from pytest.
+"""Conformance checks for plugins, one for each contract. Call them from your own tests.
 
-Each takes a registered name, a class or an object, returns nothing if it conforms, and otherwise
-raises `ConformanceError` with the fault.
+Each check takes a registered name, a class or an object. It returns nothing if the plugin conforms,
+and otherwise raises a `ConformanceError` that describes the fault.
 """
 
 from hyflex_py.testing._domains import check_domain, check_heuristic

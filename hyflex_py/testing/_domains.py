@@ -1,4 +1,4 @@
-"""Checks of domains and heuristics: a random walk on which every solution meets the checker."""
+"""Checks of domains and heuristics, by a random walk on which every solution is verified."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from hyflex_py.core.run.job import LoadedInstance
 from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.resolve import make_plugin
 from hyflex_py.core.search.search import WORSENING_TOLERANCE
-from hyflex_py.testing._reproducibility import ConformanceError, require_replay
+from hyflex_py.testing._reproducibility import ConformanceError, require_reproducible
 
 DomainSpec = str | ProblemDomain[Any] | type[ProblemDomain[Any]]
 
@@ -36,20 +36,20 @@ def check_domain(
     steps: int = 8,
     **options: Any,
 ) -> None:
-    """Check a domain's heuristics, costs, copies, saved solutions and replay.
+    """Check a domain's heuristics, costs, copies and saved solutions, and its reproducibility.
 
     Args:
-        domain: A name, a class or an object.
-        instance: A path or an instance object; by default the built-in example.
-        pool: By default, each of the domain's pools.
-        steps: Calls of each heuristic in each of four walks.
+        domain: The domain, as a registered name, a class or an object.
+        instance: A path or an instance object. The default is the domain's built-in example.
+        pool: The pool of heuristics to check. By default every pool is checked.
+        steps: How often each heuristic is called in each of four random walks.
         **options: The domain's options.
     """
     subject = resolve_instance(instance, domain, options)
     title = f"domain '{plugin_name(subject.domain)}'"
-    with _failing(f"pickling an instance of {title}"):
+    with _reporting_errors_of(f"pickling an instance of {title}"):
         pickle.loads(pickle.dumps(subject.instance))
-    with _failing(f"the checker of {title}, given an empty solution,"):
+    with _reporting_errors_of(f"the checker of {title}, given an empty solution,"):
         if subject.domain.check(subject.instance, {}).ok:
             raise ConformanceError(f"the checker of {title} passes an empty solution")
     for name in subject.domain.pools if pool is None else (pool,):
@@ -64,46 +64,49 @@ def check_heuristic(
     steps: int = 20,
     **options: Any,
 ) -> None:
-    """Check a heuristic as `check_domain` does a domain's own.
+    """Check a heuristic in the way that `check_domain` checks a domain's own heuristics.
 
     Args:
-        heuristic: A name, a class or an object.
-        domain: By default, each domain that the heuristic names.
-        instance: A path or an instance object; by default the built-in example.
-        steps: Calls of the heuristic in each of four walks.
+        heuristic: The heuristic, as a registered name, a class or an object.
+        domain: The domain to run it on. By default it runs on each of its `domains`.
+        instance: A path or an instance object. The default is the domain's built-in example.
+        steps: How often the heuristic is called in each of four random walks.
         **options: The domain's options.
     """
-    pristine = make_plugin("heuristic", heuristic, registry_for())
-    title = f"heuristic '{plugin_name(pristine)}'"
-    hosts = pristine.domains if domain is None else (domain,)
-    if not hosts:
+    prototype = make_plugin("heuristic", heuristic, registry_for())
+    title = f"heuristic '{plugin_name(prototype)}'"
+    domains = prototype.domains if domain is None else (domain,)
+    if not domains:
         raise ConformanceError(f"{title} names no `domains`, and none was given")
-    for host in hosts:
-        _check_guest(title, resolve_instance(instance, host, options), pristine, steps)
+    for target in domains:
+        _check_added_heuristic(title, resolve_instance(instance, target, options), prototype, steps)
 
 
 def _check_pool(title: str, subject: LoadedInstance, pool: str, steps: int) -> None:
     def record(domain: ProblemDomain[Any], seed: int) -> object:
-        walk = _Walk(evolve(subject, domain=domain), pool, seed)
-        return walk.run(walk.own, steps)
+        walk = _RandomWalk(evolve(subject, domain=domain), pool, seed)
+        return walk.run(walk.heuristics, steps)
 
     fingerprint = subject.domain.fingerprint(subject.instance)
-    require_replay(title, lambda: copy.deepcopy(subject.domain), record)
+    require_reproducible(title, lambda: copy.deepcopy(subject.domain), record)
     if subject.domain.fingerprint(subject.instance) != fingerprint:
         raise ConformanceError(f"{title} leaks state between runs: it changes its instance")
 
 
-def _check_guest(title: str, subject: LoadedInstance, pristine: LLH[Any], steps: int) -> None:
-    def record(guest: LLH[Any], seed: int) -> object:
-        walk = _Walk(subject, FULL_POOL, seed)
-        mutations = [llh for llh in walk.own if llh.kind == Kind.MUTATION]
-        return walk.run([guest, *mutations[:1]], steps)
+def _check_added_heuristic(
+    title: str, subject: LoadedInstance, prototype: LLH[Any], steps: int
+) -> None:
+    def record(heuristic: LLH[Any], seed: int) -> object:
+        walk = _RandomWalk(subject, FULL_POOL, seed)
+        mutations = [llh for llh in walk.heuristics if llh.kind == Kind.MUTATION]
+        return walk.run([heuristic, *mutations[:1]], steps)
 
-    require_replay(title, lambda: copy.deepcopy(pristine), record)
+    require_reproducible(title, lambda: copy.deepcopy(prototype), record)
 
 
 @contextlib.contextmanager
-def _failing(culprit: str) -> Iterator[None]:
+def _reporting_errors_of(culprit: str) -> Iterator[None]:
+    """Turn any exception into a `ConformanceError` that names the culprit."""
     try:
         yield
     except ConformanceError:
@@ -113,13 +116,15 @@ def _failing(culprit: str) -> Iterator[None]:
 
 
 class _Snapshot(NamedTuple):
-    """A solution as it was, sharing nothing with it."""
+    """A solution's saved form and cost at one moment, which later changes cannot affect."""
 
     text: str
     cost: float
 
 
-class _Walk:
+class _RandomWalk:
+    """Applies heuristics in random order, and checks the contract after every call."""
+
     def __init__(self, subject: LoadedInstance, pool: str, seed: int) -> None:
         self._subject = subject
         self._title = f"domain '{plugin_name(subject.domain)}'"
@@ -127,16 +132,16 @@ class _Walk:
         self._log: list[_Snapshot] = []
         self._feasible_seen = False
         self._scale = 0.0
-        with _failing(self._title):
+        with _reporting_errors_of(self._title):
             self._problem = subject.domain.prepare(subject.instance, pool, self._rng)
-            self.own = list(self._problem.heuristics())
+            self.heuristics = list(self._problem.heuristics())
 
     def run(self, llhs: Sequence[LLH[Any]], steps: int) -> list[_Snapshot]:
-        """Apply each heuristic `steps` times, and return every solution met."""
-        with _failing(self._title):
+        """Apply each heuristic `steps` times, and return a snapshot of every solution visited."""
+        with _reporting_errors_of(self._title):
             self._require_declarations(llhs)
             solution, partner = self._construct(), self._construct()
-            partner_was, spare = self._snapshot(partner), None
+            partner_before, spare = self._snapshot(partner), None
             for step in range(steps):
                 for llh in self._rng.sample(llhs, len(llhs)):
                     context = Context(
@@ -149,7 +154,7 @@ class _Walk:
                     )
                     spare = spare if step % 2 else None
                     solution, spare = self._step(llh, solution, spare, context), solution
-                    if solution is partner or self._snapshot(partner) != partner_was:
+                    if solution is partner or self._snapshot(partner) != partner_before:
                         raise ConformanceError(
                             f"heuristic '{llh.name}' changed or returned the partner; copy it"
                         )
@@ -169,16 +174,16 @@ class _Walk:
 
     def _construct(self) -> Any:
         solution = self._problem.construct(self._rng)
-        self._audit(solution, f"the constructor of {self._title}")
+        self._verify(solution, f"the constructor of {self._title}")
         return solution
 
     def _step(self, llh: LLH[Any], original: Any, spare: Any, context: Context) -> Any:
-        """Apply a heuristic to a copy."""
+        """Apply a heuristic to a copy of `original`, check the call, and return its result."""
         culprit, before = f"heuristic '{llh.name}'", self._snapshot(original)
         duplicate = self._problem.copy(original, spare)
         if self._snapshot(duplicate) != before or not self._problem.same(duplicate, original):
             raise ConformanceError(f"a copy in {self._title} is not the same as its original")
-        with _failing(culprit):
+        with _reporting_errors_of(culprit):
             returned = llh.apply(duplicate, context)
         try:
             check_return(llh.name, duplicate, returned)
@@ -189,7 +194,7 @@ class _Walk:
             raise ConformanceError(
                 f"{self._title} makes a shallow copy: {culprit} changed the original through it"
             )
-        after = self._audit(result, culprit)
+        after = self._verify(result, culprit)
         allowed = before.cost + WORSENING_TOLERANCE * abs(before.cost)
         if llh.kind == Kind.LOCAL_SEARCH and after.cost > allowed:
             raise ConformanceError(
@@ -198,11 +203,12 @@ class _Walk:
         return result
 
     def _snapshot(self, solution: Any) -> _Snapshot:
-        with _failing(f"saving a solution of {self._title} as JSON"):
+        with _reporting_errors_of(f"saving a solution of {self._title} as JSON"):
             text = json.dumps(as_json(self._problem.save(solution)), allow_nan=False)
         return _Snapshot(text, plain_cost(self._problem.cost(solution)))
 
-    def _audit(self, solution: Any, culprit: str) -> _Snapshot:
+    def _verify(self, solution: Any, culprit: str) -> _Snapshot:
+        """Log a solution, and verify its cost, its feasibility and its saved form."""
         snapshot = self._snapshot(solution)
         self._log.append(snapshot)
         if not math.isfinite(snapshot.cost):

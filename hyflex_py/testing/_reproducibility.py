@@ -1,4 +1,4 @@
-"""What every contract demands: one seed gives one run."""
+"""The requirement that all contracts share: the same seed must give the same run."""
 
 from __future__ import annotations
 
@@ -12,11 +12,13 @@ T = TypeVar("T")
 
 
 class ConformanceError(AssertionError):
-    """A plugin breaks its contract."""
+    """A plugin breaks its contract. The message names the plugin and the fault."""
 
 
-def require_replay(title: str, make: Callable[[], T], record: Callable[[T, int], object]) -> None:
-    """Fail unless `record(plugin, seed)` is the same for new objects and for a used one."""
+def require_reproducible(
+    title: str, make: Callable[[], T], record: Callable[[T, int], object]
+) -> None:
+    """Fail unless `record(plugin, seed)` is the same for two new plugins and for a used one."""
 
     def guarded(plugin: T, seed: int) -> object:
         before = _global_generators()
@@ -39,7 +41,7 @@ def require_replay(title: str, make: Callable[[], T], record: Callable[[T, int],
     guarded(used, 2)
     if guarded(used, 1) != expected:
         raise ConformanceError(
-            f"{title} leaks state between runs: a used object acts unlike a new one; "
+            f"{title} leaks state between runs: a used object behaves unlike a new one; "
             "set up all that it learns when a run starts"
         )
 

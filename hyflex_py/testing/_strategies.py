@@ -1,4 +1,4 @@
-"""Checks of selectors, acceptors and loops, in real runs on costs of every sign and size."""
+"""Checks of selectors, acceptors and loops, by real runs on costs of every sign and size."""
 
 from __future__ import annotations
 
@@ -14,59 +14,65 @@ from hyflex_py.core.run.stages.resolve import make_plugin
 from hyflex_py.core.runner import run
 from hyflex_py.core.search.loop import Loop
 from hyflex_py.core.search.search import Search
-from hyflex_py.testing._reproducibility import ConformanceError, require_replay
-from hyflex_py.testing._synthetic_domain import COSTS, POOLS, Terrain, TerrainDomain
+from hyflex_py.testing._reproducibility import ConformanceError, require_reproducible
+from hyflex_py.testing._synthetic_domain import (
+    COST_RANGES,
+    PARTIAL_POOLS,
+    Landscape,
+    LandscapeDomain,
+)
 
 
 def check_selector(selector: str | Selector | type[Selector], *, steps: int = 300) -> None:
-    """Check that a selector keeps to its candidates, copes with any costs, and replays.
+    """Check that a selector returns a candidate, copes with any costs, and is reproducible.
 
-    It is offered the whole pool, changing parts of it, and single heuristics.
+    The selector is offered the whole pool, varying subsets of it, and single heuristics. Each run
+    has `steps` evaluations.
     """
     _check("selector", selector, steps, loop=_OfferingLoop)
 
 
 def check_acceptor(acceptor: str | Acceptor | type[Acceptor], *, steps: int = 300) -> None:
-    """Check that an acceptor answers True or False, copes with any costs, and replays."""
+    """Check that an acceptor returns True or False, copes with any costs, and is reproducible."""
     _check("acceptor", acceptor, steps, loop=_JudgingLoop)
 
 
 def check_loop(loop: str | Loop | type[Loop], *, steps: int = 300) -> None:
-    """Check that a loop searches, copes with any costs, and replays.
+    """Check that a loop applies heuristics, copes with any costs, and is reproducible.
 
-    Given a pool that lacks a kind of heuristic, it must still search, or raise `InputError`.
+    If the pool lacks a kind of heuristic, the loop must still search, or raise `InputError`.
     """
     _check("loop", loop, steps)
 
 
 def _check(role: str, spec: Any, steps: int, **others: Any) -> None:
-    pristine = make_plugin(role, spec, registry_for())
-    title = f"{role} '{plugin_name(pristine)}'"
+    prototype = make_plugin(role, spec, registry_for())
+    title = f"{role} '{plugin_name(prototype)}'"
 
-    def record(plugin: object, seed: int, terrain: Terrain = COSTS[0]) -> object:
-        domain = TerrainDomain()
+    def record(plugin: object, seed: int, landscape: Landscape = COST_RANGES[0]) -> object:
+        domain = LandscapeDomain()
         strategies = {role: plugin, **others}
         try:
-            result = run(terrain, domain=domain, seed=seed, max_evals=steps, **strategies)
+            result = run(landscape, domain=domain, seed=seed, max_evals=steps, **strategies)
         except PluginError as error:
-            raise ConformanceError(f"{title} fails on {terrain.title}: {error}") from error
+            raise ConformanceError(f"{title} fails on {landscape.title}: {error}") from error
         if not result.evaluations:
-            raise ConformanceError(f"{title} applied no heuristic on {terrain.title}")
+            raise ConformanceError(f"{title} applied no heuristic on {landscape.title}")
         return domain.log
 
-    require_replay(title, lambda: copy.deepcopy(pristine), record)
-    for terrain in COSTS[1:]:
-        record(copy.deepcopy(pristine), 1, terrain)
-    for terrain in POOLS:
+    require_reproducible(title, lambda: copy.deepcopy(prototype), record)
+    for landscape in COST_RANGES[1:]:
+        record(copy.deepcopy(prototype), 1, landscape)
+    for landscape in PARTIAL_POOLS:
         try:
-            record(copy.deepcopy(pristine), 1, terrain)
+            record(copy.deepcopy(prototype), 1, landscape)
         except InputError:
             if role != "loop":
                 raise
 
 
 class _OfferingLoop(Loop):
-    """Varies the candidates, rejects some steps, and now and then perturbs."""
+    """Varies the candidates, rejects some steps, and occasionally perturbs the solution."""
 
     default_acceptor = None
 

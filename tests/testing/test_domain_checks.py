@@ -58,12 +58,12 @@ class Remembers(Toy):
         return super().prepare(instance, pool, rng)
 
 
-class Credulous(Toy):
+class AcceptsAnything(Toy):
     def check(self, instance, solution):
         return Verdict(0)
 
 
-class Brittle(Toy):
+class RaisesOnEmpty(Toy):
     def check(self, instance, solution):
         return super().check(instance, {"order": solution["order"]})
 
@@ -95,8 +95,8 @@ def test_a_domain_is_checked_on_the_given_instance():
         (variant(NeverFeasible), "no feasible solution"),
         (variant(Twins), "distinct names"),
         (Remembers, "leaks state between runs"),
-        (Credulous, "passes an empty solution"),
-        (Brittle, "empty solution, raised KeyError"),
+        (AcceptsAnything, "passes an empty solution"),
+        (RaisesOnEmpty, "empty solution, raised KeyError"),
         (ForgetsSign, "wrong cached cost"),
     ],
 )

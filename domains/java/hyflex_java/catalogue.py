@@ -1,4 +1,4 @@
-"""What the jars hold: nine subdomains, their heuristics and their instances."""
+"""The contents of the jars: nine subdomains, with their heuristics and their instances."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ MAIN_JAR, PERSONNEL_JAR, EXTENSION_JAR = "chesc-fixed-no-ps.jar", "chesc-ps.jar"
 
 @frozen(kw_only=True)
 class Subdomain:
-    """One of Java's `ProblemDomain` classes.
+    """One of Java HyFlex's `ProblemDomain` classes.
 
     Attributes:
         heuristics: Our names for its heuristics, in the order of HyFlex's indices.
-        memory: The private field that holds its solutions.
-        undeclared_intensity: Heuristics that read the intensity, though Java does not say so.
-        in_place: Heuristics that change the slot that they read, whatever slot they write.
-        clocked: Local searches that stop on the clock, after depth × `CLOCKED_SECONDS`.
+        memory: The name of the private field that holds its solutions.
+        undeclared_intensity: Heuristics that read the intensity, although Java does not say so.
+        in_place: Heuristics that modify their source slot, whatever the destination slot is.
+        timed: Local searches that stop after depth × `TIMED_SEARCH_SECONDS` of wall time.
     """
 
     java_class: str
@@ -31,10 +31,10 @@ class Subdomain:
     heuristics: tuple[str, ...]
     undeclared_intensity: tuple[int, ...] = ()
     in_place: tuple[int, ...] = ()
-    clocked: tuple[int, ...] = ()
+    timed: tuple[int, ...] = ()
 
 
-CLOCKED_SECONDS = 10.0
+TIMED_SEARCH_SECONDS = 10.0
 
 SUBDOMAINS = {
     "sat": Subdomain(
@@ -65,7 +65,7 @@ SUBDOMAINS = {
             *("rebuild-one", "rebuild-few", "rebuild-share"),
             *("best-assignments", "scatter", "common-assignments", "unassign"),
         ),
-        clocked=(3, 4),
+        timed=(3, 4),
     ),
     "flowshop": Subdomain(
         java_class="FlowShop.FlowShop",
@@ -131,8 +131,8 @@ SUBDOMAINS = {
 
 
 @functools.cache
-def listing() -> dict[str, list[dict[str, str]]]:
-    """The title and the path in its jar of each subdomain's instances, by index."""
+def _instance_rows() -> dict[str, list[dict[str, str]]]:
+    """Return each subdomain's rows of `instances.csv`, in the order of HyFlex's indices."""
     text = files("hyflex_java").joinpath("instances.csv").read_text(encoding="utf-8")
     rows = list(csv.DictReader(text.splitlines()))
     return {name: [row for row in rows if row["subdomain"] == name] for name in SUBDOMAINS}
@@ -140,7 +140,7 @@ def listing() -> dict[str, list[dict[str, str]]]:
 
 @frozen
 class Instance:
-    """An instance by its subdomain, such as "sat", and HyFlex's index."""
+    """An instance, identified by its subdomain, such as "sat", and its index in HyFlex."""
 
     subdomain: str
     index: int
@@ -149,7 +149,7 @@ class Instance:
         if self.subdomain not in SUBDOMAINS:
             hint = did_you_mean(str(self.subdomain), SUBDOMAINS)
             raise InputError(f"Java HyFlex has no domain {self.subdomain!r}. {hint}")
-        last = len(listing()[self.subdomain]) - 1
+        last = len(_instance_rows()[self.subdomain]) - 1
         if type(self.index) is not int or not 0 <= self.index <= last:
             raise InputError(
                 f"Java HyFlex has no instance {self.name}, "
@@ -162,17 +162,20 @@ class Instance:
 
     @property
     def title(self) -> str:
-        """Its name in the literature."""
-        return listing()[self.subdomain][self.index]["title"]
+        """The instance's name in the literature."""
+        return _instance_rows()[self.subdomain][self.index]["title"]
 
     @property
     def resource(self) -> str:
-        """The path of its file in the jar."""
-        return listing()[self.subdomain][self.index]["resource"]
+        """The path of the instance's file inside the jar."""
+        return _instance_rows()[self.subdomain][self.index]["resource"]
 
 
 @functools.cache
 def instances() -> dict[str, Instance]:
-    """All 98, by name."""
-    every = (Instance(name, at) for name, rows in listing().items() for at in range(len(rows)))
-    return {instance.name: instance for instance in every}
+    """Return all 98 instances by name."""
+    return {
+        f"{subdomain}-{index}": Instance(subdomain, index)
+        for subdomain, rows in _instance_rows().items()
+        for index in range(len(rows))
+    }

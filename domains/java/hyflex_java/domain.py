@@ -1,4 +1,4 @@
-"""Java HyFlex, as a plugin."""
+"""The plugin that registers Java HyFlex as the domain `java`."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Java(ProblemDomain[Instance]):
 
     @classmethod
     def locate(cls, name: str) -> None:
-        """No name stands for a file, but one with a wrong index deserves a better message."""
+        """Raise a helpful error for a name with a wrong index. No name stands for a file."""
         subdomain, _, index = name.rpartition("-")
         if subdomain in SUBDOMAINS and index.isdecimal():
             Instance(subdomain, int(index))
@@ -59,19 +59,20 @@ class Java(ProblemDomain[Instance]):
         return instance.subdomain
 
     def warm_up(self, pool: str) -> None:
-        """Nothing: Java starts in `prepare`, so that until then workers can still be forked."""
+        """Do nothing. Java starts in `prepare`, so that workers can be forked until then."""
 
     def prepare(self, instance: Instance, pool: str, rng: Random) -> Problem[Any]:
         from hyflex_java.problem import JavaProblem
 
-        gc.collect()  # An earlier run is a cycle that looks small to Python, but is not in Java.
+        # An earlier run leaves a reference cycle, which is small in Python but large in Java.
+        gc.collect()
         return JavaProblem(instance, rng)
 
     def check(self, instance: Instance, solution: Mapping[str, Any]) -> Verdict:
         from hyflex_java import checker, roster_check
 
         if instance.subdomain in checker.CHECKERS:
-            return checker.CHECKERS[instance.subdomain](jars.text_of(instance), solution)
+            return checker.check(instance.subdomain, jars.text_of(instance), solution)
         return roster_check.check(instance, solution)
 
     def fingerprint(self, instance: Instance) -> str:

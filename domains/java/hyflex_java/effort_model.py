@@ -1,7 +1,7 @@
-"""A repeatable effort for Java's heuristics, which count none: the time that a call should take.
+"""A reproducible effort for Java's heuristics, which count none: the predicted time of a call.
 
-`benchmarks/java_tariff.py` fits `effort_model.csv` to measured times. Changing it changes the result of
-every run under a counted budget.
+`benchmarks/java_tariff.py` fits the coefficients in `effort_model.csv` to measured times. Changing
+them changes the result of every run under a counted budget.
 """
 
 from __future__ import annotations
@@ -16,17 +16,17 @@ from attrs import frozen
 from hyflex_java import jars
 from hyflex_java.catalogue import Instance
 
-# About the rate at which the compiled domains count, so that one budget of effort suits all.
+# The compiled domains count effort at about this rate, so one budget of effort suits all domains.
 EFFORT_PER_SECOND = 1e8
-# What the bridge takes for a call, beside the time in Java.
+# The effort of the bridge itself for each call, in addition to the time in Java.
 CALL_OVERHEAD = 500
-# Added to a setting, and to the relative change in cost, so that neither is ever 0.
-SETTING_OFFSET, LEAST_CHANGE = 0.05, 1e-4
+# These are added to an intensity or depth, and to the change in cost, so that none is ever 0.
+SETTING_OFFSET, CHANGE_OFFSET = 0.05, 1e-4
 
 
 @frozen
 class EffortModel:
-    """A call's effort is `scale` times a power of each of the other three."""
+    """A power law for a call's effort: `scale` is its factor, and the rest are exponents."""
 
     scale: float
     intensity: float
@@ -43,18 +43,18 @@ class EffortModel:
 
 
 def relative_change(before: float, after: float) -> float:
-    """A local search that gains much has usually run long."""
-    return LEAST_CHANGE + abs(after - before) / (abs(before) + abs(after) or 1.0)
+    """Return the relative change in cost. A local search that gains much has usually run long."""
+    return CHANGE_OFFSET + abs(after - before) / (abs(before) + abs(after) or 1.0)
 
 
 @functools.cache
 def size_of(instance: Instance) -> int:
-    """The words in its file."""
+    """Return the number of words in the instance's file."""
     return len(jars.text_of(instance).split())
 
 
 def effort_models(instance: Instance) -> dict[str, EffortModel]:
-    """By the heuristic's name, with one more for "construct"."""
+    """Return a model for each heuristic by its name, and one more for "construct"."""
     text = files("hyflex_java").joinpath("effort_model.csv").read_text(encoding="utf-8")
     return {
         row["heuristic"]: EffortModel(

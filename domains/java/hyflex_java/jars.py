@@ -1,4 +1,4 @@
-"""The three jars: where they come from, and the instance files inside them."""
+"""Java HyFlex's three jars: where they come from, and the instance files inside them."""
 
 from __future__ import annotations
 
@@ -22,12 +22,12 @@ LIBRARY = Library(
     files={f"lib/{jar}": digest for jar, digest in _HASHES.items()},
     example="sat-3",
     variable="HYFLEX_JARS",
-    in_all=False,  # These are programs, which a user should ask for by name.
+    in_all=False,  # These are programs, so users must fetch them by name.
 )
 
 
 def class_path() -> dict[str, Path]:
-    """The jars by name, in the order that Java needs. Raises `InputError` if one is amiss."""
+    """Return the jars by name, in class path order. Raise `InputError` for a bad or absent one."""
     return _verified(LIBRARY.folder.absolute())
 
 
@@ -37,6 +37,6 @@ def _verified(folder: Path) -> dict[str, Path]:
 
 
 def text_of(instance: Instance) -> str:
-    """The file that Java reads the instance from."""
+    """Return the text of the file from which Java reads the instance."""
     with zipfile.ZipFile(class_path()[SUBDOMAINS[instance.subdomain].jar]) as jar:
         return jar.read(instance.resource).decode("latin-1")

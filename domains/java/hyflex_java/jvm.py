@@ -1,4 +1,4 @@
-"""The Java virtual machine in this process, and access to what HyFlex keeps private."""
+"""The Java virtual machine in this process, and reflection on HyFlex's private members."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from hyflex_py.domain_tools import forbid_fork
 
 OPTIONS = (
     "-XX:-UsePerfData",  # A killed worker then leaves no file behind.
-    "-Xrs",  # Signals stay Python's.
+    "-Xrs",  # Python keeps handling signals.
 )
 COLLECTOR = "-XX:+UseSerialGC"  # A search has one core.
 _UTF8_LOCALE = "C.UTF-8"
@@ -30,7 +30,7 @@ _JAVA_ADVICE = f"Install Java 11 or newer, as with `{_INSTALL_JAVA}`, or point J
 
 
 def require() -> None:
-    """Raise `InputError` unless all that Java needs is here. This does not start it."""
+    """Raise `InputError` unless Java, JPype and the jars are present. Do not start Java."""
     faults = []
     for find in (_library_path, jars.class_path):
         try:
@@ -42,7 +42,7 @@ def require() -> None:
 
 
 def _library_path() -> str | None:
-    """None if a machine is running already."""
+    """Return the path of the virtual machine's library, or None if it is running already."""
     try:
         import jpype
     except ImportError as error:
@@ -57,7 +57,7 @@ def _library_path() -> str | None:
 
 @functools.cache
 def _start() -> Any:
-    """JPype, with a machine that has the jars. A process cannot start a second one."""
+    """Start the virtual machine with the jars, once in each process, and return JPype."""
     require()
     import jpype
 
@@ -80,12 +80,12 @@ def _start() -> Any:
 
 @contextlib.contextmanager
 def _utf8_file_names(class_path: list[str]) -> Iterator[None]:
-    """On Linux, Java ends the whole process if a jar's path does not fit the locale."""
+    """Use a UTF-8 locale if needed. On Linux, Java aborts if it cannot decode a jar's path."""
     folder = os.path.dirname(os.path.realpath(class_path[0]))
     if sys.platform != "linux" or (folder + class_path[0]).isascii():
         yield
         return
-    own_locale, own_setting = locale.setlocale(locale.LC_ALL), os.environ.get("LC_ALL")
+    saved_locale, saved_variable = locale.setlocale(locale.LC_ALL), os.environ.get("LC_ALL")
     try:
         (folder + class_path[0]).encode()
         locale.setlocale(locale.LC_ALL, _UTF8_LOCALE)
@@ -98,14 +98,14 @@ def _utf8_file_names(class_path: list[str]) -> Iterator[None]:
     try:
         yield
     finally:
-        locale.setlocale(locale.LC_ALL, own_locale)
+        locale.setlocale(locale.LC_ALL, saved_locale)
         del os.environ["LC_ALL"]
-        if own_setting is not None:
-            os.environ["LC_ALL"] = own_setting
+        if saved_variable is not None:
+            os.environ["LC_ALL"] = saved_variable
 
 
 def _options() -> tuple[str, ...]:
-    """Java ends the whole process if it is given two collectors."""
+    """Return Java's options. Ours omit the collector if the user names one, or Java aborts."""
     given = " ".join(os.environ.get(name, "") for name in ("JAVA_TOOL_OPTIONS", "_JAVA_OPTIONS"))
     return OPTIONS if re.search(r"-XX:\+Use\w+GC\b", given) else (*OPTIONS, COLLECTOR)
 
@@ -115,39 +115,43 @@ def java_class(name: str) -> Any:
 
 
 def ints(values: list[int]) -> Any:
-    """A Java `int[]`."""
+    """Convert a list to a Java `int[]`."""
     jpype = _start()
     return jpype.JArray(jpype.JInt)(values)
 
 
 def field(owner: Any, name: str) -> Any:
-    """A `java.lang.reflect.Field` of an object or a class, made accessible."""
+    """Return an accessible `java.lang.reflect.Field` of an object or a class."""
     cls = owner.class_ if isinstance(owner, _start().JClass) else owner.getClass()
-    while not (found := [it for it in cls.getDeclaredFields() if it.getName() == name]):
+    while not (found := _named(cls.getDeclaredFields(), name)):
         cls = cls.getSuperclass()
     found[0].setAccessible(True)
     return found[0]
 
 
 def get(owner: Any, name: str) -> Any:
-    """The value of a field, whatever its access."""
+    """Return the value of an object's field, even if it is private."""
     return field(owner, name).get(owner)
 
 
 def new(class_name: str, *arguments: Any) -> Any:
-    """An object from a class's only constructor, whatever its access."""
+    """Call a class's only constructor, even if it is private."""
     [constructor] = java_class(class_name).class_.getDeclaredConstructors()
     constructor.setAccessible(True)
     return constructor.newInstance(_objects(arguments))
 
 
 def call(owner: Any, name: str, *arguments: Any) -> Any:
-    """The result of an object's only method of this name, whatever its access."""
-    [method] = (it for it in owner.getClass().getDeclaredMethods() if it.getName() == name)
+    """Call an object's only method of this name, even if it is private."""
+    [method] = _named(owner.getClass().getDeclaredMethods(), name)
     method.setAccessible(True)
     return method.invoke(owner, _objects(arguments))
 
 
+def _named(members: Any, name: str) -> list[Any]:
+    return [member for member in members if member.getName() == name]
+
+
 def _objects(values: tuple[Any, ...]) -> Any:
-    """An `Object[]`, so that a lone array is not taken for the list of arguments."""
+    """Return an `Object[]`, so that a single array is not taken for the list of arguments."""
     return java_class("java.lang.Object")[:](list(values))

@@ -1,4 +1,4 @@
-"""One of Java's domain objects with its instance loaded, and handles on its solutions."""
+"""The solution memory of a Java domain object, and Python's handles on the solutions in it."""
 
 from __future__ import annotations
 
@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 from hyflex_java import jvm
 from hyflex_java.catalogue import EXTENSION_JAR, SUBDOMAINS, Instance
 
-FIRST_SLOTS = 16
+INITIAL_SLOTS = 16
 
 
 class Handle:
-    """A solution in a Java slot. It never changes, so a copy is the handle itself.
+    """A reference to a solution in a slot of Java's memory.
 
-    The slot is free again once the last reference to the handle is gone.
+    The solution never changes, so a copy of a handle is the handle itself. The slot becomes free
+    when the last reference to the handle is gone.
     """
 
     __slots__ = ("cost", "free", "slot")
@@ -38,23 +39,23 @@ class Handle:
 
 
 class LoadedHandle(Handle):
-    """A solution made from saved data, which lacks Java's bookkeeping."""
+    """A solution that was built from saved data, and so lacks Java's internal bookkeeping."""
 
     __slots__ = ()
     loaded = True
 
 
 class Memory:
-    """Hands out Java's slots.
+    """A Java domain object with its instance loaded, and the allocator of its slots.
 
     Attributes:
         java: The `AbstractClasses.ProblemDomain`.
-        size: How many slots it has.
-        free: Those that no handle holds.
-        drawing: Marks, by its `free`, the memory whose generator the extension now draws from.
+        size: The number of slots.
+        free: The slots that no handle refers to. This list also identifies the memory.
+        active: The `free` of the memory whose random generator the extension jar is using.
     """
 
-    drawing: ClassVar[object] = None
+    active: ClassVar[object] = None
 
     def __init__(self, instance: Instance, seed: int) -> None:
         self._subdomain = SUBDOMAINS[instance.subdomain]
@@ -62,34 +63,34 @@ class Memory:
         self.java.loadInstance(instance.index)
         self.size = 0
         self.free: list[int] = []
-        self._grow(FIRST_SLOTS)
+        self._grow(INITIAL_SLOTS)
         self._generator = None
         if self._subdomain.jar == EXTENSION_JAR:
             self._generator = jvm.java_class("java.util.Random")(seed)
             self._shared_generator = jvm.field(jvm.java_class("hfu.RNG"), "rng")
 
-    def blank(self, kind: type[Handle] = Handle) -> Handle:
-        """A handle on a free slot, for Java to fill next."""
+    def allocate(self, kind: type[Handle] = Handle) -> Handle:
+        """Return a handle on a free slot, which Java must fill next."""
         free = self.free
-        if Memory.drawing is not free:
-            self._draw_from_own_generator()
+        if Memory.active is not free:
+            self._activate_generator()
         if not free:
             self._grow(2 * self.size)
         return kind(free, free.pop())
 
     def slot_of(self, handle: Handle) -> int:
-        """Java trusts a slot's number, so it must be known to be of this memory."""
+        """Return a handle's slot, after checking that it is of this memory, as Java does not."""
         if getattr(handle, "free", None) is not self.free:
             raise ValueError("it was given no solution of this run")
         return handle.slot
 
     def read(self, handle: Handle) -> Any:
-        """Java's own object for a solution."""
+        """Return Java's object for a solution."""
         return self._solutions()[self.slot_of(handle)]
 
     def write(self, solution: Any) -> Handle:
-        """Put one of Java's own objects into a slot."""
-        handle = self.blank(LoadedHandle)
+        """Store one of Java's solution objects in a new slot."""
+        handle = self.allocate(LoadedHandle)
         self._solutions()[handle.slot] = solution
         handle.cost = float(self.java.getFunctionValue(handle.slot))
         return handle
@@ -102,8 +103,8 @@ class Memory:
         self.free += range(self.size, size)
         self.size = size
 
-    def _draw_from_own_generator(self) -> None:
-        """The extension has one static generator, which searches in one process must not share."""
+    def _activate_generator(self) -> None:
+        """Install our generator in the extension jar, which has one static field for all runs."""
         if self._generator is not None:
             self._shared_generator.set(None, self._generator)
-        Memory.drawing = self.free
+        Memory.active = self.free

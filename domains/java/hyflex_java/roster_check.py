@@ -1,4 +1,7 @@
-"""Has Java re-cost a saved roster, as we have no checker for its dozens of kinds of penalty."""
+"""The check of a saved roster, whose cost Java recomputes.
+
+We have no independent checker for rosters, which have dozens of kinds of penalty.
+"""
 
 from __future__ import annotations
 
@@ -12,39 +15,39 @@ from hyflex_java.memory import Memory
 from hyflex_java.serialisation import empty_roster, new_shift
 from hyflex_py import Verdict
 
-CAVEAT = "The cost is Java's word: Java re-costed the saved roster, and no checker of ours did."
+CAVEAT = "The cost is not independently verified: Java itself re-costed the saved roster."
 _FORBIDDEN = -1
 
 
 def check(instance: Instance, solution: Mapping[str, Any]) -> Verdict:
-    """Build the roster afresh, in a Java object that no search uses."""
+    """Rebuild the roster in a Java object that no search uses, and have Java cost it."""
     shifts = solution.get("shifts")
     if not isinstance(shifts, Mapping):
         return Verdict(math.nan, ["the solution has no table 'shifts'"])
-    roster = empty_roster(_judge(instance))
+    roster = empty_roster(_java_domain(instance))
     if faults := list(_assign(roster, shifts)):
         return Verdict(math.nan, faults)
     return Verdict(int(roster.RecalculateAllPenalties()), caveat=CAVEAT)
 
 
 @functools.lru_cache(2)
-def _judge(instance: Instance) -> Any:
+def _java_domain(instance: Instance) -> Any:
     return Memory(instance, seed=0).java
 
 
 def _assign(roster: Any, shifts: Mapping[str, Any]) -> Iterator[str]:
-    """Fill the roster, and yield what is wrong with the shifts."""
+    """Assign the shifts to the roster, and yield a message for each invalid one."""
     period = roster.SchedulingPeriod
-    employees = {str(it.EmployeeDescription.ID): it for it in roster.Employees}
-    types = [str(period.GetShiftType(at).ID) for at in range(period.ShiftTypesCount)]
+    employees = {str(person.EmployeeDescription.ID): person for person in roster.Employees}
+    types = [str(period.GetShiftType(index).ID) for index in range(period.ShiftTypesCount)]
     yield from (f"employee {name!r} is missing" for name in employees if name not in shifts)
-    for name, own in shifts.items():
+    for name, entries in shifts.items():
         if name not in employees:
             yield f"there is no employee {name!r}"
-        elif not isinstance(own, list):
+        elif not isinstance(entries, list):
             yield f"employee {name!r} has no list of shifts"
         else:
-            for entry in own:
+            for entry in entries:
                 match entry:
                     case [int(day), kind] if 1 <= day <= period.NumDaysInPeriod and kind in types:
                         shift = new_shift(roster, int(day), kind)
@@ -53,4 +56,4 @@ def _assign(roster: Any, shifts: Mapping[str, Any]) -> Iterator[str]:
                         else:
                             roster.AssignShift(employees[name], shift)
                     case _:
-                        yield f"employee {name!r} has {entry!r}, which is no [day, shift type]"
+                        yield f"employee {name!r} has {entry!r}, which is not [day, shift type]"

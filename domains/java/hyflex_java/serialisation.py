@@ -1,7 +1,8 @@
-"""Turns Java's solution objects into JSON data, and back.
+"""Conversion of Java's solution objects to JSON data and back.
 
-HyFlex's API cannot read a solution in, and prints some wrongly, so this uses its private fields.
-The jars' hashes pin those. `load` trusts its data: it must have passed the checker.
+HyFlex's API cannot load a solution, and prints some solutions wrongly, so this module uses its
+private fields. The hashes of the jars guarantee that those fields exist. Loading trusts its data,
+which must have passed the checker.
 """
 
 from __future__ import annotations
@@ -14,25 +15,30 @@ from hyflex_java import jvm
 Data = Mapping[str, Any]
 
 
-class Form(NamedTuple):
-    """`save` takes a solution, and `load` takes Java's domain object and the data."""
+class Serialiser(NamedTuple):
+    """`save` takes a Java solution. `load` takes Java's domain object and the saved data."""
 
     save: Callable[[Any], dict[str, Any]]
     load: Callable[[Any, Data], Any]
 
 
-def _from_one(indices: Any) -> list[int]:
+def _to_ids(indices: Any) -> list[int]:
     return [int(index) + 1 for index in indices]
 
 
-def _from_zero(ids: list[int]) -> Any:
+def _to_indices(ids: list[int]) -> Any:
     return jvm.ints([number - 1 for number in ids])
+
+
+def _selected(flags: Any) -> list[int]:
+    """Return the positions of the true flags, counted from 1."""
+    return [number for number, flag in enumerate(flags, 1) if flag]
 
 
 def _save_assignment(solution: Any) -> dict[str, Any]:
     variables = jvm.get(solution, "variables")
     state = jvm.field(variables[0], "state")
-    return {"true": [at for at, it in enumerate(variables, 1) if state.getBoolean(it)]}
+    return {"true": _selected(map(state.getBoolean, variables))}
 
 
 def _load_assignment(java: Any, data: Data) -> Any:
@@ -44,24 +50,28 @@ def _load_assignment(java: Any, data: Data) -> Any:
     return solution
 
 
+def _bin_fields() -> tuple[Any, Any]:
+    """Return the fields for a bin's pieces and for a piece's number."""
+    content = jvm.field(jvm.java_class("BinPacking.Bin"), "piecesInThisBin")
+    return content, jvm.field(jvm.java_class("BinPacking.Piece"), "number")
+
+
 def _save_bins(solution: Any) -> dict[str, Any]:
-    pieces = jvm.field(jvm.java_class("BinPacking.Bin"), "piecesInThisBin")
-    number = jvm.field(jvm.java_class("BinPacking.Piece"), "number")
-    bins = [_from_one(map(number.getInt, pieces.get(it))) for it in jvm.get(solution, "solution")]
-    return {"bins": list(filter(None, bins))}
+    content, number = _bin_fields()
+    bins = map(content.get, jvm.get(solution, "solution"))
+    return {"bins": [_to_ids(map(number.getInt, pieces)) for pieces in bins if len(pieces)]}
 
 
 def _load_bins(java: Any, data: Data) -> Any:
-    content = jvm.field(jvm.java_class("BinPacking.Bin"), "piecesInThisBin")
-    number = jvm.field(jvm.java_class("BinPacking.Piece"), "number")
+    content, number = _bin_fields()
     pieces = {int(number.getInt(piece)) + 1: piece for piece in jvm.get(java, "pieces")}
     solution = jvm.new("BinPacking.BinPacking$Solution", java)
     bins = jvm.get(solution, "solution")
     # Java exits unless the bins are sorted, fullest first, and only the last is empty.
     packing: list[list[int]] = [*data["bins"], []]
     for items in packing:
-        bins.add(one := jvm.new("BinPacking.Bin"))
-        content.get(one).addAll([pieces[item] for item in items])
+        bins.add(new_bin := jvm.new("BinPacking.Bin"))
+        content.get(new_bin).addAll([pieces[item] for item in items])
     jvm.java_class("java.util.Collections").sort(bins)
     return solution
 
@@ -102,13 +112,13 @@ def _load_roster(java: Any, data: Data) -> Any:
 
 
 def _load_order(java: Any, data: Data) -> Any:
-    order = _from_zero(data["order"])
+    order = _to_indices(data["order"])
     makespan = jvm.call(java, "evaluatePermutation", order, jvm.get(java, "probInstance"))
     return jvm.new("FlowShop.Solution", order, float(makespan))
 
 
 def _load_tour(java: Any, data: Data) -> Any:
-    tour = _from_zero(data["tour"])
+    tour = _to_indices(data["tour"])
     length = jvm.call(java.algorithms, "computeCost", tour)
     return jvm.new("travelingSalesmanProblem.TspSolution", tour, float(length))
 
@@ -124,18 +134,18 @@ def _save_routes(solution: Any) -> dict[str, Any]:
 
 
 def _load_routes(java: Any, data: Data) -> Any:
-    places = jvm.get(java, "instance").getDemands()
+    locations = jvm.get(java, "instance").getDemands()
     solution = jvm.java_class("VRP.Solution")()
     for number, clients in enumerate(data["routes"]):
-        route = jvm.java_class("VRP.Route")(places[0], number, 0)
+        route = jvm.java_class("VRP.Route")(locations[0], number, 0)
         for client in clients:
-            route.addPenultimate(places[client], 0.0)
+            route.addPenultimate(locations[client], 0.0)
         solution.getRoutes().add(java.reOptimise(route))  # This works out the times.
     return solution
 
 
 def _save_packed(solution: Any) -> dict[str, Any]:
-    return {"packed": [at for at, packed in enumerate(jvm.get(solution, "knapsack"), 1) if packed]}
+    return {"packed": _selected(jvm.get(solution, "knapsack"))}
 
 
 def _load_packed(java: Any, data: Data) -> Any:
@@ -147,13 +157,13 @@ def _load_packed(java: Any, data: Data) -> Any:
 
 def _load_locations(java: Any, data: Data) -> Any:
     solution = jvm.java_class("QAP.SolutionQAP")(java.getLoadedBenchmark())
-    jvm.field(solution, "fac2loc").set(solution, _from_zero(data["locations"]))
+    jvm.field(solution, "fac2loc").set(solution, _to_indices(data["locations"]))
     jvm.field(solution, "assigned").setInt(solution, len(data["locations"]))
     return solution
 
 
 def _save_side(solution: Any) -> dict[str, Any]:
-    return {"side": [at for at, side in enumerate(jvm.get(solution, "assignment"), 1) if side == 1]}
+    return {"side": _selected(side == 1 for side in jvm.get(solution, "assignment"))}
 
 
 def _load_side(java: Any, data: Data) -> Any:
@@ -165,17 +175,17 @@ def _load_side(java: Any, data: Data) -> Any:
 
 
 def _permutation(key: str, field: str) -> Callable[[Any], dict[str, Any]]:
-    return lambda solution: {key: _from_one(jvm.get(solution, field))}
+    return lambda solution: {key: _to_ids(jvm.get(solution, field))}
 
 
-FORMS = {
-    "sat": Form(_save_assignment, _load_assignment),
-    "binpacking": Form(_save_bins, _load_bins),
-    "personnel": Form(_save_roster, _load_roster),
-    "flowshop": Form(_permutation("order", "permutation"), _load_order),
-    "tsp": Form(_permutation("tour", "permutation"), _load_tour),
-    "vrp": Form(_save_routes, _load_routes),
-    "knapsack": Form(_save_packed, _load_packed),
-    "qap": Form(_permutation("locations", "fac2loc"), _load_locations),
-    "maxcut": Form(_save_side, _load_side),
+SERIALISERS = {
+    "sat": Serialiser(_save_assignment, _load_assignment),
+    "binpacking": Serialiser(_save_bins, _load_bins),
+    "personnel": Serialiser(_save_roster, _load_roster),
+    "flowshop": Serialiser(_permutation("order", "permutation"), _load_order),
+    "tsp": Serialiser(_permutation("tour", "permutation"), _load_tour),
+    "vrp": Serialiser(_save_routes, _load_routes),
+    "knapsack": Serialiser(_save_packed, _load_packed),
+    "qap": Serialiser(_permutation("locations", "fac2loc"), _load_locations),
+    "maxcut": Serialiser(_save_side, _load_side),
 }

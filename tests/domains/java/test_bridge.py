@@ -11,11 +11,11 @@ import hyflex_py
 from hyflex_java import SUBDOMAINS, jvm
 from hyflex_java.catalogue import instances
 from hyflex_java.domain import Java
-from hyflex_java.memory import FIRST_SLOTS
+from hyflex_java.memory import INITIAL_SLOTS
 from hyflex_py import Context, Kind, Loop, PluginError
 from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.testing import check_domain
-from support.java_samples import QUICK, REPLAYING
+from support.java_samples import QUICK, REPRODUCIBLE
 
 # Mutation, ruin-recreate, local search and crossover are m, r, l and c, by HyFlex's index.
 KINDS = {
@@ -48,21 +48,25 @@ def scripted(script, name="sat-6", **settings):
 
 
 @pytest.mark.parametrize("name", QUICK)
-def test_every_heuristic_agrees_with_the_checker_and_spares_its_parents(name):
+def test_every_heuristic_agrees_with_the_checker_and_leaves_its_parents_unchanged(name):
     problem, rng = prepare(name), Random(1)
     heuristics, instance = problem.heuristics(), instances()[name]
-    assert "".join(it.kind[0] for it in heuristics) == KINDS[instance.subdomain]
+    assert "".join(heuristic.kind[0] for heuristic in heuristics) == KINDS[instance.subdomain]
     parents = [problem.construct(rng) for _ in range(2)]
     saved = [problem.save(parent) for parent in parents]
     for heuristic in heuristics:
         context = Context(problem, rng, 0.1, parents[1], time_left=lambda: 0.1)
-        child, effort = heuristic.apply(parents[0], context)
+        offspring, effort = heuristic.apply(parents[0], context)
         assert [problem.save(parent) for parent in parents] == saved, heuristic.name
-        verdict = Java().check(instance, problem.save(child))
-        assert verdict.ok and verdict.cost == pytest.approx(child.cost, rel=1e-12) and effort > 0
+        verdict = Java().check(instance, problem.save(offspring))
+        assert (
+            verdict.ok and verdict.cost == pytest.approx(offspring.cost, rel=1e-12) and effort > 0
+        )
         # What was loaded must be fit for Java to work on.
-        loaded = problem.load(problem.save(child))
-        assert loaded.cost == pytest.approx(child.cost, rel=1e-12) and problem.same(loaded, child)
+        loaded = problem.load(problem.save(offspring))
+        assert loaded.cost == pytest.approx(offspring.cost, rel=1e-12) and problem.same(
+            loaded, offspring
+        )
     for heuristic in heuristics[-5:]:
         loaded, _ = heuristic.apply(loaded, context)
         assert Java().check(instance, problem.save(loaded)).cost == pytest.approx(loaded.cost)
@@ -88,8 +92,8 @@ def test_every_selector_and_acceptor_runs_on_negative_costs(role):
         assert result.cost < result.trace[0].cost < 0, name
 
 
-@pytest.mark.parametrize("name", REPLAYING)
-def test_a_counted_budget_replays_under_a_loop_that_learns_from_effort(name):
+@pytest.mark.parametrize("name", REPRODUCIBLE)
+def test_a_counted_budget_is_reproducible_under_a_loop_that_learns_from_effort(name):
     first, again, other = (
         hyflex_py.run(name, loop="lean-gihh", max_effort=10**7, seed=seed) for seed in (1, 1, 2)
     )
@@ -99,7 +103,10 @@ def test_a_counted_budget_replays_under_a_loop_that_learns_from_effort(name):
 
 def test_the_bridge_gives_what_javas_own_api_gives():
     """With the same seed, call for call, and with intensity and depth set apart."""
-    calls = [(at % 15, Random(at).random() / 2, Random(-at).random() / 2) for at in range(1, 31)]
+    calls = [
+        (index % 15, Random(index).random() / 2, Random(-index).random() / 2)
+        for index in range(1, 31)
+    ]
     costs = []
 
     def script(search):
@@ -131,7 +138,7 @@ def test_the_trace_ends_at_javas_own_best_to_the_last_digit():
     assert result.trace[-1].cost == problems[0].memory.java.getBestSolutionValue()
 
 
-def test_effort_is_measured_under_a_time_limit_and_priced_under_a_count():
+def test_effort_is_measured_under_a_time_limit_and_modelled_under_a_counted_budget():
     def efforts(**budget):
         def script(search):
             slot = search.construct()
@@ -147,7 +154,7 @@ def test_effort_is_measured_under_a_time_limit_and_priced_under_a_count():
     assert 10 * flip < gsat and efforts()[:2] == (gsat, flip)
 
 
-def test_a_clocked_local_search_is_given_no_more_than_the_time_left():
+def test_a_timed_local_search_is_given_no_more_than_the_time_left():
     problem = prepare("personnel-2")
     context = Context(problem, Random(1), 1.0, time_left=lambda: 0.1)
     problem.heuristics()[3].apply(problem.construct(context.rng), context)
@@ -160,10 +167,10 @@ def test_slots_come_back_and_more_are_made_without_loss():
         slot = search.construct()
         for _ in range(3000):
             search.apply(flip, search.copy(slot))
-        assert memory.size == FIRST_SLOTS
-        hoard = [search.construct() for _ in range(200)]
-        assert all(memory.java.getFunctionValue(it._solution.slot) == it.cost for it in hoard)
-        del hoard
+        assert memory.size == INITIAL_SLOTS
+        slots = [search.construct() for _ in range(200)]
+        assert all(memory.java.getFunctionValue(kept._solution.slot) == kept.cost for kept in slots)
+        del slots
         gc.collect()
         assert memory.size - len(memory.free) < 20 and len(set(memory.free)) == len(memory.free)
 
@@ -173,20 +180,24 @@ def test_slots_come_back_and_more_are_made_without_loss():
 @pytest.mark.parametrize("name", ["sat-6", "binpacking-2", "flowshop-0", "vrp-0", "maxcut-8"])
 def test_no_misuse_reaches_java(name):
     """Given these, Java would exit, or return a cost of 0."""
-    strangers = []
-    scripted(lambda search: strangers.append(search.construct()), "tsp-1")
+    foreign_slots = []
+    scripted(lambda search: foreign_slots.append(search.construct()), "tsp-1")
 
     def first(search, kind):
         return search.of_kind(kind)[0]
 
     misuses = [
-        lambda it, slot: it.apply(evolve(first(it, Kind.MUTATION), index=99), slot),
-        lambda it, slot: it.apply(evolve(first(it, Kind.CROSSOVER), kind=Kind.MUTATION), slot),
-        lambda it, slot: it.apply(first(it, Kind.MUTATION), slot, 7),
-        lambda it, slot: it.apply(first(it, Kind.MUTATION), slot, math.nan),
-        lambda it, slot: it.apply(first(it, Kind.LOCAL_SEARCH), slot, depth=-1),
-        lambda it, slot: it.apply(first(it, Kind.MUTATION), strangers[0]),
-        lambda it, slot: it.apply(first(it, Kind.CROSSOVER), slot, partner=strangers[0]),
+        lambda search, slot: search.apply(evolve(first(search, Kind.MUTATION), index=99), slot),
+        lambda search, slot: search.apply(
+            evolve(first(search, Kind.CROSSOVER), kind=Kind.MUTATION), slot
+        ),
+        lambda search, slot: search.apply(first(search, Kind.MUTATION), slot, 7),
+        lambda search, slot: search.apply(first(search, Kind.MUTATION), slot, math.nan),
+        lambda search, slot: search.apply(first(search, Kind.LOCAL_SEARCH), slot, depth=-1),
+        lambda search, slot: search.apply(first(search, Kind.MUTATION), foreign_slots[0]),
+        lambda search, slot: search.apply(
+            first(search, Kind.CROSSOVER), slot, partner=foreign_slots[0]
+        ),
     ]
     for misuse in misuses:
         with pytest.raises(PluginError) as caught:
@@ -209,7 +220,7 @@ def test_two_environments_in_one_process_do_not_share_a_generator():
 
 @pytest.mark.parametrize("subdomain", SUBDOMAINS)
 def test_every_instance_is_the_file_that_we_take_it_for(subdomain):
-    own = [it for it in instances().values() if it.subdomain == subdomain]
+    own = [instance for instance in instances().values() if instance.subdomain == subdomain]
     assert len({Java().fingerprint(instance) for instance in own}) == len(own)
     # Java reads the rosters itself, slowly, and we never cost them from their files.
     for instance in own[:0] if subdomain == "personnel" else own:

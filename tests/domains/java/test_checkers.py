@@ -26,7 +26,11 @@ def test_a_malformed_solution_gets_a_violation(name):
         ("binpacking-2", {"bins": [list(range(1, 161))]}, "bin 1 is overfull"),
         ("knapsack-0", {"packed": list(range(1, 1001))}, "the capacity is 89144"),
         ("vrp-0", {"routes": [list(range(1, 101))]}, "route 1 is overloaded"),
-        ("vrp-1", {"routes": [[1, 2], *([it] for it in range(3, 101))]}, "late at client 2"),
+        (
+            "vrp-1",
+            {"routes": [[1, 2], *([client] for client in range(3, 101))]},
+            "late at client 2",
+        ),
     ],
 )
 def test_a_broken_constraint_is_named(name, solution, violation):
@@ -40,15 +44,15 @@ def test_a_late_return_is_allowed_as_in_java_but_not_hidden():
     assert (late.ok, late.caveat) == (True, LATE_RETURN)
 
 
-def test_a_roster_is_costed_afresh_and_its_shifts_must_exist():
+def test_a_roster_is_costed_again_and_its_shifts_must_exist():
     result = hyflex_py.run("personnel-2", target_cost=1e15)
     shifts = result.solution["shifts"]
     name, own = next(iter(shifts.items()))
     assert check("personnel-2", {"shifts": {**shifts, name: []}}).cost != result.cost
     for wrong, violation in (
         ([*own, own[0]], "cannot work"),
-        ([[99, own[0][1]]], "no [day, shift type]"),
-        ([[1, "nap"]], "no [day, shift type]"),
+        ([[99, own[0][1]]], "not [day, shift type]"),
+        ([[1, "nap"]], "not [day, shift type]"),
     ):
         [found] = check("personnel-2", {"shifts": {**shifts, name: wrong}}).violations
         assert violation in found

@@ -14,7 +14,7 @@ import pytest
 
 from hyflex_java import jars
 from hyflex_py.experiments import load_result, load_runs, run_study
-from support.java_samples import REPLAYING
+from support.java_samples import REPRODUCIBLE
 from support.mirror import mirror
 from support.pages import follow_page
 from support.processes import LOOPBACK, address_in, starter, wait_for
@@ -68,7 +68,7 @@ def test_a_result_is_saved_checked_and_continued():
     assert again["trace"][0]["cost"] == json.loads(Path("a.json").read_text())["cost"]
 
 
-def test_a_rosters_cost_is_called_javas_word_everywhere():
+def test_a_rosters_cost_is_called_unverified_everywhere():
     summary = hyflex("run", "personnel-2", "--time-limit", 0.1, "--out", "a.json").stdout
     assert "checked and feasible" not in summary
     study(["personnel-2"], "target_cost = 1e9")
@@ -79,7 +79,7 @@ def test_a_rosters_cost_is_called_javas_word_everywhere():
         hyflex("check", "personnel-2", "a.json").stdout,
         hyflex("report", "study.sqlite").stdout,
     ):
-        assert "Java's word" in text
+        assert "not independently verified" in text
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_ctrl_c_keeps_the_best_solution():
 
 @on_linux
 def test_a_killed_study_resumes_to_the_same_rows(tmp_path):
-    path = study(REPLAYING)
+    path = study(REPRODUCIBLE)
     Path("shut").touch()
     with starter(tmp_path) as start:
         process = start("hyflex_py", "experiment", path, "--jobs=1")
@@ -148,7 +148,11 @@ def test_a_killed_study_resumes_to_the_same_rows(tmp_path):
         workers = psutil.Process(process.pid).children(recursive=True)
         os.kill(process.pid, signal.SIGKILL)
         process.wait()
-        wait_for(lambda: not any(it.is_running() and it.status() != "zombie" for it in workers))
+        wait_for(
+            lambda: (
+                not any(worker.is_running() and worker.status() != "zombie" for worker in workers)
+            )
+        )
     Path("shut").unlink()
     assert run_study(path, jobs=1).new == 5
     run_study(path, "undisturbed.sqlite", jobs=1)
@@ -185,9 +189,10 @@ def test_the_competition_resumes_and_scores_its_stored_runs():
     assert (data["name"], data["entrants"]) == ("fair-share", 21)
     assert list(data["instances"]) == ["sat-3", "sat-5", "sat-4", "sat-10", "sat-11"]
     for name, entry in data["instances"].items():
-        own = (load_result("chesc.sqlite", it["run"]) for it in runs if it["instance"] == name)
+        own = (load_result("chesc.sqlite", row["run"]) for row in runs if row["instance"] == name)
         in_time = (
-            [it.cost for it in run.trace if it.seconds <= 0.1 or not it.evaluations] for run in own
+            [point.cost for point in run.trace if point.seconds <= 0.1 or not point.evaluations]
+            for run in own
         )
         assert entry["median"] == median(map(min, in_time))
     assert "3 runs of 0.1 s of wall time" in " ".join(data["notes"])
