@@ -15,7 +15,7 @@ from hyflex_py.core.loading.registry import registry_for
 __all__: list[str] = []
 
 # The arguments of `hyflex run` that try out a new plugin of each kind.
-TRIALS = {
+RUN_ARGUMENTS = {
     "selector": "--selector {name}",
     "acceptor": "--acceptor {name}",
     "heuristic": "--domain tsp",
@@ -36,7 +36,7 @@ def write_package(kind: str, name: str, parent: Path) -> list[Path]:
         "module": module,
         "Stem": stem,
         "Class": stem + kind.capitalize(),
-        "arguments": TRIALS[kind].format(name=name),
+        "arguments": RUN_ARGUMENTS[kind].format(name=name),
     }
     templates = {
         f"{module}.py": kind,
@@ -63,8 +63,8 @@ def is_shipped(kind: str, name: str) -> bool:
 
 
 def _require_available(kind: str, name: str, module: str, folder: Path) -> None:
-    if kind not in TRIALS:
-        raise InputError(f"unknown kind '{kind}'. {did_you_mean(kind, TRIALS)}")
+    if kind not in RUN_ARGUMENTS:
+        raise InputError(f"unknown kind '{kind}'. {did_you_mean(kind, RUN_ARGUMENTS)}")
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
         raise InputError(
             f"'{name}' cannot name a plugin: use lower-case words and hyphens, as in my-{kind}"

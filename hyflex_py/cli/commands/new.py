@@ -12,14 +12,14 @@ import click
 @click.argument("name")
 def command(kind: str, name: str) -> None:
     """Write a working plugin package, with tests, in ./NAME."""
-    from hyflex_py.scaffold import TRIALS, is_shipped, write_package
+    from hyflex_py.scaffold import RUN_ARGUMENTS, is_shipped, write_package
 
     files = write_package(kind, name, Path())
     for path in files:
         click.echo(f"Wrote {path}")
     if is_shipped(kind, name):
         click.echo(f"Note: once loaded, it replaces the shipped {kind} '{name}'.", err=True)
-    trial = TRIALS[kind].format(name=name)
+    trial = RUN_ARGUMENTS[kind].format(name=name)
     click.echo(f"\nTry it now:\n  hyflex run --plugin {files[0]} {trial}")
     click.echo(f"\nOr install and test it:\n  pip install -e ./{name} pytest\n  pytest {name}")
     click.echo(f"  hyflex run {trial}")
