@@ -47,8 +47,8 @@ class Formulation:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.program = Program()
-        self.depots = [int(depot) for depot in np.flatnonzero(~instance.forced_shut)]
-        self.clients = range(instance.num_depots, instance.num_depots + instance.num_clients)
+        self.depots: list[int] = np.flatnonzero(~instance.forced_shut).tolist()
+        self.clients = range(instance.num_depots, instance.num_sites)
         pickup = np.zeros(instance.num_clients) if instance.pickup is None else instance.pickup
         # No load exceeds all the goods together, and a smaller vehicle gives a tighter model.
         unit = min(instance.vehicle_capacity, instance.delivery.sum() + pickup.sum()) or 1.0

@@ -60,8 +60,8 @@ def solve(
 
     Args:
         instance: A path, a benchmark's name, an `Instance`, or None for the example.
-        domain: By default, the domain that recognises the instance.
-        time_limit: Seconds for the search and the proof together.
+        domain: The domain's name. By default, it is the domain that recognises the instance.
+        time_limit: The seconds that the search and the exact method may take together.
         seed: The seed of the search for a first plan.
         initial: A result, its file or its solution, for that search to start from.
         **options: The domain's options.
@@ -111,7 +111,7 @@ def solve_loaded(
 
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise InputError(f"--time-limit must be a finite number above 0, not {time_limit}")
-    # A file is not read again. What was read has its options applied, so none is passed on.
+    # A file is not read again. Its instance has the options applied, so the search gets none.
     from_file = isinstance(source, str | Path)
     try:
         first = run(

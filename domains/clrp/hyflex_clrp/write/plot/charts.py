@@ -103,7 +103,7 @@ def draw_load_profile(axes: Axes, scene: Scene, route: RouteDetails) -> None:
     axes.set(xlim=(0, 1), ylim=(0, scene.full_load * 1.04), xticks=[], yticks=[], facecolor=PANEL)
     axes.spines[:].set_visible(False)
     axes.set_title(f"Route {route.number}", loc="left", size=8, pad=3)
-    axes.set_title(scene.length(route.distance), loc="right", size=7.5, pad=3, color=MUTED)
+    axes.set_title(scene.format_distance(route.distance), loc="right", size=7.5, pad=3, color=MUTED)
 
 
 def draw_load_strips(axes: Axes, colour_bar: Axes, scene: Scene) -> None:

@@ -113,7 +113,7 @@ def _add_title(layout: _Layout, scene: Scene) -> None:
         counted(plan.instance.num_clients, "client"),
         f"{len(plan.open_depots):,} of {counted(len(plan.depots), 'depot')} open",
         counted(len(plan.routes), "route"),
-        f"distance {scene.length(plan.distance)}",
+        f"distance {scene.format_distance(plan.distance)}",
     )
     layout.text(LEFT, 0.55, shortened(plan.name, 44), 17, bold=True)
     layout.text(LEFT, 0.86, "  ·  ".join(facts), 10)

@@ -30,6 +30,7 @@ TIMELINE_WIDTH = 280
 # A crowded page lists only so many routes.
 MAX_ROWS = 500
 _BAR_HEIGHTS = {DRIVING: 6, WAITING: 1, SERVING: 18}
+_NUMBER = ' class="number"'
 
 
 def write_page(scene: Scene, path: Path) -> None:
@@ -51,12 +52,9 @@ def write_page(scene: Scene, path: Path) -> None:
         map_note=f"{SCHEMATIC}. " if scene.schematic else "",
         depots="\n".join(_depot_items(scene)),
         convergence=_convergence(scene),
-        route_columns="".join(_route_columns(scene)),
+        route_columns="".join(_route_headings(scene)),
         routes="\n".join(_route_row(scene, route) for route in listed),
-        load_note=_crowding_note(scene, len(listed))
-        + ("Dark: still to deliver. Light: picked up. " if plan.has_pickups else "")
-        + f"A vehicle holds {scene.capacity()}."
-        + _timeline_note(scene),
+        load_note=" ".join(_route_table_notes(scene, len(listed))),
     )
     path.write_text(page, encoding="utf-8")
 
@@ -65,30 +63,14 @@ def _escaped(value: object) -> str:
     return escape(printable(value))
 
 
-def _crowding_note(scene: Scene, listed: int) -> str:
-    if not scene.crowded:
-        return ""
-    return (
-        f"Clients are too many to mark. The first {counted(listed, 'route')} are listed; "
-        "a .csv holds all. "
-    )
-
-
 def _facts(scene: Scene) -> Iterator[str]:
     plan = scene.plan
+    sites, clients = counted(len(plan.depots), "site"), counted(plan.instance.num_clients, "client")
     for title, value, note in (
         ("Cost", format_value(plan.verdict.cost), scene.cost_split()),
-        (
-            "Open depots",
-            format_value(len(plan.open_depots)),
-            f"of {counted(len(plan.depots), 'site')}",
-        ),
-        (
-            "Routes",
-            format_value(len(plan.routes)),
-            f"to {counted(plan.instance.num_clients, 'client')}",
-        ),
-        ("Distance", scene.length(plan.distance), "all routes"),
+        ("Open depots", format_value(len(plan.open_depots)), f"of {sites}"),
+        ("Routes", format_value(len(plan.routes)), f"to {clients}"),
+        ("Distance", scene.format_distance(plan.distance), "all routes"),
     ):
         yield f"<div><dt>{title}</dt><dd><b>{value}</b>{_escaped(note)}</dd></div>"
 
@@ -105,7 +87,7 @@ def _map_routes(scene: Scene, places: list[str]) -> Iterator[str]:
         legs = "L".join(places[site] for site in (route.clients[0], route.depot, route.clients[-1]))
         yield (
             f'<g class="route" {_route_attributes(scene, route)}><title>Route {route.number} from '
-            f"{_escaped(plan.ids[route.depot])}: {scene.length(route.distance)}</title>"
+            f"{_escaped(plan.ids[route.depot])}: {scene.format_distance(route.distance)}</title>"
             + f'<path class="legs" d="M{legs}"/>' * (not scene.crowded)
             + f'<path d="M{"L".join(places[site] for site in route.clients)}"/>'
         )
@@ -115,7 +97,10 @@ def _map_routes(scene: Scene, places: list[str]) -> Iterator[str]:
                 goods += f", pick up {format_value(route.pickups[stop])}"
             if plan.is_timed:
                 visit = route.visits[stop]
-                arrives, leaves = scene.moment(visit.arrival), scene.moment(visit.departure)
+                arrives, leaves = (
+                    scene.format_time(visit.arrival),
+                    scene.format_time(visit.departure),
+                )
                 goods += f"\nArrives {arrives}, leaves {leaves}"
             yield (
                 f'<path class="client" d="M{places[site]}h0">'
@@ -182,34 +167,50 @@ def _convergence(scene: Scene) -> str:
     return f'<section class="chart">{heading}{chart[chart.index("<svg") :]}</section>'
 
 
-def _route_columns(scene: Scene) -> Iterator[str]:
-    goods = ("Delivery", "Pickup", "Peak load") if scene.plan.has_pickups else ("Demand",)
-    yield "<th>Route</th><th>Depot</th>" + "<th>Vehicle</th>" * bool(scene.plan.instance.vehicles)
-    yield from (f'<th class="number">{title}</th>' for title in ("Clients", *goods, "Distance"))
+def _route_table_notes(scene: Scene, num_listed: int) -> Iterator[str]:
+    if scene.crowded:
+        yield "Clients are too many to mark."
+        yield f"The first {counted(num_listed, 'route')} are listed; a .csv holds all."
+    if scene.plan.has_pickups:
+        yield "Dark: still to deliver. Light: picked up."
+    yield f"A vehicle holds {scene.capacity()}."
     if scene.plan.is_timed:
-        yield '<th class="number">Start</th><th class="number">End</th><th>Timeline</th>'
-    yield "<th>Load along the route</th><th>Stops in order</th>"
+        first, last = map(scene.format_time, scene.time_span)
+        yield f"Timelines run from {first} to {last}. Tall: serving. Low: driving. Thin: waiting."
+
+
+def _route_cells(scene: Scene, route: RouteDetails) -> Iterator[tuple[str, str, str]]:
+    """Yield the heading, the attributes and the HTML of each cell after the route's number."""
+    plan = scene.plan
+    yield "Depot", "", _escaped(plan.ids[route.depot])
+    if plan.instance.vehicles:
+        yield "Vehicle", "", _escaped(route.vehicle.name)
+    goods = {"Demand": route.delivery}
+    if plan.has_pickups:
+        goods = {"Delivery": route.delivery, "Pickup": route.pickup, "Peak load": route.peak_load}
+    for heading, number in {"Clients": len(route.clients), **goods}.items():
+        yield heading, _NUMBER, format_value(number)
+    yield "Distance", _NUMBER, scene.format_distance(route.distance)
+    if plan.is_timed:
+        yield "Start", _NUMBER, scene.format_time(route.visits[0].start)
+        yield "End", _NUMBER, scene.format_time(route.visits[-1].arrival)
+        yield "Timeline", "", _timeline(scene, route)
+    yield "Load along the route", "", _load_profile(scene, route)
+    stops = " → ".join(_escaped(plan.ids[site]) for site in route.clients)
+    yield "Stops in order", ' class="stops"', stops
+
+
+def _route_headings(scene: Scene) -> Iterator[str]:
+    for heading, attributes, _ in _route_cells(scene, scene.plan.routes[0]):
+        yield f"<th{_NUMBER}>{heading}</th>" if attributes == _NUMBER else f"<th>{heading}</th>"
 
 
 def _route_row(scene: Scene, route: RouteDetails) -> str:
-    plan = scene.plan
-    goods = (
-        (route.delivery, route.pickup, route.peak_load) if plan.has_pickups else (route.delivery,)
-    )
-    numbers = (*map(format_value, (len(route.clients), *goods)), scene.length(route.distance))
-    stops = " → ".join(_escaped(plan.ids[site]) for site in route.clients)
-    return (
-        f'<tr tabindex="0" {_route_attributes(scene, route)}><th>{route.number}</th>'
-        f"<td>{_escaped(plan.ids[route.depot])}</td>"
-        + f"<td>{_escaped(route.vehicle.name)}</td>" * bool(plan.instance.vehicles)
-        + "".join(f'<td class="number">{number}</td>' for number in numbers)
-        + (_timeline_cells(scene, route) if plan.is_timed else "")
-        + f"<td>{_profile(scene, route)}</td>"
-        f'<td class="stops">{stops}</td></tr>'
-    )
+    cells = "".join(f"<td{style}>{html}</td>" for _, style, html in _route_cells(scene, route))
+    return f'<tr tabindex="0" {_route_attributes(scene, route)}><th>{route.number}</th>{cells}</tr>'
 
 
-def _profile(scene: Scene, route: RouteDetails) -> str:
+def _load_profile(scene: Scene, route: RouteDetails) -> str:
     def area(amounts: list[float]) -> str:
         steps = (
             f"V{PROFILE_HEIGHT * (1 - load / scene.full_load):.1f}H{PROFILE_WIDTH * end:.1f}"
@@ -217,22 +218,12 @@ def _profile(scene: Scene, route: RouteDetails) -> str:
         )
         return f"M0 {PROFILE_HEIGHT}{''.join(steps)}V{PROFILE_HEIGHT}Z"
 
-    return (
-        f'<svg class="profile" width="{PROFILE_WIDTH}" height="{PROFILE_HEIGHT}">'
-        f'<path opacity=".3" d="{area(route.loads)}"/>'
-        f'<path opacity=".8" d="{area(route.to_deliver)}"/></svg>'
-    )
+    total = f'<path opacity=".3" d="{area(route.loads)}"/>'
+    return _small_chart(PROFILE_WIDTH, f'{total}<path opacity=".8" d="{area(route.to_deliver)}"/>')
 
 
-def _timeline_note(scene: Scene) -> str:
-    if not scene.plan.is_timed:
-        return ""
-    first, last = map(scene.moment, scene.day)
-    return f" Timelines run from {first} to {last}. Tall: serving. Low: driving. Thin: waiting."
-
-
-def _timeline_cells(scene: Scene, route: RouteDetails) -> str:
-    first, last = scene.day
+def _timeline(scene: Scene, route: RouteDetails) -> str:
+    first, last = scene.time_span
     scale, bars = TIMELINE_WIDTH / (last - first), []
     for kind, start, end in route.activities():
         left, height = scale * (start - first), _BAR_HEIGHTS[kind]
@@ -240,11 +231,10 @@ def _timeline_cells(scene: Scene, route: RouteDetails) -> str:
             f'<path opacity="{0.45 if kind == DRIVING else 1}" '
             f'd="M{left:.1f} {(PROFILE_HEIGHT - height) / 2}'
             f'h{max(scale * (end - start), 1):.1f}v{height}H{left:.1f}Z">'
-            f"<title>{kind} from {scene.moment(start)} to {scene.moment(end)}</title></path>"
+            f"<title>{kind} from {scene.format_time(start)} to {scene.format_time(end)}</title></path>"
         )
-    ends = (scene.moment(route.visits[0].start), scene.moment(route.visits[-1].arrival))
-    return (
-        "".join(f'<td class="number">{time}</td>' for time in ends)
-        + f'<td><svg class="profile" width="{TIMELINE_WIDTH}" height="{PROFILE_HEIGHT}">'
-        f"{''.join(bars)}</svg></td>"
-    )
+    return _small_chart(TIMELINE_WIDTH, "".join(bars))
+
+
+def _small_chart(width: int, shapes: str) -> str:
+    return f'<svg class="profile" width="{width}" height="{PROFILE_HEIGHT}">{shapes}</svg>'

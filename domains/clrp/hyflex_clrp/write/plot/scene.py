@@ -75,17 +75,17 @@ class Scene:
         return " to ".join(map(format_value, sorted({min(capacities), max(capacities)})))
 
     @functools.cached_property
-    def day(self) -> tuple[float, float]:
+    def time_span(self) -> tuple[float, float]:
         """The times of the first departure and the last return."""
         first = min(route.visits[0].start for route in self.plan.routes)
         last = max(route.visits[-1].arrival for route in self.plan.routes)
         return first, last if last > first else first + 1
 
-    def moment(self, time: float) -> str:
+    def format_time(self, time: float) -> str:
         instance = self.plan.instance
         return instance.format_time(round(time)) if instance.clock else rounded(time)
 
-    def length(self, distance: float) -> str:
+    def format_distance(self, distance: float) -> str:
         return f"{rounded(distance)} {self.plan.instance.distance_unit}".rstrip()
 
 

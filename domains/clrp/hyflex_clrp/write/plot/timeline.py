@@ -18,7 +18,7 @@ _BAR_STYLES = {DRIVING: (0.22, 0.45), WAITING: (0.05, 1.0), SERVING: (0.5, 1.0)}
 
 def draw_timeline(axes: Axes, scene: Scene) -> None:
     """Draw a row for each route. If there are few stops, name them and draw their windows."""
-    plan, (first, last) = scene.plan, scene.day
+    plan, (first, last) = scene.plan, scene.time_span
     min_width, margin = (last - first) / 600, (last - first) / 50
     for kind, (height, alpha) in _BAR_STYLES.items():
         bars, colours = [], []
