@@ -1,4 +1,4 @@
-"""The command group: finds subcommands, and turns errors into messages and exit codes."""
+"""The command group, which finds subcommands and turns errors into messages and exit codes."""
 
 from __future__ import annotations
 
@@ -11,81 +11,73 @@ from typing import Any, cast
 import click
 
 from hyflex_py import HyflexError, InputError, __version__, did_you_mean
-from hyflex_py.cli.common import EXIT_BAD_INPUT, EXIT_BY_SIGNAL, EXIT_FAULT, EXIT_INTERRUPTED
-from hyflex_py.core.errors import escape_controls
+from hyflex_py.cli.streams import warn
 from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.core.system.overwrite_guard import track_inputs
-from hyflex_py.core.system.signals import InterruptHandler, signals_as_ctrl_c
+from hyflex_py.core.system.signals import signals_as_ctrl_c
 
-# Each is the `command` of a module in this package, imported only when needed.
-BUILT_IN = {
-    "run": "run",
-    "check": "check",
-    "plot": "plot",
-    "list": "list",
-    "experiment": "experiment",
-    "report": "report",
-    "tune": "tune",
-    "fetch": "fetch",
-    "new": "new",
-}
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+EXIT_FAULT = 3
+EXIT_INTERRUPTED = 130
+EXIT_BY_SIGNAL = 128  # The number of the signal is added, as a shell does.
+
+# Each is the `command` of a module in `commands/`, which is imported only when it is needed.
+BUILT_IN = ("run", "check", "plot", "list", "experiment", "report", "tune", "fetch", "new")
 
 
 class Application(click.Group):
-    """The built-in commands, then those of plugins."""
+    """The built-in commands, followed by those of plugins."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         added = [entry.name for entry in registry_for().of("command")]
         return list(dict.fromkeys([*BUILT_IN, *added]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        command: Any
         if cmd_name in BUILT_IN:
-            command = importlib.import_module(f"hyflex_py.cli.commands.{BUILT_IN[cmd_name]}").command
-        elif cmd_name in self.list_commands(ctx):
-            command = registry_for().find("command", cmd_name)
-        else:
-            hint = did_you_mean(cmd_name, self.list_commands(ctx))
-            raise InputError(f"unknown command '{cmd_name}'. {hint}")
-        return cast(click.Command, command)
+            module = importlib.import_module(f"hyflex_py.cli.commands.{cmd_name}")
+            return cast(click.Command, module.command)
+        if cmd_name not in (known := self.list_commands(ctx)):
+            raise InputError(f"unknown command '{cmd_name}'. {did_you_mean(cmd_name, known)}")
+        return cast(click.Command, registry_for().find("command", cmd_name))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta["debug"] = "--debug" in args  # Accepted anywhere on the line.
+        ctx.meta["debug"] = "--debug" in args  # It is accepted anywhere on the line.
         return super().parse_args(ctx, [arg for arg in args if arg != "--debug"])
 
     def invoke(self, ctx: click.Context) -> Any:
-        with signals_as_ctrl_c() as interruption, track_inputs():
+        with signals_as_ctrl_c() as interrupt, track_inputs():
             try:
-                return self._invoke(ctx, interruption)
+                return super().invoke(ctx)
+            except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+                raise
             except SystemExit as ending:
-                if ending.code == EXIT_INTERRUPTED and interruption.received:
-                    ending.code = EXIT_BY_SIGNAL + interruption.received
-                raise
+                code = ending.code
+            except (KeyboardInterrupt, Exception) as error:
+                # A library that is interrupted while it loads may raise another error instead.
+                code = _report(error, interrupt.raised, ctx.meta["debug"])
+            if code == EXIT_INTERRUPTED and interrupt.received:
+                code = EXIT_BY_SIGNAL + interrupt.received
+            raise SystemExit(code)
 
-    def _invoke(self, ctx: click.Context, interruption: InterruptHandler) -> Any:
-        try:
-            return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
-            raise
-        except (KeyboardInterrupt, Exception) as error:
-            # A library that is interrupted while it loads may raise another error in its place.
-            if isinstance(error, KeyboardInterrupt) or interruption.raised:
-                click.echo("Interrupted.", err=True)
-                raise SystemExit(EXIT_INTERRUPTED) from None
-            if ctx.meta["debug"]:
-                raise
-            message = str(error)
-            if not isinstance(error, HyflexError):
-                message = f"{type(error).__name__}: {error} (--debug shows where)"
-            click.echo(f"Error: {escape_controls(message)}", err=True)
-            ctx.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAULT)
+
+def _report(error: BaseException, interrupted: bool, debug: bool) -> int:
+    """Print the message for an error, and return its exit code."""
+    if interrupted or isinstance(error, KeyboardInterrupt):
+        warn("Interrupted.")
+        return EXIT_INTERRUPTED
+    if debug:
+        raise error
+    unexpected = f"{type(error).__name__}: {error} (--debug shows where)"
+    warn(f"Error: {error if isinstance(error, HyflexError) else unexpected}")
+    return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAULT
 
 
 @click.group(cls=Application, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="hyflex-py")
-@click.option("--debug", is_flag=True, expose_value=False, help="Show a traceback on errors.")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show the traceback of an error.")
 def hyflex() -> None:
-    """Hyperheuristic search across problem domains."""
+    """Solve optimisation problems with hyperheuristics, and compare search strategies."""
 
 
 def main() -> None:

@@ -1,102 +1,76 @@
-"""Where a command's tables go: the terminal, or files in other formats."""
+"""Sends a command's tables to the terminal, or to files in other formats."""
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
 
 import click
 
 from hyflex_py import InputError
-from hyflex_py.core.errors import escape_controls
-from hyflex_py.core.system.overwrite_guard import peek_bytes, refuse_if_input
-from hyflex_py.files import atomic_path, require_writable
+from hyflex_py.cli.options import Decorator
+from hyflex_py.cli.output import write_files
+from hyflex_py.core.system.overwrite_guard import peek_bytes
+from hyflex_py.files import atomic_path, is_same_file, require_writable
 
-T = TypeVar("T", str, Path)
-
-STANDARD_OUTPUT = "-"
+_STDOUT = "-"
 _SQLITE_HEADER = b"SQLite format 3\0"
-# How the documents of reports, tuning and the competition begin.
-_OPENINGS = {
+# How the documents of `report`, `tune` and `chesc` begin, in this version and in earlier ones.
+_SIGNATURES = {
     "csv": rb"(\xef\xbb\xbf)?study,domain,group,instance,configuration,",
     "html": rb'<!DOCTYPE html>\n<html lang="en"><head>.*</title><style>\nbody \{ font: 15px',
     "json": rb'\{\n "(strategy": \{|year": \d+,\n "entrants|name": [^\n]*\n "points)',
     "latex": rb"% Needs \\usepackage\{booktabs",
 }
-_OPENING_BYTES = 4096
+_SIGNATURE_BYTES = 4096
 
 
-def format_option(name: str, what: str) -> Callable[..., Any]:
-    """A flag for a format, which goes to standard output unless it is given a file."""
-    return click.option(
-        f"--{name}", metavar="[FILE]", is_flag=False, flag_value=STANDARD_OUTPUT, help=what
-    )
+def format_option(name: str, help: str) -> Decorator:
+    """Return the flag for "csv", "html", "json" or "latex". Without a file it prints the format."""
+    return click.option(f"--{name}", metavar="[FILE]", is_flag=False, flag_value=_STDOUT, help=help)
 
 
 class Documents:
-    """The formats that were asked for. Making one refuses the files that must not be written."""
+    """The formats that a user asked for. Making one refuses the files that must not be written.
 
-    def __init__(self, formats: Mapping[str, str | None], inputs: Iterable[Path | None]) -> None:
-        self._targets = {name: target for name, target in formats.items() if target is not None}
-        read = [path for path in inputs if path]
-        taken: dict[object, str] = {}
-        for name, target in self._targets.items():
-            path = None if target == STANDARD_OUTPUT else Path(target).resolve()
-            if (other := taken.setdefault(path, name)) != name:
-                raise InputError(f"--{other} and --{name} need different files")
-            if path is not None:
-                require_writable(Path(target), read)
-                _require_earlier_document(Path(target), name)
+    Args:
+        formats: The value of each `format_option`, by its name.
+        inputs: Files that must not be overwritten, besides those that the command has read.
+    """
+
+    def __init__(self, formats: Mapping[str, str | None], inputs: Iterable[str | Path]) -> None:
+        targets = {name: target for name, target in formats.items() if target is not None}
+        for first, second in itertools.combinations(targets, 2):
+            if is_same_file(targets[first], targets[second]):
+                raise InputError(f"--{first} and --{second} need different files")
+        self._printed = next((name for name in targets if targets[name] == _STDOUT), None)
+        self._files = {name: Path(targets[name]) for name in targets if name != self._printed}
+        protected = list(inputs)
+        for name, path in self._files.items():
+            require_writable(path, protected)
+            _refuse_foreign_file(path, name)
 
     def deliver(self, source: object, terminal: Callable[[], str]) -> None:
-        """Write what the source's method of each format's name returns, and print the tables."""
+        """Write the text of `source.html()` and so on, and print that of `terminal()`."""
 
-        def write(name: str, target: str) -> None:
-            content = getattr(source, name)().encode()
-            if target == STANDARD_OUTPUT:
-                click.echo(content, nl=False)
-            else:
-                with atomic_path(Path(target)) as scratch:
-                    scratch.write_bytes(content)
+        def write(name: str, path: Path) -> None:
+            with atomic_path(path) as scratch:
+                scratch.write_bytes(getattr(source, name)().encode())
 
-        targets = self._targets.items()
-        written, errors = write_each((to, partial(write, name, to)) for name, to in targets)
-        if STANDARD_OUTPUT not in self._targets.values():
-            click.echo(terminal(), nl=False)
-        report_writes([f"Wrote {it}" for it in written if it != STANDARD_OUTPUT], errors)
-
-
-def write_each(writers: Iterable[tuple[T, Callable[[], None]]]) -> tuple[list[T], list[Exception]]:
-    """Try them all. Returns the targets that were written, and the others' errors."""
-    written, errors = [], []
-    for target, write in writers:
         try:
-            if target != STANDARD_OUTPUT:
-                refuse_if_input(Path(target))  # A plugin may have read it during the search.
-            write()
-        except Exception as error:
-            errors.append(error)
-        else:
-            written.append(target)
-    return written, errors
+            text = getattr(source, self._printed)().encode() if self._printed else terminal()
+            click.echo(text, nl=False)
+        finally:
+            write_files((path, partial(write, name)) for name, path in self._files.items())
 
 
-def report_writes(notes: Iterable[str], errors: list[Exception]) -> None:
-    """Print the notes and the errors, but raise the gravest."""
-    errors = sorted(errors, key=lambda error: not isinstance(error, InputError))
-    for line in (*notes, *(f"Error: {error}" for error in errors[:-1])):
-        click.echo(escape_controls(line), err=True)
-    if errors:
-        raise errors[-1]
-
-
-def _require_earlier_document(path: Path, name: str) -> None:
-    """In `report STORE --csv rival.csv` the flag takes the file that was meant as an input."""
-    opening = peek_bytes(path, _OPENING_BYTES)
-    if opening and not re.match(_OPENINGS[name], opening, re.DOTALL):
+def _refuse_foreign_file(path: Path, name: str) -> None:
+    """Protect a file that was meant as an input, as in `report STORE --csv rival.csv`."""
+    head = peek_bytes(path, _SIGNATURE_BYTES)
+    if head and not re.match(_SIGNATURES[name], head, re.DOTALL):
         what = "a store" if is_database(path) else f"not a file that --{name} wrote"
         raise InputError(
             f"cannot write {path}: it is {what}; give --{name} another file, "

@@ -1,14 +1,14 @@
-"""The parts of an HTML page that needs no other file and no script."""
+"""Builds HTML that needs no other file and no script."""
 
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from hyflex_py.experiments.report.tables.summaries import Table
+from hyflex_py.rendering.table import Table, format_cells
 from hyflex_py.text import one_line
 
-MOST_OPEN_ROWS = 40
+MAX_UNFOLDED_ROWS = 40
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2128; background: #fff;
@@ -21,72 +21,73 @@ summary { cursor: pointer; color: #0861a8 } svg { width: 100%; height: auto }
 table { border-collapse: collapse; font-size: .88rem; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .65rem; text-align: right; white-space: nowrap }
 th { position: sticky; top: 0; background: #e9eef3 } tr:nth-child(even) { background: #f6f8fa }
-.names1 :is(th, td):nth-child(1), .names2 :is(th, td):nth-child(-n+2),
-.names3 :is(th, td):nth-child(-n+3) { text-align: left; white-space: normal }
 tr.marked { font-weight: 600; background: #fff3c4 }
 @media print { .scroll { max-height: none } nav { display: none } }
 """
+# A table has the class "text2" if its second column holds text and not numbers.
+_STYLE += ", ".join(f".text{column} :is(th, td):nth-child({column})" for column in range(1, 13))
+_STYLE += " { text-align: left; white-space: normal }\n"
 
 
-def page_of(title: str, notes: Sequence[str], parts: Sequence[tuple[str, str]]) -> str:
-    """A page of these parts, each a title and its HTML."""
-    return "\n".join(
-        [
-            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{escaped(title)}</title><style>{_STYLE}</style></head><body>",
-            *sections_of(title, notes, parts, linked=True),
-            "</body></html>\n",
-        ]
+def render_page(
+    title: str, notes: Iterable[str], sections: Iterable[tuple[str, str]], embedded: bool = False
+) -> str:
+    """Return a page with its title, notes and sections, or if `embedded` a cell for a notebook.
+
+    A section is a heading and its HTML. One that has no HTML is left out.
+    """
+    parts = [element("h1", title), *(element("p", note) for note in notes)]
+    links: list[str] = []
+    bodies: list[str] = []
+    for number, (heading, body) in enumerate(sections):
+        if body:
+            links.append(element("a", heading, f' href="#part{number}"'))
+            bodies += element("h2", heading, f' id="part{number}"'), body
+    if embedded:
+        return embed([*parts, *bodies])
+    head = (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"{element('title', title)}<style>{_STYLE}</style></head><body>"
     )
+    return "\n".join([head, *parts, f"<nav>{''.join(links)}</nav>", *bodies, "</body></html>\n"])
 
 
-def sections_of(
-    title: str, notes: Sequence[str], parts: Sequence[tuple[str, str]], linked: bool
-) -> list[str]:
-    """Empty parts are left out."""
-    sections = [(name, body) for name, body in parts if body]
-    links = (f'<a href="#part{at}">{escaped(name)}</a>' for at, (name, _) in enumerate(sections))
-    return [
-        f"<h1>{escaped(title)}</h1>",
-        *(f"<p>{escaped(note)}</p>" for note in notes),
-        f"<nav>{''.join(links)}</nav>" if linked else "",
-        *(
-            f'<h2 id="part{at}">{escaped(name)}</h2>\n{body}'
-            for at, (name, body) in enumerate(sections)
-        ),
-    ]
-
-
-def fragment_of(parts: Sequence[str]) -> str:
-    """HTML for a place in another page, whose own style it leaves alone."""
+def embed(parts: Iterable[str]) -> str:
+    """Return HTML for a place in another page, whose own style it leaves alone."""
     style = f".hyflex {{ color: #1c2128; background: #fff; padding: .5rem 1rem; {_STYLE} }}"
     return "\n".join([f'<div class="hyflex"><style>{style}</style>', *parts, "</div>"])
 
 
-def escaped(text: str) -> str:
-    return html.escape(one_line(text))
+def element(tag: str, text: str, attributes: str = "") -> str:
+    """Return an element that holds this text, escaped."""
+    return f"<{tag}{attributes}>{html.escape(one_line(text))}</{tag}>"
 
 
-def as_note(text: str) -> str:
-    return f'<p class="note">{escaped(text)}</p>' if text else ""
+def render_note(text: str) -> str:
+    return element("p", text, ' class="note"') if text else ""
 
 
 def folded(summary: str, body: str) -> str:
-    return f"<details><summary>{escaped(summary)}</summary>{body}</details>\n"
+    """Return HTML that stays hidden until the reader clicks on its summary."""
+    return f"<details>{element('summary', summary)}{body}</details>\n"
 
 
-def as_table(table: Table) -> str:
-    marked = None if table.marked is None else table.rows[table.marked]
+def render_table(table: Table) -> str:
+    """Return the table under its note. A long table is folded."""
+    rows, numeric = format_cells(table)
+    classes = " ".join(f"text{column}" for column, right in enumerate(numeric, 1) if not right)
 
-    def row(tag: str, cells: Sequence[str]) -> str:
-        start = '<tr class="marked">' if cells is marked else "<tr>"
-        return start + "".join(f"<{tag}>{escaped(cell)}</{tag}>" for cell in cells) + "</tr>\n"
+    def render_row(tag: str, cells: Sequence[str], highlighted: bool = False) -> str:
+        start = '<tr class="marked">' if highlighted else "<tr>"
+        return start + "".join(element(tag, cell) for cell in cells) + "</tr>\n"
 
-    body = (
-        f'<div class="scroll"><table class="names{table.labels}">'
-        f"<thead>{row('th', table.columns)}</thead>"
-        f"<tbody>{''.join(row('td', cells) for cells in table.rows)}</tbody></table></div>"
+    body = (render_row("td", row, index == table.highlighted_row) for index, row in enumerate(rows))
+    markup = (
+        f'<div class="scroll"><table class="{classes}">'
+        f"<thead>{render_row('th', table.columns)}</thead>"
+        f"<tbody>{''.join(body)}</tbody></table></div>"
     )
-    long = len(table.rows) > MOST_OPEN_ROWS
-    return as_note(table.note) + (folded(f"Show {len(table.rows):,} rows", body) if long else body)
+    if len(rows) > MAX_UNFOLDED_ROWS:
+        markup = folded(f"Show {len(rows):,} rows", markup)
+    return render_note(table.note) + markup

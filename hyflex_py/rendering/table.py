@@ -39,3 +39,8 @@ def format_cells(table: Table, max_rows: int | None = None) -> tuple[list[list[s
     rows = [[one_line(format_value(cell)) for cell in row] for row in table.rows[:max_rows]]
     columns = zip(table.columns, *rows, strict=True)
     return rows, [all(map(_NUMERIC.fullmatch, cells)) for _, *cells in columns]
+
+
+def format_fixed(value: float | None, decimals: int, mark: str = "") -> str:
+    """Return a cell with a fixed number of decimals, or the sign for a missing value."""
+    return MISSING if value is None else f"{value:z.{decimals}f}{mark}"

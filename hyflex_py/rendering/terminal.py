@@ -1,60 +1,52 @@
-"""A report as plain text and as CSV."""
+"""Lays out tables for the terminal, with rich."""
 
 from __future__ import annotations
 
-import csv
-import io
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from rich.cells import cell_len
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
 
-from hyflex_py.experiments.report.tables.summaries import Table
-from hyflex_py.experiments.storage.records import COLUMNS, Record
+from hyflex_py.rendering.table import Table, format_cells
 from hyflex_py.text import one_line
 
-TERMINAL_ROWS = 150
-NOTE_WIDTH = 100
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
+TEXT_WIDTH = 100
 
 
-def as_terminal(notes: Sequence[str], tables: Iterable[Table], full: bool) -> str:
-    return "\n\n".join([*(_plain_table(table, full) for table in tables), _wrapped(*notes)]) + "\n"
+def lay_out(table: Table, max_rows: int | None, wrap: bool) -> RichTable:
+    """Return the first rows for rich to print. With `wrap`, a cell may take several lines."""
+    rows, numeric = format_cells(table, max_rows)
+    layout = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading, is_numeric in zip(table.columns, numeric, strict=True):
+        title = Text(one_line(heading))
+        layout.add_column(title, justify="right" if is_numeric else "left", overflow="fold")
+    if table.highlighted_row is not None:
+        rows = [[*row, "<--" * (index == table.highlighted_row)] for index, row in enumerate(rows)]
+    if not wrap:  # Rich lays out one tall cell for each column three times as fast.
+        rows = [["\n".join(column) for column in zip(*rows, strict=True)]]
+    for row in rows:
+        layout.add_row(*map(Text, row))
+    return layout
 
 
-def _plain_table(table: Table, full: bool) -> str:
-    shown = table.rows if full else table.rows[:TERMINAL_ROWS]
-    rows = [[one_line(cell) for cell in row] for row in (table.columns, *shown)]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
+def render_text(notes: Sequence[str], tables: Iterable[Table], max_rows: int | None = None) -> str:
+    """Return the tables and then the notes as plain text, in which each row is one line."""
+    blocks = [_table_text(table, max_rows) for table in tables]
+    return "\n\n".join([*blocks, "\n".join(map(_wrap, notes))]) + "\n"
 
-    def padded(cell: str, column: int) -> str:
-        padding = " " * (widths[column] - cell_len(cell))
-        return cell + padding if column < table.labels else padding + cell
 
-    lines = ["  ".join(map(padded, row, range(len(row)))).rstrip() for row in rows]
-    if table.marked is not None:
-        lines[table.marked + 2] += "  <--"
-    if hidden := len(table.rows) - len(shown):
+def _table_text(table: Table, max_rows: int | None) -> str:
+    console = Console(width=sys.maxsize)
+    rendered = console.render_lines(lay_out(table, max_rows, wrap=False), pad=False)
+    lines = ["".join(segment.text for segment in line).rstrip() for line in rendered]
+    if hidden := len(table.rows) - len(table.rows[:max_rows]):
         lines.append(f"... and {hidden:,} more rows, which --full shows.")
-    return "\n".join(filter(None, [one_line(table.title), *lines, _wrapped(table.note)]))
+    return "\n".join(filter(None, [one_line(table.title), *lines, _wrap(table.note)]))
 
 
-def _wrapped(*notes: str) -> str:
-    return "\n".join(textwrap.fill(note, NOTE_WIDTH, break_on_hyphens=False) for note in notes)
-
-
-def as_csv(records: Iterable[Record]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(COLUMNS)
-    writer.writerows([_inert(record[column]) for column in COLUMNS] for record in records)
-    return text.getvalue()
-
-
-def _inert(value: object) -> object:
-    """An apostrophe keeps a spreadsheet from taking a name for a formula."""
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
-        return f"'{value}"
-    return value
+def _wrap(note: str) -> str:
+    return textwrap.fill(one_line(note), TEXT_WIDTH, break_on_hyphens=False)

@@ -65,9 +65,11 @@ def test_only_asking_for_a_faulty_plugin_fails(beside_faulty_packages, selector,
 def test_all_that_ships_loads_and_is_described():
     listing = json.loads(hyflex("list", "--json").stdout)
     assert listing.pop("broken") == []
-    assert [it["name"] for items in listing.values() for it in items if not it["summary"]] == []
+    assert [
+        plugin for plugins in listing.values() for plugin in plugins if not plugin["summary"]
+    ] == []
     (ils,) = (loop for loop in listing["loops"] if loop["name"] == "ils")
-    assert [(it["name"], it["default"]) for it in ils["parameters"]] == [("patience", 7)]
+    assert [(field["name"], field["default"]) for field in ils["parameters"]] == [("patience", 7)]
 
 
 @pytest.mark.parametrize("arguments", ["--help", "list", "run --help"])

@@ -251,4 +251,4 @@ def test_no_escape_code_from_a_file_reaches_the_terminal(name, text, command, ca
     with caplog.at_level("INFO", "hyflex"):
         outcome = CliRunner().invoke(hyflex, [*command.split(), name], color=True)
     shown = outcome.output + caplog.text
-    assert "[2J" in shown and not any(it in shown for it in ("\x1b[2J", "\x9b", "\u202e"))
+    assert "[2J" in shown and not any(code in shown for code in ("\x1b[2J", "\x9b", "\u202e"))

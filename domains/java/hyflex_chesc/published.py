@@ -1,4 +1,4 @@
-"""The medians that others published, each of 31 runs. The files have a column for each method.
+"""The median costs that others published, each of 31 runs. A file has a column for each method.
 
 - `chesc_2011.csv`: the twenty entrants of CHeSC 2011 (Ochoa et al. 2012), in competition order.
 - `study_2015.csv`: six methods on all 98 instances (Adriaensen, Ochoa and Nowé 2015).
@@ -13,7 +13,7 @@ from importlib.resources import files
 
 from hyflex_py import InputError
 
-# A cost by the instance's name.
+# A median cost for each instance, by names such as "sat-3".
 Medians = Mapping[str, float]
 
 COMPETITION, STUDY = 2011, 2015
@@ -23,14 +23,14 @@ _RERUN_IN_2015 = ("FS-ILS", "NR-FS-ILS", "Adap-HH", "EPH")
 
 
 def published_medians(year: int) -> dict[str, Medians]:
-    """Each method's medians."""
+    """Return the medians of each method in the table of 2011 or of 2015."""
     if year not in _FILES:
         raise InputError(f"there are results of {COMPETITION} and {STUDY}, not of {year}")
     return _read(_FILES[year])
 
 
 def later_methods() -> dict[str, Medians]:
-    """Five methods that were run on the competition's instances after it."""
+    """Return the medians of five methods that were run on the competition's instances after it."""
     study = published_medians(STUDY)
     return _read("ts_ils.csv") | {f"{name} (2015 rerun)": study[name] for name in _RERUN_IN_2015}
 

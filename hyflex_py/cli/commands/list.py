@@ -11,102 +11,94 @@ from typing import Any
 
 import click
 
-from hyflex_py.cli.common import plugin_option, stdout_to_stderr
+from hyflex_py.cli.instances import as_flag
+from hyflex_py.cli.options import plugin_option
+from hyflex_py.cli.streams import echo, stdout_to_stderr
 from hyflex_py.core.contracts.conversion import as_data, as_text
 from hyflex_py.core.contracts.parameters import parameters_of
-from hyflex_py.core.errors import escape_controls
 from hyflex_py.core.loading.registry import Entry, Registry, registry_for
+from hyflex_py.text import one_line
 
-SECTIONS = ("domain", "selector", "acceptor", "loop", "heuristic")
+ROLES = ("domain", "selector", "acceptor", "loop", "heuristic")
 NAME_WIDTH = 24
 
 
 @click.command("list")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
 @plugin_option
 def command(as_json: bool, plugins: tuple[str, ...]) -> None:
-    """List domains and strategies, with their parameters."""
+    """List the domains and strategies, with their parameters."""
     with stdout_to_stderr():
-        listing = catalogue(registry_for(plugins))
+        registry = registry_for(plugins)
+        listing = {
+            f"{role}s": [_describe(entry, registry) for entry in registry.of(role)]
+            for role in ROLES
+        }
+    listing["broken"] = [
+        {"name": plugin.name, "package": plugin.origin, "error": plugin.error}
+        for plugin in registry.broken
+    ]
     if as_json:
         click.echo(json.dumps(listing, indent=1, default=str))
         return
-    for role in SECTIONS:
+    for role in ROLES:
         if listing[f"{role}s"]:
             _print_section(role, listing[f"{role}s"])
-    if listing["broken"]:
+    if registry.broken:
         click.secho("Broken plugins", bold=True, fg="red")
-        for item in listing["broken"]:
-            click.echo(escape_controls(f"  {item['name']} ({item['package']}): {item['error']}"))
-
-
-def catalogue(registry: Registry) -> dict[str, list[dict[str, Any]]]:
-    """Everything registered, as JSON data."""
-    listing = {
-        f"{role}s": [_describe(entry, registry) for entry in registry.of(role)] for role in SECTIONS
-    }
-    listing["broken"] = [
-        {"name": broken.name, "package": broken.origin, "error": broken.error}
-        for broken in registry.broken
-    ]
-    return listing
+        for plugin in registry.broken:
+            echo(f"  {plugin.name} ({plugin.origin}): {plugin.error}")
 
 
 def _describe(entry: Entry, registry: Registry) -> dict[str, Any]:
-    namesakes = [
-        other
-        for other in registry.of(entry.role)
-        if {*other.names} & {*entry.names} and other.shipped == entry.shipped
-    ]
+    others = (other for other in registry.of(entry.role) if other is not entry)
+    namesakes = [other for other in others if {*other.names} & {*entry.names}]
     return {
         "name": entry.name,
         "aliases": list(getattr(entry.value, "aliases", ())),
         "summary": inspect.cleandoc(entry.value.__doc__ or "").partition("\n")[0],
         "package": entry.origin,
-        "clashes_with": [other.origin for other in namesakes if other is not entry],
+        "clashes_with": [other.origin for other in namesakes if other.shipped == entry.shipped],
         "parameters": [
             {
-                "name": it.name,
-                "default": as_data(it.default),
-                "help": it.help,
-                "choices": list(it.choices),
+                "name": name,
+                "default": as_data(field.default),
+                "help": field.help,
+                "choices": field.choices,
             }
-            for it in parameters_of(entry.value).values()
+            for name, field in parameters_of(entry.value).items()
         ],
     }
 
 
-def _print_section(role: str, items: list[dict[str, Any]]) -> None:
+def _print_section(role: str, plugins: list[dict[str, Any]]) -> None:
     click.secho("Added heuristics" if role == "heuristic" else f"{role.capitalize()}s", bold=True)
-    for position, item in enumerate(items):
-        _print_row(f"  {item['name']}", _headline(item), fg="cyan")
-        parameters = item["parameters"]
-        if role == "domain":
-            for earlier in items[:position]:
-                shared = earlier["parameters"]
-                if len(shared) > 1 and all(it in parameters for it in shared):
-                    _print_row("", f"It takes the options of {earlier['name']}.")
-                    parameters = [it for it in parameters if it not in shared]
-        for it in parameters:
-            flag = "--" + it["name"].replace("_", "-")
-            setting = flag if role == "domain" else f"{it['name']}={as_text(it['default'])}"
-            _print_row(f"    {setting}", it["help"], dim=True)
+    for position, plugin in enumerate(plugins):
+        _print_row(f"  {plugin['name']}", _headline(plugin), fg="cyan")
+        parameters = plugin["parameters"]
+        for earlier in plugins[:position] if role == "domain" else ():
+            shared = earlier["parameters"]
+            if len(shared) > 1 and all(parameter in parameters for parameter in shared):
+                _print_row("", f"It takes the options of {earlier['name']}.")
+                parameters = [parameter for parameter in parameters if parameter not in shared]
+        for parameter in parameters:
+            name, default = parameter["name"], as_text(parameter["default"])
+            usage = as_flag(name) if role == "domain" else f"{name}={default}"
+            _print_row(f"    {usage}", parameter["help"], dim=True)
     click.echo()
 
 
-def _headline(item: dict[str, Any]) -> str:
-    notes = [f"also {alias}" for alias in item["aliases"]]
-    if item["package"] != "hyflex-py" or item["clashes_with"]:
-        notes.append(f"from {item['package']}")
-    notes += [f"NAME CLASH with {origin}" for origin in item["clashes_with"]]
-    return f"{item['summary']} ({'; '.join(notes)})" if notes else str(item["summary"])
+def _headline(plugin: dict[str, Any]) -> str:
+    notes = [f"also {alias}" for alias in plugin["aliases"]]
+    if plugin["package"] != "hyflex-py" or plugin["clashes_with"]:
+        notes.append(f"from {plugin['package']}")
+    notes += [f"NAME CLASH with {origin}" for origin in plugin["clashes_with"]]
+    return f"{plugin['summary']} ({'; '.join(notes)})" if notes else str(plugin["summary"])
 
 
 def _print_row(name: str, text: str, **style: Any) -> None:
-    """Two columns, the second wrapped on a terminal. In a pipe each row stays one line."""
-    name, text = escape_controls(name), escape_controls(text)
-    lines = [text]
-    if sys.stdout.isatty():
-        lines = textwrap.wrap(text, max(30, shutil.get_terminal_size().columns - NAME_WIDTH - 2))
+    """Print two columns. The second is wrapped on a terminal, and stays one line in a pipe."""
+    width = max(30, shutil.get_terminal_size().columns - NAME_WIDTH - 2)
+    lines = textwrap.wrap(one_line(text), width if sys.stdout.isatty() else sys.maxsize)
     text = ("\n" + " " * (NAME_WIDTH + 1)).join(lines)
-    click.echo(f"{click.style(name.ljust(NAME_WIDTH), **style)} {text}".rstrip())
+    click.echo(f"{click.style(one_line(name).ljust(NAME_WIDTH), **style)} {text}".rstrip())

@@ -1,1 +1,1 @@
-"""Turns a store into tables, tests and pictures."""
+"""Compares the runs in a store: `analysis/` computes, `tables/` and `figures/` present."""

@@ -1,107 +1,106 @@
-"""A report in each of its formats."""
+"""Assembles a report from its notes, tables and figures, and gives it in each format."""
 
 from __future__ import annotations
 
 import contextlib
-from collections import defaultdict
+import csv
+import io
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from attrs import evolve
-
 from hyflex_py.core.errors import InputError
-from hyflex_py.experiments.report.analysis.comparison import CHESC, Analysis
-from hyflex_py.experiments.report.external_runs import Guests
-from hyflex_py.experiments.report.notes import (
-    note_on_superseded,
-    origins,
-    superseded,
-    warnings_on,
-)
-from hyflex_py.experiments.report.tables.summaries import Table, notes_on, tables_of
-from hyflex_py.experiments.report.tables.time_to_target import times_to_target
+from hyflex_py.experiments.report.analysis.comparison import Analysis
+from hyflex_py.experiments.report.analysis.instance_results import CHESC
+from hyflex_py.experiments.report.analysis.traces import Traces
+from hyflex_py.experiments.report.external_runs import ExternalRuns
+from hyflex_py.experiments.report.notes import checker_caveats, coverage_notes, provenance_notes
+from hyflex_py.experiments.report.tables import diagnostics, rankings, summaries
+from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES
 from hyflex_py.experiments.spec.section import error_prefix
-from hyflex_py.experiments.storage.records import StoreContents, read_contents
-from hyflex_py.experiments.storage.store import OK, Store, open_store
-from hyflex_py.rendering.html import fragment_of, page_of, sections_of
-from hyflex_py.rendering.latex import as_latex
-from hyflex_py.rendering.terminal import as_csv, as_terminal
-from hyflex_py.text import one_line
+from hyflex_py.experiments.storage.records import COLUMNS, StoreContents, read_contents
+from hyflex_py.experiments.storage.store import FAILED, Store, open_store
+from hyflex_py.rendering.html import render_page, render_table
+from hyflex_py.rendering.latex import render_latex
+from hyflex_py.rendering.table import Table
+from hyflex_py.rendering.terminal import render_text
+from hyflex_py.text import counted, guard_formula
+
+MAX_TERMINAL_ROWS = 150
 
 
 class Report:
-    """The runs of an open store and of CSV files, compared."""
+    """The comparison of the runs in an open store and in CSV files."""
 
     def __init__(
         self, store: Store | None, contents: StoreContents, scoring: str, files: Sequence[Path]
     ) -> None:
-        ranked = [record for record in contents.records if not record["superseded"]]
-        ranked = ranked or contents.records
-        guests = Guests(ranked if files else ())
-        for file in files:
-            guests.add(file)
-        self._store = store
-        self._records = contents.records + guests.records
-        self._superseded = [record for record in contents.records if record["superseded"]]
-        if ranked is contents.records:  # There is nothing newer to keep them from.
-            self._superseded = []
-        self.analysis = Analysis(ranked + guests.records, scoring)
-        self.notes = [
-            *notes_on(evolve(contents, records=self.analysis.records), self.analysis),
-            *note_on_superseded(self._superseded),
-            *warnings_on(contents),
-            *self._caveats(),
-            *guests.notes,
-        ]
+        # Superseded runs are ranked only if there are no newer ones.
+        current = [record for record in contents.records if not record["superseded"]]
+        ranked = current or contents.records
+        self._superseded = [run for run in contents.records if run["superseded"] and current]
+        self._completed = [run for run in contents.records if run["status"] != FAILED]
+        external = ExternalRuns(ranked, files)
+        self._records = contents.records + external.records
+        self._traces = Traces(store)
+        self.analysis = Analysis(ranked + external.records, scoring)
+        self.notes = list(coverage_notes(self.analysis, contents))
+        if self._superseded:
+            runs = counted(len(self._superseded), "run")
+            self.notes.append(f"Kept apart, and not ranked: {runs} of earlier code or data.")
+        self.notes += provenance_notes(self._completed, contents)
+        self.notes += *checker_caveats(self.analysis, self._traces), *external.notes
 
     @cached_property
     def tables(self) -> list[Table]:
-        tables = tables_of(self.analysis, times_to_target(self.analysis, self._store))
-        tables += [superseded(self._superseded), origins(self._records)]
+        """Every table that has rows, the most detailed first."""
+        analysis = self.analysis
+        tables = [
+            summaries.costs_by_instance(analysis),
+            summaries.gaps_by_set(analysis),
+            summaries.times_to_target(analysis, self._traces),
+            rankings.scores(analysis),
+            *(rankings.points_by_role(analysis, role) for role in STRATEGY_ROLES),
+            rankings.friedman_tests(analysis),
+            *map(rankings.wilcoxon_tests, analysis.tested),
+            diagnostics.failures(analysis.records),
+            diagnostics.superseded_runs(self._superseded),
+            diagnostics.provenance(self._completed),
+        ]
         return [table for table in tables if table.rows]
 
-    def _caveats(self) -> list[str]:
-        """What checkers took on trust, going by one run on each instance."""
-        domains: dict[str, dict[str, None]] = defaultdict(dict)
-        for contest in self.analysis.contests:
-            solved = (it for runs in contest.runs.values() for it in runs if it["status"] == OK)
-            run = next((it["run"] for it in solved if it["run"]), None)
-            result = self._store.result(run) if self._store else None
-            if result and result.get("caveat"):
-                domains[result["caveat"]][contest.domain] = None
-        return [one_line(f"On {', '.join(names)}: {it}") for it, names in domains.items()]
-
     def terminal(self, full: bool = False) -> str:
-        return as_terminal(self.notes, self.tables, full)
-
-    def csv(self) -> str:
-        return as_csv(self._records)
+        return render_text(self.notes, self.tables, None if full else MAX_TERMINAL_ROWS)
 
     def latex(self) -> str:
-        return as_latex(self.notes, self.tables)
+        return render_latex(self.notes, self.tables)
 
-    def html(self) -> str:
-        return page_of(*self._content())
-
-    def fragment(self) -> str:
-        """For a notebook's cell."""
-        return fragment_of(sections_of(*self._content(), linked=False))
-
-    def _content(self) -> tuple[str, list[str], list[tuple[str, str]]]:
-        from hyflex_py.experiments.report.figures.sections import (
-            parts_of,  # Matplotlib is slow to import.
+    def csv(self) -> str:
+        writer = csv.writer(text := io.StringIO())
+        writer.writerow(COLUMNS)
+        writer.writerows(
+            [guard_formula(run[column]) for column in COLUMNS] for run in self._records
         )
+        return text.getvalue()
+
+    def html(self, embedded: bool = False) -> str:
+        from hyflex_py.experiments.report.figures.sections import figure_sections
 
         title = ", ".join(dict.fromkeys(record["study"] for record in self._records))
-        return title, self.notes, parts_of(self.tables, self.analysis, self._store)
+        details, *overview = [(table.title, render_table(table)) for table in self.tables]
+        sections = [*overview, *figure_sections(self.analysis, self._traces), details]
+        return render_page(title, self.notes, sections, embedded)
+
+    def fragment(self) -> str:
+        """Return the HTML for a notebook's cell."""
+        return self.html(embedded=True)
 
 
 @contextlib.contextmanager
 def open_report(
     path: Path | None, study: str | None = None, scoring: str = CHESC, files: Sequence[Path] = ()
 ) -> Iterator[Report]:
-    """The report on a store, on CSV files of runs, or on both."""
+    """Give the report on a store, on CSV files of runs, or on both."""
     if path is None:
         yield Report(None, StoreContents([], 0, 0), scoring, files)
         return

@@ -6,39 +6,42 @@ import json
 import math
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from attrs import asdict, frozen
 
+from hyflex_py.core.contracts.conversion import as_text
 from hyflex_py.core.data.result import plain_number
+from hyflex_py.experiments.report.analysis import ALPHA
 from hyflex_py.experiments.storage.records import Record
-from hyflex_py.experiments.tuning.space import written
+from hyflex_py.rendering.table import MISSING, Table
 from hyflex_py.text import counted
 
-if TYPE_CHECKING:
-    from hyflex_py.experiments.report.analysis.comparison import InstanceResults
-
 DEFAULT, TUNED = "default", "tuned"
+TEST_STUDY = "test"
 
 
 @frozen(kw_only=True)
 class Tuning:
-    """The tuned setting, and how it did beside the default on instances that tuning never saw.
+    """The tuned setting, and how it compares with the default on instances it was not tuned on.
 
     Attributes:
-        strategy: Its "loop", "selector" and "acceptor", as `hyflex_py.run` takes them.
-        tuned: The value of each parameter that was varied.
-        default: Their values before.
+        strategy: The tuned "loop", "selector" and "acceptor", as `hyflex_py.run` takes them.
+        tuned: The tuned value of each parameter that was varied, by "role.name".
+        default: The values of the same parameters before tuning.
         better_in_training: Whether it beat the default on the training instances, with new seeds.
-        instances: For each test instance: "instance", "maximise", and the median costs "default"
-            and "tuned". A median is None if most runs gave no solution.
-        seeds: Runs behind each median.
-        wins: The pairs in which it is better. They are instances, or seeds if there is only one.
-        p: Of Wilcoxon's two-sided signed-rank test on those pairs.
-        better: Whether that test's ranks favour it.
-        failed: Test runs that failed or found no feasible solution. They count as the worst.
-        flags: Those that make `hyflex run` search as the tuned runs did.
-        new_runs: Runs that were not yet in the store.
+        instances: A dictionary for each test instance, with "instance", "maximise", and the median
+            costs "default" and "tuned". A median is None if most of its runs found no solution.
+        seeds: The number of runs behind each median.
+        wins: The number of test instances, or of seeds if there is only one, on which it is better.
+        ties: The number on which the two settings are equal.
+        losses: The number on which it is worse.
+        p: The p-value of Wilcoxon's two-sided signed-rank test on those pairs.
+        better: Whether the ranks of that test favour the tuned setting.
+        failed: The number of test runs without a feasible solution. They count as the worst.
+        flags: The flags with which `hyflex run` searches as the tuned runs did.
+        store: The file that holds all the runs.
+        new_runs: The number of runs that were not yet in the store.
     """
 
     strategy: dict[str, str]
@@ -59,44 +62,39 @@ class Tuning:
 
     @property
     def gained(self) -> bool:
-        """Whether it won the test significantly, or else both the test and the training."""
-        from hyflex_py.experiments.report.analysis.significance import ALPHA
-
-        ahead = self.better_in_training and self.wins > self.losses
-        return self.better and (ahead or self.p < ALPHA)
+        """Whether the tuned setting won the test significantly, or won both test and training."""
+        won_both = self.better_in_training and self.wins > self.losses
+        return self.better and (won_both or self.p < ALPHA)
 
     def json(self) -> str:
-        """The attributes and `gained` as JSON."""
-        facts = asdict(self) | {"store": str(self.store), "gained": self.gained}
-        return json.dumps(facts, indent=1) + "\n"
+        """Return the attributes and `gained` as JSON."""
+        attributes = asdict(self) | {"store": str(self.store), "gained": self.gained}
+        return json.dumps(attributes, indent=1) + "\n"
 
     def terminal(self) -> str:
-        """What `hyflex tune` prints."""
-        from hyflex_py.experiments.report.tables.summaries import Table
-        from hyflex_py.rendering.terminal import as_terminal
+        """Return the tables and the advice that `hyflex tune` prints."""
+        from hyflex_py.rendering.terminal import render_text
 
-        values = [(it, written(self.default[it]), written(self.tuned[it])) for it in self.tuned]
+        values = [(key, as_text(self.default[key]), as_text(self.tuned[key])) for key in self.tuned]
         medians = [
             (
                 row["instance"] + " (maximised)" * row["maximise"],
-                *("-" if row[it] is None else f"{row[it]:,.10g}" for it in (DEFAULT, TUNED)),
+                *(MISSING if row[key] is None else f"{row[key]:,.10g}" for key in (DEFAULT, TUNED)),
             )
             for row in self.instances
         ]
         title = f"On the test instances: medians of {counted(self.seeds, 'run')}"
         tables = [
-            Table("Parameters", "", ("parameter", DEFAULT, TUNED), values, 1),
-            Table(title, "", ("instance", DEFAULT, TUNED), medians, 1),
+            Table("Parameters", ("parameter", DEFAULT, TUNED), values),
+            Table(title, ("instance", DEFAULT, TUNED), medians),
         ]
         advice = "Keep the default, as the tuned setting showed no gain."
         if self.gained:
             advice = f"Use it with: {self.flags}"
-        report = f"hyflex report {shlex.quote(str(self.store))} --study test"
-        return f"{as_terminal(self._notes(), tables, True)}\n{advice}\nMore: {report}\n"
+        report = f"hyflex report {shlex.quote(str(self.store))} --study {TEST_STUDY}"
+        return f"{render_text(self._notes(), tables)}\n{advice}\nMore: {report}\n"
 
     def _notes(self) -> list[str]:
-        from hyflex_py.experiments.report.analysis.significance import ALPHA
-
         pairs = self.wins + self.ties + self.losses
         verdict = "That does not show a difference"
         if self.p < ALPHA:
@@ -115,25 +113,21 @@ class Tuning:
         return notes
 
 
-def compare(records: list[Record]) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """A row for each instance, and the test that `hyflex report` makes of the same runs."""
-    from hyflex_py.experiments.report.analysis.comparison import Analysis
+def compare_on_test_set(records: list[Record]) -> dict[str, Any]:
+    """Return the attributes of a `Tuning` that follow from its test runs, as a report has them."""
+    from hyflex_py.experiments.report.analysis.comparison import Analysis  # SciPy loads slowly.
 
-    comparison = Analysis(records).overall
-    rows = []
-    for contest in comparison.contests:
-        medians = (_natural(loss, contest) for loss in contest.medians((DEFAULT, TUNED)))
-        row = {"instance": contest.instance, "maximise": contest.maximise}
-        rows.append(row | dict(zip((DEFAULT, TUNED), medians, strict=True)))
+    comparison, rows = Analysis(records).overall, []
+    for instance in comparison.instances:
+        row: dict[str, Any] = {"instance": instance.name, "maximise": instance.maximise}
+        for name, loss in zip((DEFAULT, TUNED), instance.medians((DEFAULT, TUNED)), strict=True):
+            cost = instance.loss(plain_number(loss) + instance.offset)  # It also undoes the sign.
+            row[name] = plain_number(cost) if math.isfinite(loss) else None
+        rows.append(row)
     test = comparison.test(TUNED, DEFAULT)
-    return rows, {
+    return {
         **{name: getattr(test, name) for name in ("wins", "ties", "losses", "p")},
+        "instances": rows,
         "better": test.first_is_better,
         "failed": sum(record["cost"] is None for record in records),
     }
-
-
-def _natural(loss: float, contest: InstanceResults) -> float | None:
-    if not math.isfinite(loss):
-        return None
-    return plain_number(contest.loss(plain_number(loss) + contest.origin))

@@ -1,4 +1,4 @@
-"""Optuna proposes settings, and each batch of them runs as a study."""
+"""Tunes a strategy: Optuna proposes settings, and each batch of them runs as a study."""
 
 from __future__ import annotations
 
@@ -7,39 +7,39 @@ import logging
 import math
 import shlex
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set, ValuesView
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
-from attrs import evolve
+from attrs import Factory, define
 
 from hyflex_py.core.contracts.domain import FULL_POOL
-from hyflex_py.core.contracts.parameters import parse_spec
+from hyflex_py.core.contracts.parameters import field_name, parse_spec
 from hyflex_py.core.errors import HyflexError, InputError
 from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
 from hyflex_py.experiments.execution.fork_server import shared_fork_server
-from hyflex_py.experiments.experiment import Experiment
-from hyflex_py.experiments.spec.cells import Task, cells_of
+from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES
-from hyflex_py.experiments.spec.study_file import StudySpec, parse_study
 from hyflex_py.experiments.storage.records import Record, load_runs
-from hyflex_py.experiments.study import instance_tables
-from hyflex_py.experiments.tuning.outcome import DEFAULT, TUNED, Tuning, compare
-from hyflex_py.experiments.tuning.sampler import Proposals
-from hyflex_py.experiments.tuning.space import Setting, Space
+from hyflex_py.experiments.study import Study, instance_tables
+from hyflex_py.experiments.tuning.outcome import (
+    DEFAULT,
+    TEST_STUDY,
+    TUNED,
+    Tuning,
+    compare_on_test_set,
+)
+from hyflex_py.experiments.tuning.sampler import Sampler
+from hyflex_py.experiments.tuning.space import SearchSpace, Setting
 from hyflex_py.text import brief, counted
 
-# Fixed, so that the same settings are proposed on any number of jobs.
-BATCH = 4
+# The size of a batch is fixed, so that the same settings are proposed on any number of jobs.
+BATCH_SIZE = 4
 FINALISTS = 3
-# The score on an instance where a run failed: as if a thousand spreads worse than the default.
-FAILURE = math.asinh(1000)
-TEST = "test"
-MOST_SEEDS = 10_000
-
-Costs = dict[str, dict[str, list[float]]]  # By configuration and instance, as minimised.
-Tables = list[dict[str, Any]]  # As a study's [[instances]].
+# A run without a solution scores as if it were a thousand spreads worse than the default.
+FAILURE_SCORE = math.asinh(1000)
+MAX_SEEDS = 10_000
 
 
 def tune(
@@ -57,7 +57,7 @@ def tune(
     time_limit: float | None = None,
     max_evals: int | str | None = None,
     max_effort: int | None = None,
-    pool: str = "full",
+    pool: str = FULL_POOL,
     without: Iterable[str] = (),
     options: Mapping[str, Any] | None = None,
     plugins: Iterable[str | Path] = (),
@@ -68,271 +68,240 @@ def tune(
     reuse_stale: bool = False,
     say: Callable[[str], None] = lambda line: None,
 ) -> Tuning:
-    """Do what `hyflex tune` does. Arguments that are not described are as its flags.
+    """Tune a strategy's parameters on some instances, and test the result on others.
+
+    This is what `hyflex tune` does. `domain`, `loop`, `selector`, `acceptor`, `pool`, `without`,
+    `plugins` and the budget of each run are as for `hyflex_py.run`. `jobs`, `scheduler`,
+    `retry_failed` and `reuse_stale` are as for `run_study`.
 
     Args:
-        train: The instances to tune on, as `Study` takes them: paths, patterns, benchmarks' names
-            or instance objects.
-        test: Others, on which the tuned setting is then set beside the default.
+        train: The instances to tune on: paths, patterns, benchmark names or instance objects.
+        test: Other instances, on which the tuned setting is compared with the default.
+        vary: What to tune, each as "role", "role.name", "role.name=LOW:HIGH" or "role.name=A,B".
+            By default it is every parameter that the strategy's text does not set.
+        trials: The most settings to try.
+        seeds: The number of runs of a setting on each training instance.
+        test_seeds: The number of runs of each of the two settings on each test instance.
         options: The domain's options.
-        say: Hears a line of progress now and then.
+        store: The file that keeps every run, so that the same call resumes where it stopped.
+        say: A function that is called with each line of progress.
 
     Raises:
         InputError: An argument is wrong, or Optuna is missing. Nothing has run.
     """
-    optuna = _import_optuna()
-    budget = {
-        "time_limit": require_positive("--time-limit", time_limit, float),
-        "max_evals": max_evals
-        if max_evals == "paper"
-        else require_positive("--max-evals", max_evals, int),
-        "max_effort": require_positive("--max-effort", max_effort, int),
-    }
-    trials, seeds = (
-        require_positive("--trials", trials, int),
-        require_positive("--seeds", seeds, int),
-    )
-    test_seeds = require_positive("--test-seeds", test_seeds, int)
-    for flag, count in (("--seeds", seeds), ("--test-seeds", test_seeds)):
-        if count > MOST_SEEDS:
-            raise InputError(f"{flag} must be at most {MOST_SEEDS:,}, not {count:,}")
-    bench = _Bench(
-        {key: value for key, value in budget.items() if value is not None}
-        | {"plugins": [str(file) for file in plugins], "pool": pool, "without": list(without)},
-        {"options": dict(options or {})} | ({"domain": domain} if domain else {}),
-        Path(store),
-        require_positive("--jobs", jobs, int),
-        scheduler,
-        {"retry_failed": retry_failed, "reuse_stale": reuse_stale},
-    )
-    strategy = {"loop": loop, "selector": selector, "acceptor": acceptor}
-    tuner = _Tuner(bench, _instances(train, "--train"), _instances(test, "--test"), say)
-    named = {role: spec for role, spec in strategy.items() if spec}
-    with shared_fork_server():
-        tuner.define(named, [vary] if isinstance(vary, str) else list(vary))
-        finalists = tuner.search(optuna, trials, range(1, seeds + 1))
-        winner, beat_default = tuner.final(finalists, range(seeds + 1, 3 * seeds + 1))
-        return tuner.test(winner, beat_default, range(1, test_seeds + 1))
-
-
-def _import_optuna() -> Any:
     try:
         import optuna
     except ImportError as error:
         raise InputError('tuning needs Optuna: pip install "hyflex-py[tune]"') from error
-    return optuna
+
+    trials = require_positive("--trials", trials, int)
+    seeds, test_seeds = _seed_count("--seeds", seeds), _seed_count("--test-seeds", test_seeds)
+    if max_evals != "paper":
+        max_evals = require_positive("--max-evals", max_evals, int)
+    study_keys: dict[str, Any] = {
+        "time_limit": require_positive("--time-limit", time_limit, float),
+        "max_evals": max_evals,
+        "max_effort": require_positive("--max-effort", max_effort, int),
+        "plugins": list(map(str, plugins)),
+        "pool": pool,
+        "without": list(without),
+        "store": store,
+    }
+    shared = {"domain": domain, "options": options or {}}
+    training = [shared | table for table in _as_tables(train, "--train")]
+    testing = [shared | table for table in _as_tables(test, "--test")]
+    strategy = {"loop": loop, "selector": selector, "acceptor": acceptor}
+    vary = [vary] if isinstance(vary, str) else list(vary)
+
+    def run(study: Study) -> int:
+        switches = {"retry_failed": retry_failed, "reuse_stale": reuse_stale}
+        return study.run(jobs=jobs, scheduler=scheduler, progress=False, **switches).new
+
+    with shared_fork_server(), _quiet_logs():
+        space = _search_space(study_keys, training, testing, strategy, vary, say)
+        tuner = _Tuner(space, study_keys, training, run, say)
+        finalists = tuner.search(Sampler(optuna, space), trials, range(1, seeds + 1))
+        winner, beat_default = tuner.choose(finalists, range(seeds + 1, 3 * seeds + 1))
+        say("Testing")
+        records = tuner.run_settings(TEST_STUDY, testing, {TUNED: winner}, range(1, test_seeds + 1))
+    return Tuning(
+        strategy=space.specs(winner),
+        tuned=winner,
+        default={name: space.defaults[name] for name in winner},
+        better_in_training=beat_default,
+        seeds=test_seeds,
+        **compare_on_test_set(records),
+        flags=_run_flags(space.specs(winner), study_keys),
+        store=Path(store),
+        new_runs=tuner.new_runs,
+    )
 
 
-def _instances(given: Any, flag: str) -> Tables:
-    """A list or an iterator holds several. So does a tuple or a set of names, but no other."""
-    entries = list(given) if isinstance(given, list | Iterator) else [given]
-    if isinstance(given, tuple | Set | ValuesView) and all(map(_is_name, given)):
-        entries = list(given)
+def _seed_count(flag: str, given: object) -> int:
+    if (count := require_positive(flag, given, int)) > MAX_SEEDS:
+        raise InputError(f"{flag} must be at most {MAX_SEEDS:,}, not {count:,}")
+    return int(count)
+
+
+def _as_tables(given: Any, flag: str) -> list[dict[str, Any]]:
+    """Return a study's `[[instances]]` tables. A tuple or set is one instance, unless of names."""
+
+    def is_name(entry: object) -> bool:
+        return isinstance(entry, str | Path)
+
+    are_names = isinstance(given, tuple | Set | ValuesView) and all(map(is_name, given))
+    entries = list(given) if are_names or isinstance(given, list | Iterator) else [given]
     if not entries:
         raise InputError(f"{flag} must name at least one instance")
-    files = [str(entry) for entry in entries if _is_name(entry)]
-    others = instance_tables([entry for entry in entries if not _is_name(entry)])
+    files = list(filter(is_name, entries))
+    others = instance_tables([entry for entry in entries if not is_name(entry)])
     return [{"files": files}, *others] if files else others
 
 
-def _is_name(entry: object) -> bool:
-    return isinstance(entry, str | Path)
+def _search_space(
+    study_keys: dict[str, Any],
+    training: list[dict[str, Any]],
+    testing: list[dict[str, Any]],
+    strategy: dict[str, Any],
+    vary: list[str],
+    say: Callable[[str], None],
+) -> SearchSpace:
+    """Open the instances, refuse sets that overlap, and find and announce what is varied."""
+    specs = [Study("tune", instances=tables, **study_keys).spec() for tables in (training, testing)]
+    train_tasks, test_tasks = ([cell.task for cell in cells_of(spec)] for spec in specs)
+    names = {task.key: task.subject.name for task in train_tasks}
+    if repeat := next((task for task in test_tasks if task.key in names), None):
+        raise InputError(
+            f"the test instance '{repeat.subject.name}' is the training instance "
+            f"'{names[repeat.key]}'. A test means something only on other instances"
+        )
+    jobs = [
+        resolve_job(task.subject, specs[0].registry, pool=study_keys["pool"], **strategy)
+        for task in (*train_tasks, *test_tasks)
+    ]
+    if len({repr([job.configuration()[role] for role in STRATEGY_ROLES]) for job in jobs}) > 1:
+        raise InputError(
+            "these instances' domains differ in their default strategy: "
+            "name one with --loop, --selector or --acceptor"
+        )
+    given = {role: parse_spec(spec)[1] for role, spec in strategy.items() if spec}
+    fixed = [f"{role}.{field_name(key)}" for role in given for key in given[role]]
+    space = SearchSpace(jobs[0], fixed, vary)
+    say(f"Tuning {space.title} on {counted(len(train_tasks), 'instance')}:")
+    for dimension in space.dimensions:
+        say(f"  {dimension.name}: {dimension}")
+    for name in space.skipped:
+        say(f"  {name}: left alone, unless --vary gives it values")
+    return space
 
 
-class _Bench:
-    """Runs configurations on instances, and keeps every run in one store."""
-
-    def __init__(
-        self,
-        top: dict[str, Any],
-        block: dict[str, Any],
-        store: Path,
-        jobs: int | None,
-        scheduler: str | None,
-        switches: dict[str, bool],
-    ) -> None:
-        self._top, self._block, self.store = top, block, store
-        self._jobs, self._scheduler, self._switches = jobs, scheduler, switches
-        self.pool: str = top["pool"]
-        self.new_runs = 0
-        self._noted: set[str] = set()
-
-    def study(
-        self, name: str, instances: Tables, tables: Mapping[str, Any], seeds: Sequence[int] = (1,)
-    ) -> StudySpec:
-        values = self._top | {
-            "seeds": list(seeds),
-            "configurations": [{"name": title, **table} for title, table in tables.items()],
-            "instances": [self._block | table for table in instances],
-        }
-        return evolve(parse_study(values, Path("tune")), name=name)
-
-    def flags(self) -> list[str]:
-        """What `hyflex run` needs beside the strategy, to search as these runs do."""
-        words = [word for file in self._top["plugins"] for word in ("--plugin", file)]
-        if self.pool != FULL_POOL:
-            words += ["--pool", self.pool]
-        if without := self._top["without"]:
-            words += ["--without", ",".join(without)]
-        return words
-
-    def run(self, study: StudySpec) -> list[Record]:
-        experiment = Experiment(study, self.store, self._jobs, **self._switches)
-        self._jobs = self._jobs and experiment.jobs  # If they were too many, that is said once.
-        for note in experiment.notes():
-            if note not in self._noted:
-                self._noted.add(note)
-                logging.getLogger("hyflex").warning(note)
-        experiment.finish(self._scheduler)
-        self.new_runs += experiment.tally().new
-        return load_runs(self.store, study.name)
-
-
+@define
 class _Tuner:
-    """The three stages: search and final on the training instances, and then the test."""
+    """Runs settings beside the default, and finds the best one on the training instances."""
 
-    def __init__(
-        self, bench: _Bench, train: Tables, test: Tables, say: Callable[[str], None]
-    ) -> None:
-        self._bench, self._train, self._test, self._say = bench, train, test, say
-        self._spreads: dict[str, float] = {}
+    space: SearchSpace
+    study_keys: dict[str, Any]
+    training: list[dict[str, Any]]
+    run_study: Callable[[Study], int]
+    say: Callable[[str], None]
+    new_runs: int = 0
+    spreads: dict[str, float] = Factory(dict)
 
-    def define(self, strategy: dict[str, str], vary: list[str]) -> None:
-        """Open the instances, and find the space."""
-        study = self._bench.study("", self._train, {DEFAULT: {}})
-        training, testing = (
-            [cell.task for cell in cells_of(it)]
-            for it in (study, self._bench.study("", self._test, {DEFAULT: {}}))
-        )
-        _refuse_overlap(training, testing)
-        request: dict[str, Any] = {**strategy, "pool": self._bench.pool}
-        jobs = [
-            resolve_job(task.subject, study.registry, **request) for task in (*training, *testing)
-        ]
-        if len({repr([job.configuration()[role] for role in STRATEGY_ROLES]) for job in jobs}) > 1:
-            raise InputError(
-                "these instances' domains differ in their default strategy: "
-                "name one with --loop, --selector or --acceptor"
-            )
-        given = (
-            f"{role}.{name.replace('-', '_')}"
-            for role, spec in strategy.items()
-            for name in parse_spec(spec)[1]
-        )
-        self._space = space = Space(jobs[0], given, vary)
-        self._say(f"Tuning {space.title} on {counted(len(training), 'instance')}:")
-        for dimension in space.dimensions:
-            self._say(f"  {dimension.name}: {dimension}")
-        for name in space.skipped:
-            self._say(f"  {name}: left alone, unless --vary gives it values")
-
-    def search(self, optuna: Any, trials: int, seeds: Sequence[int]) -> list[Setting]:
-        """The best settings."""
+    def search(self, sampler: Sampler, trials: int, seeds: range) -> list[Setting]:
+        """Try the sampler's settings in batches, and return the best few."""
         scored: list[tuple[float, Setting]] = []
-        with _quiet(optuna):
-            proposals = Proposals(optuna, self._space)
-            done = 0
-            while True:
-                numbers = range(done + 1, min(done + BATCH, trials) + 1)
-                asked = zip(numbers, iter(proposals.ask, None), strict=False)
-                if not (batch := {f"trial {number}": proposal for number, proposal in asked}):
-                    break
-                settings = {name: setting for name, (_, setting) in batch.items()}
-                scores = self._scores("training", settings, seeds)
-                for name, (trial, setting) in batch.items():
-                    proposals.tell(trial, scores.get(name, FAILURE))
-                    if name in scores:
-                        scored.append((scores[name], setting))
-                done += len(batch)
-                self._say(f"{done} of {counted(trials, 'trial')}")
+        done = 0
+        while proposals := sampler.ask(min(BATCH_SIZE, trials - done)):
+            batch = {f"trial {number}": pair for number, pair in enumerate(proposals, done + 1)}
+            settings = {name: setting for name, (_, setting) in batch.items()}
+            scores = self._score("training", settings, seeds)
+            for name, (trial, _) in batch.items():
+                sampler.tell(trial, scores.get(name, FAILURE_SCORE))
+            scored += ((scores[name], settings[name]) for name in settings if name in scores)
+            done += len(batch)
+            self.say(f"{done} of {counted(trials, 'trial')}")
         if not done:
             raise InputError("--vary leaves no setting to try but the default")
         if done < trials:
-            self._say("Every setting has been tried.")
+            self.say("Every setting has been tried.")
         if not scored:
             raise HyflexError("the strategy refused every setting that was tried")
         return [setting for _, setting in sorted(scored, key=lambda pair: pair[0])[:FINALISTS]]
 
-    def final(self, finalists: list[Setting], seeds: Sequence[int]) -> tuple[Setting, bool]:
-        """The best on fresh seeds, as the best of many trials has usually been lucky."""
-        self._say(f"Running the best {len(finalists)} again, with new seeds")
-        settings = {f"finalist {place}": it for place, it in enumerate(finalists, 1)}
-        scores = self._scores("final", settings, seeds)
+    def choose(self, finalists: list[Setting], seeds: range) -> tuple[Setting, bool]:
+        """Return the best finalist on new seeds, and whether it beat the default."""
+        self.say(f"Running the best {len(finalists)} again, with new seeds")
+        settings = {f"finalist {place}": setting for place, setting in enumerate(finalists, 1)}
+        scores = self._score("final", settings, seeds)
         winner = min(settings, key=scores.__getitem__)
         return settings[winner], scores[winner] < scores[DEFAULT]
 
-    def test(self, setting: Setting, beat_default: bool, seeds: Sequence[int]) -> Tuning:
-        self._say("Testing")
-        space, bench = self._space, self._bench
-        tables = {DEFAULT: space.tables({}), TUNED: space.tables(setting)}
-        instances, signed_rank = compare(bench.run(bench.study(TEST, self._test, tables, seeds)))
-        specs = space.specs(setting)
-        words = [word for role, spec in specs.items() for word in (f"--{role}", spec)]
-        return Tuning(
-            strategy=specs,
-            tuned=setting,
-            default={name: space.untuned[name] for name in setting},
-            better_in_training=beat_default,
-            instances=instances,
-            seeds=len(seeds),
-            **signed_rank,
-            flags=shlex.join([*words, *bench.flags()]),
-            store=bench.store,
-            new_runs=bench.new_runs,
-        )
-
-    def _scores(
-        self, stage: str, settings: Mapping[str, Setting], seeds: Sequence[int]
-    ) -> dict[str, float]:
-        """The mean over instances of how far each is above the default. Lower is better."""
-        tables = {DEFAULT: self._space.tables({})}
-        for name, setting in settings.items():
+    def run_settings(
+        self,
+        stage: str,
+        instances: list[dict[str, Any]],
+        settings: dict[str, Setting],
+        seeds: range,
+    ) -> list[Record]:
+        """Run the default and these settings as a study, and return its records."""
+        configurations = []
+        for name, setting in {DEFAULT: {}, **settings}.items():
             with contextlib.suppress(InputError):  # Values that are each allowed may clash.
-                self._space.check(setting)
-                tables[name] = self._space.tables(setting)
-        records = self._bench.run(self._bench.study(stage, self._train, tables, seeds))
-        costs = _costs(records)
-        if not any(math.isfinite(it) for own in costs[DEFAULT].values() for it in own):
-            reason = next((it["error"] for it in records if it["error"]), "none was feasible")
+                self.space.check(setting)
+                configurations.append({"name": name, **self.space.specs(setting)})
+        keys: dict[str, Any] = {"configurations": configurations, "seeds": seeds}
+        study = Study(stage, instances=instances, **keys, **self.study_keys)
+        self.new_runs += self.run_study(study)
+        return load_runs(study.store, stage)
+
+    def _score(self, stage: str, settings: dict[str, Setting], seeds: range) -> dict[str, float]:
+        """Return how far each setting's runs are above the default's, on average over instances."""
+        records = self.run_settings(stage, self.training, settings, seeds)
+        if all(run["cost"] is None for run in records if run["configuration"] == DEFAULT):
+            reason = next((run["error"] for run in records if run["error"]), "none was feasible")
             raise HyflexError(f"no run of the default gave a solution: {brief(reason)}")
-        scores: dict[str, list[float]] = defaultdict(list)
-        for instance, defaults in costs[DEFAULT].items():
-            solved = [it for own in costs.values() for it in own[instance] if math.isfinite(it)]
-            anchor = fmean([it for it in defaults if math.isfinite(it)] or solved or [0.0])
-            gaps = [abs(it - anchor) for it in solved if it != anchor]
-            # The first spread that shows stays the instance's unit, so that all scores compare.
-            spread = self._spreads.setdefault(instance, median(gaps)) if gaps else 1.0
-            for name, own in costs.items():
-                scores[name] += (
-                    min(FAILURE, math.asinh((it - anchor) / spread)) for it in own[instance]
-                )
-        return {name: fmean(own) for name, own in scores.items()}
+        losses: dict[str, list[tuple[str, float]]] = defaultdict(list)
+        for run in records:
+            loss = math.inf if run["cost"] is None else run["cost"] * (-1 if run["maximise"] else 1)
+            losses[run["domain"] + run["fingerprint"]].append((run["configuration"], loss))
+        scores = defaultdict(list)
+        for instance, runs in losses.items():
+            solved = [(name, loss) for name, loss in runs if loss != math.inf]
+            defaults = [loss for name, loss in solved if name == DEFAULT]
+            centre = fmean(defaults or [loss for _, loss in solved] or [0.0])
+            distances = [abs(loss - centre) for _, loss in solved if loss != centre]
+            # An instance's first spread stays its unit, so that the scores of all batches compare.
+            spread = self.spreads.setdefault(instance, median(distances)) if distances else 1.0
+            for name, loss in runs:
+                scores[name].append(min(FAILURE_SCORE, math.asinh((loss - centre) / spread)))
+        return {name: fmean(run_scores) for name, run_scores in scores.items()}
 
 
-def _costs(records: Iterable[Record]) -> Costs:
-    costs: Costs = defaultdict(lambda: defaultdict(list))
-    for record in records:
-        cost = math.inf if record["cost"] is None else record["cost"]
-        signed = -cost if record["maximise"] and math.isfinite(cost) else cost
-        costs[record["configuration"]][record["domain"] + record["fingerprint"]].append(signed)
-    return costs
-
-
-def _refuse_overlap(training: list[Task], testing: list[Task]) -> None:
-    names = {task.key: task.subject.name for task in training}
-    for task in testing:
-        if task.key in names:
-            raise InputError(
-                f"the test instance '{task.subject.name}' is the training instance "
-                f"'{names[task.key]}'. A test means something only on other instances"
-            )
+def _run_flags(specs: dict[str, str], study_keys: dict[str, Any]) -> str:
+    """Return the flags with which `hyflex run` searches as the tuned runs did."""
+    flags = [*specs.items(), *(("plugin", file) for file in study_keys["plugins"])]
+    if study_keys["pool"] != FULL_POOL:
+        flags.append(("pool", study_keys["pool"]))
+    if study_keys["without"]:
+        flags.append(("without", ",".join(study_keys["without"])))
+    return " ".join(f"--{flag} {shlex.quote(value)}" for flag, value in flags)
 
 
 @contextlib.contextmanager
-def _quiet(optuna: Any) -> Iterator[None]:
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
+def _quiet_logs() -> Iterator[None]:
+    """Silence Optuna, and give each warning once although every batch is a study of its own."""
+    ours, optunas, seen = logging.getLogger("hyflex"), logging.getLogger("optuna"), set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        repeated = record.getMessage() in seen
+        seen.add(record.getMessage())
+        return not repeated
+
+    level = optunas.level
+    optunas.setLevel(logging.ERROR)
+    ours.addFilter(is_new)
     try:
         yield
     finally:
-        optuna.logging.set_verbosity(verbosity)
+        optunas.setLevel(level)
+        ours.removeFilter(is_new)

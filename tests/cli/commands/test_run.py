@@ -145,7 +145,7 @@ def test_a_failing_export_loses_nothing():
         ("--initial three.toy", "three.toy: not a result file"),
         ("--out absent/r.json", "cannot write absent/r.json"),
         ("--out r.csv", "use one of .json"),
-        ("--plot r.png", "draws no pictures"),
+        ("--plot r.png", "draws no figures"),
     ],
 )
 def test_bad_input_exits_2_before_the_search(arguments, message):

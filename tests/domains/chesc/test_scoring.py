@@ -9,7 +9,7 @@ import pytest
 import hyflex_chesc
 from hyflex_chesc.entry import cost_in_time
 from hyflex_chesc.published import instances_of, later_methods, published_medians
-from hyflex_py import InputError
+from hyflex_py import InputError, TracePoint
 from support.terminal import hyflex
 
 TOTALS = {
@@ -46,17 +46,19 @@ def chesc(tmp_path):
 
 def test_the_official_medians_give_the_official_totals():
     data = json.loads(hyflex("chesc", "--published", "--later", "--json").stdout)
-    assert [(it["name"], it["points"]) for it in data["table"]] == list(TOTALS.items())
-    assert [it["place"] for it in data["table"]] == list(range(1, 21))
-    later = {it["name"]: (it["points"], it["place"]) for it in data["later"]}
+    assert [(entrant["name"], entrant["points"]) for entrant in data["table"]] == list(
+        TOTALS.items()
+    )
+    assert [entrant["place"] for entrant in data["table"]] == list(range(1, 21))
+    later = {entrant["name"]: (entrant["points"], entrant["place"]) for entrant in data["later"]}
     assert later == {name: figures[:2] for name, figures in LATER.items()}
 
 
 @pytest.mark.parametrize("name", LATER)
 def test_a_later_method_entered_alone(chesc, name):
     data = json.loads(chesc(later_methods()[name], "--json").stdout)
-    winner = next(it for it in data["table"] if it["name"] == "AdapHH")
-    domains = [it["points"] for it in data["domains"].values()]
+    winner = next(entrant for entrant in data["table"] if entrant["name"] == "AdapHH")
+    domains = [entrant["points"] for entrant in data["domains"].values()]
     assert (data["points"], data["place"], round(winner["points"], 2), domains) == LATER[name]
 
 
@@ -71,15 +73,15 @@ def test_the_shipped_medians_are_the_public_ones(shared_data):
 def test_the_best_and_the_worst_possible_entries():
     for cost, points, place in ((-1.0, 300, 1), (float("inf"), 0, 20)):
         table = hyflex_chesc.score(dict.fromkeys(instances_of(2011), cost), "mine")
-        [own] = (it for it in table if it.name == "mine")
+        [own] = (entrant for entrant in table if entrant.name == "mine")
         assert (own.points, own.place) == (points, place)  # Ant-Q has no points either.
-        assert sum(it.points for it in table) == pytest.approx(39 * 30)
+        assert sum(entrant.points for entrant in table) == pytest.approx(39 * 30)
 
 
 def test_the_last_digit_decides():
     def points(cost):
         table = hyflex_chesc.score({**TS_ILS, "tsp-0": cost})
-        return next(it for it in table if it.name == "yours").instances["tsp-0"]
+        return next(entrant for entrant in table if entrant.name == "yours").instances["tsp-0"]
 
     assert points(48194.92010274792) == (10, 1)
     assert points(48194.92010274793) == ((10 + 8 + 6 + 5 + 4) / 5, 1)  # With four of 2011.
@@ -89,7 +91,7 @@ def test_a_copy_of_an_entrant_ties_with_it(chesc):
     data = json.loads(
         chesc(published_medians(2015)["EPH"], "--year=2015", "--name=EPH", "--json").stdout
     )
-    twins = {it["name"]: (it["points"], it["place"]) for it in data["table"]}
+    twins = {entrant["name"]: (entrant["points"], entrant["place"]) for entrant in data["table"]}
     assert twins["EPH"] == twins["EPH (yours)"] == (data["points"], data["place"])
     assert (data["entrants"], len(data["instances"]), len(data["domains"])) == (7, 98, 9)
     with pytest.raises(InputError, match="already has an entrant named 'EPH'"):
@@ -113,7 +115,9 @@ def test_javas_class_names_and_further_instances_are_understood(chesc):
 
 def test_a_name_picks_one_of_several_competitors(chesc):
     rows = lines_of(TS_ILS).splitlines()
-    text = "\n".join([f"{rows[0]},competitor", *(f"{it},{who}" for who in "ab" for it in rows[1:])])
+    text = "\n".join(
+        [f"{rows[0]},competitor", *(f"{row},{who}" for who in "ab" for row in rows[1:])]
+    )
     assert "pick one with --name" in chesc(text).stderr
     assert "b: 232 of" in chesc(text, "--name", "b").stdout
 
@@ -161,5 +165,5 @@ def test_flags_that_cannot_be_honoured_are_refused(chesc, flags, cause):
 
 
 def test_a_best_found_after_the_limit_is_ignored():
-    trace = [{"seconds": at, "cost": cost} for at, cost in ((0.5, 9), (0.9, 7), (1.1, 3))]
+    trace = [TracePoint(0, seconds, cost) for seconds, cost in ((0.5, 9), (0.9, 7), (1.1, 3))]
     assert [cost_in_time(trace, limit) for limit in (2, 1, 0.1)] == [3, 7, 9]

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from hyflex_py.named_columns import read_sheet
+from hyflex_py.named_columns import read_named_rows
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def report(lab):
     return report
 
 
-def guests_in(outcome):
+def external_runs_in(outcome):
     rows = csv.DictReader(outcome.stdout.splitlines())
     keys = ("instance", "configuration", "seed", "cost", "status")
     return [tuple(row[key] for key in keys) for row in rows if not row["run"]]
@@ -38,7 +38,7 @@ def test_columns_by_other_names_and_runs_without_a_solution(report):
         "Results of May\n\nSolver;Instance;Seed;Objective;Status;Notes\n"
         "x;data\\a.toy;7;1234,5;;fine\n;;;;;\ny;b;8;;Infeasible;\n"
     )
-    assert guests_in(report(text, "--csv")) == [
+    assert external_runs_in(report(text, "--csv")) == [
         ("a", "x", "7", "1234.5", "ok"),
         ("b", "y", "8", "", "infeasible"),
     ]
@@ -107,7 +107,7 @@ def test_the_file_is_never_overwritten_and_a_second_store_is_refused(lab, report
 )
 def test_the_decimal_mark_is_the_one_that_the_file_shows(tmp_path, text, values):
     (path := tmp_path / "x.csv").write_text(text, encoding="utf-16")
-    assert [line.number("x") for line in read_sheet(path, {"n": (), "x": ()}, "nx")] == values
+    assert [row.number("x") for row in read_named_rows(path, {"n": (), "x": ()}, "nx")] == values
 
 
 def test_without_a_store_a_row_of_totals_is_no_instance(report):
@@ -117,5 +117,5 @@ def test_without_a_store_a_row_of_totals_is_no_instance(report):
 
 def test_a_guessed_code_page_is_named(tmp_path, caplog):
     (path := tmp_path / "x.csv").write_text("n,x\nMüller und Söhne,1\n", encoding="cp1252")
-    assert read_sheet(path, {"n": (), "x": ()}, "nx")[0].text("n") == "Müller und Söhne"
+    assert read_named_rows(path, {"n": (), "x": ()}, "nx")[0].text("n") == "Müller und Söhne"
     assert "x.csv is not Unicode, and was read as cp1252" in caplog.text

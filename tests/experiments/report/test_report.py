@@ -7,8 +7,8 @@ import pytest
 
 from hyflex_py.experiments import load_result, load_runs
 from hyflex_py.experiments.report.analysis.comparison import Analysis
-from hyflex_py.experiments.report.analysis.convergence import MOMENTS, Traces
-from hyflex_py.experiments.report.tables import summaries as tables
+from hyflex_py.experiments.report.analysis.traces import CHECKPOINTS, Traces
+from hyflex_py.experiments.report.tables import rankings, summaries
 from hyflex_py.experiments.storage.records import COLUMNS
 from hyflex_py.experiments.storage.store import open_store
 
@@ -27,7 +27,9 @@ def runs(instance, costs, **columns):
 
 
 def test_an_instance_is_summarised():
-    table = tables.instances(Analysis(runs("i", {"x": [104, 102, None, 112]}, best_known=100)))
+    table = summaries.costs_by_instance(
+        Analysis(runs("i", {"x": [104, 102, None, 112]}, best_known=100))
+    )
     # The mean is 106, and the deviation √((4 + 16 + 36) / 2).
     figures = ["3 of 4", "102", "106.00", "104.00", "5.29", "2.000", "6.000", "1.00"]
     assert table.rows == [["d", "i", "x", *figures]]
@@ -36,14 +38,14 @@ def test_an_instance_is_summarised():
 def test_a_maximising_domain_prefers_more():
     analysis = Analysis(runs("i", {"low": [80, 90], "high": [95, 100]}, maximise=True))
     assert analysis.totals == {"high": 10, "low": 8}
-    low = tables.instances(analysis).rows[1]
+    low = summaries.costs_by_instance(analysis).rows[1]
     assert (low[4], low[8], low[9]) == ("90", "10.000*", "15.000*")  # From the best found, 100.
 
 
 def test_gaps_are_averaged_over_instances_and_kinds_of_reference_stay_apart():
     records = runs("i", {"x": [100, 104]}, best_known=100) + runs("k", {"x": [7, 14]})
     records += runs("j", {"x": [-45, -45, -45]}, best_known=-50)
-    assert [row[2:6] for row in tables.groups(Analysis(records)).rows] == [
+    assert [row[2:6] for row in summaries.gaps_by_set(Analysis(records)).rows] == [
         ["2", "5.000", "6.000", "1"],  # Best gaps 0 and 10, mean gaps 2 and 10.
         ["1", "0.000*", "50.000*", "-"],
     ]
@@ -53,7 +55,7 @@ def test_scores_add_up_by_domain():
     records = runs("i", {"x": [1, 2, 9], "y": [2, 2, 2], "z": [1, None, None]})
     records += runs("j", {"x": [3], "y": [2], "z": [1]}, domain="e")
     # On i the medians are 2, 2 and a failure.
-    assert tables.scores(Analysis(records)).rows == [
+    assert rankings.scores(Analysis(records)).rows == [
         ["y", "9.00", "8.00", "17.00", "1.75"],
         ["x", "9.00", "6.00", "15.00", "2.25"],
         ["z", "0.00", "10.00", "10.00", "2.00"],
@@ -71,20 +73,20 @@ def test_the_papers_scoring_gives_ten_to_all_that_reach_the_best_known_cost():
 
 def test_an_instance_that_some_configuration_lacks_is_not_scored():
     analysis = Analysis(runs("i", {"x": [1], "y": [2]}) + runs("j", {"y": [1]}))
-    assert (analysis.totals, analysis.overall.left_out) == ({"x": 10, "y": 8}, 1)
+    assert (analysis.totals, analysis.overall.incomplete) == ({"x": 10, "y": 8}, 1)
 
 
 def test_signed_ranks_weigh_instances_of_any_scale_alike():
     # y loses five instances by half of the runs' range or more. It wins the sixth by a twentieth.
-    records = [it for n in range(1, 6) for it in runs(str(n), {"x": [9, 11], "y": [10 + n]})]
+    records = [run for n in range(1, 6) for run in runs(str(n), {"x": [9, 11], "y": [10 + n]})]
     records += runs("large", {"x": [9100, 11100], "y": [10000]})
-    [row] = tables.pairwise_tests(Analysis(records).overall).rows
+    [row] = rankings.wilcoxon_tests(Analysis(records).overall).rows
     assert row == ["x", "y", "5", "0", "1", "1", "0.0625", "0.0625", "-"]  # 2·2 of 64 patterns.
 
 
 def test_a_single_instance_is_tested_over_its_seeds():
     analysis = Analysis(runs("i", {"x": [0] * 6, "y": [1, 2, 3, 4, 5, 6]}))
-    [row] = tables.pairwise_tests(analysis.overall).rows
+    [row] = rankings.wilcoxon_tests(analysis.overall).rows
     assert row[2:] == ["6", "0", "0", "0", "0.0312", "0.0312", "A"]
 
 
@@ -92,7 +94,7 @@ def test_a_single_instance_is_tested_over_its_seeds():
 def test_a_test_without_power_says_so(seeds, warned):
     # Winning every time gives p = 2 / 32 with five seeds, and 2 / 64 with six.
     analysis = Analysis(runs("i", {"x": [0] * seeds, "y": [1] * seeds}))
-    assert ("too few seeds" in tables.pairwise_tests(analysis.overall).note) == warned
+    assert ("too few seeds" in rankings.wilcoxon_tests(analysis.overall).note) == warned
 
 
 def test_a_run_without_a_feasible_solution_is_reported_but_has_not_failed(lab):
@@ -112,7 +114,10 @@ def test_a_curve_follows_the_trace(lab):
     trace = load_result(lab.store, record["run"]).trace
     with open_store(lab.store) as store:
         curve = Traces(store).median_cost(Analysis(records).instances[0], "default")
-    expected = [min(it.cost for it in trace if it.evaluations <= 40 * at) for at in MOMENTS]
+    expected = [
+        min(point.cost for point in trace if point.evaluations <= 40 * share)
+        for share in CHECKPOINTS
+    ]
     assert np.array_equal(curve, expected)
     assert curve[0] > curve[-1] == record["cost"]
 
@@ -138,7 +143,7 @@ def test_names_stay_text_in_every_format(lab):
     )
     lab.run(top, f"files = ['data/*']\ngroup = '{name}'")
     files = {kind: lab.folder / f"report.{kind}" for kind in ("html", "csv", "latex")}
-    outcome = lab.hyflex("report", lab.store, *(f"--{kind}={it}" for kind, it in files.items()))
+    outcome = lab.hyflex("report", lab.store, *(f"--{kind}={file}" for kind, file in files.items()))
     assert outcome.exit_code == 0
     assert name in outcome.stdout
 

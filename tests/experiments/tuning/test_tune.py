@@ -14,8 +14,8 @@ from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.resolve import resolve_job
 from hyflex_py.experiments import load_result, load_runs, tune
-from hyflex_py.experiments.tuning.sampler import Proposals
-from hyflex_py.experiments.tuning.space import Space
+from hyflex_py.experiments.tuning.sampler import Sampler
+from hyflex_py.experiments.tuning.space import SearchSpace
 from support import toy
 
 optuna = pytest.importorskip("optuna")
@@ -62,14 +62,14 @@ def test_it_finds_the_better_setting_and_shows_it_on_the_test_instances_only(lab
     assert "wins 6, ties 0 and loses 0" in outcome.stdout and "It is better" in outcome.stdout
     found = json.loads((lab.folder / "tuned.json").read_text())
     assert found["tuned"]["acceptor.risk"] < 0.3 and found["tuned"]["acceptor.fragile"] is False
-    assert [row["instance"] for row in found["instances"]] == [f"t{it}" for it in range(6)]
+    assert [row["instance"] for row in found["instances"]] == [f"t{number}" for number in range(6)]
 
     plugins = ["toy.py", "careful.py"]
-    costs = [
+    results = [
         hyflex_py.run("data/t0.toy", plugins=plugins, max_evals=150, seed=seed, **found["strategy"])
         for seed in (1, 2, 3)
     ]
-    assert sorted(it.cost for it in costs)[1] == found["instances"][0]["tuned"]
+    assert sorted(result.cost for result in results)[1] == found["instances"][0]["tuned"]
     seen = {(run["study"], run["instance"][0]) for run in load_runs("tune.sqlite")}
     assert {study for study, initial in seen if initial == "t"} == {"test"}
 
@@ -121,12 +121,14 @@ def test_without_optuna_it_says_what_to_install(monkeypatch):
 
 def space(given=(), vary=(), **strategy):
     registry = registry_for()
-    return Space(resolve_job(resolve_instance(None, toy.Toy()), registry, **strategy), given, vary)
+    return SearchSpace(
+        resolve_job(resolve_instance(None, toy.Toy()), registry, **strategy), given, vary
+    )
 
 
 def test_the_space_follows_from_the_fields():
     found = space(["selector.floor"], selector="frr-mab:floor=0.1", acceptor="late-acceptance")
-    assert {it.name: str(it) for it in found.dimensions} == {
+    assert {dimension.name: str(dimension) for dimension in found.dimensions} == {
         "loop.patience": "1 to 70 (logarithmic)",
         "selector.window": "5 to 500 (logarithmic)",
         "selector.decay": "0.001 to 1",
@@ -142,20 +144,21 @@ def test_every_shipped_strategy_takes_the_ends_of_its_ranges(role):
     checked = 0
     for entry in registry_for().of(role):
         found = space(**{"loop": "auto", role: entry.name}) if entry.name != "flat" else space()
-        for it in found.dimensions:
-            for value in it.choices or (it.low, it.high):
-                found.check({it.name: value})
+        for dimension in found.dimensions:
+            for value in dimension.choices or (dimension.low, dimension.high):
+                found.check({dimension.name: value})
                 checked += 1
     assert checked > 50
 
 
 def proposed(trials, *vary, selector="frr-mab"):
     """What is tried if each setting scores its first value, so that Optuna has a favourite."""
-    proposals = Proposals(optuna, space(vary=vary, loop="flat", selector=selector))
+    sampler = Sampler(optuna, space(vary=vary, loop="flat", selector=selector))
     tried = []
-    for trial, setting in itertools.islice(iter(proposals.ask, None), trials):
+    while len(tried) < trials and (proposals := sampler.ask(1)):
+        [(trial, setting)] = proposals
         tried.append(tuple(setting.values()))
-        proposals.tell(trial, tried[-1][0])
+        sampler.tell(trial, tried[-1][0])
     return tried
 
 

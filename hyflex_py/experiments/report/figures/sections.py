@@ -1,136 +1,135 @@
-"""A report as one HTML page, with its pictures."""
+"""Chooses the figures of an HTML report, and gives each its heading and caption."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from hyflex_py.experiments.report.analysis.comparison import Analysis, InstanceResults, group_by
-from hyflex_py.experiments.report.analysis.convergence import Traces
-from hyflex_py.experiments.report.analysis.significance import ALPHA, critical_difference_of
-from hyflex_py.experiments.report.figures import plots
-from hyflex_py.experiments.report.figures.learning import Learned
-from hyflex_py.experiments.report.tables.summaries import Table
-from hyflex_py.experiments.report.tables.time_to_target import seconds_to_target
-from hyflex_py.experiments.storage.store import Store
-from hyflex_py.rendering.html import as_note, as_table, escaped, folded
+import numpy as np
+
+from hyflex_py.experiments.report.analysis import ALPHA
+from hyflex_py.experiments.report.analysis.comparison import Analysis
+from hyflex_py.experiments.report.analysis.significance import critical_difference
+from hyflex_py.experiments.report.analysis.traces import Traces
+from hyflex_py.experiments.report.figures import heuristic_use, performance
+from hyflex_py.experiments.report.figures.style import COLOURS, as_svg, style
+from hyflex_py.rendering.html import element, folded, render_note
 from hyflex_py.text import counted
 
-MOST_CURVES = len(plots.COLOURS)
-MOST_BOXES = 40
-MOST_PANELS = 6
-MOST_LEARNERS = 2
-MOST_SETS = 12
-MOST_INSTANCES = 12
+# These keep a page readable and small, however large the study is.
+MAX_CURVES = len(COLOURS)
+MAX_BOXES = 40
+MAX_PANELS = 6
+MAX_HEAT_MAPS = 2
+MAX_SETS = 12
+MAX_INSTANCES = 12
 
 
-def parts_of(
-    tables: Sequence[Table], analysis: Analysis, store: Store | None
-) -> list[tuple[str, str]]:
-    """Each a title and its HTML."""
-    courses = Traces(store)
-    detail, *summaries = [(table.title, as_table(table)) for table in tables]
-    with plots.style():
-        pictures = [
-            ("Critical difference", "".join(_rank_diagrams(analysis))),
-            ("Convergence and box plots", "".join(_courses(analysis, courses))),
-            ("Runs at their target over time", "".join(_arrivals(analysis))),
-            ("Heuristic use over time", "".join(_heuristic_use(analysis, courses))),
-            ("What was learned", "".join(_learned(analysis, courses))),
-        ]
-    return [*summaries, *pictures, detail]
+def figure_sections(analysis: Analysis, traces: Traces) -> list[tuple[str, str]]:
+    """Return the heading and the HTML of each section."""
+    sections = {
+        "Critical difference": _rank_diagrams(analysis),
+        "Convergence and box plots": _convergence(analysis, traces),
+        "Runs at their target over time": _times_to_target(analysis),
+        "Heuristic use over time": _call_shares(analysis, traces),
+        "What was learned": _learning(analysis, traces),
+    }
+    with style():
+        return [(heading, "".join(parts)) for heading, parts in sections.items()]
 
 
 def _rank_diagrams(analysis: Analysis) -> Iterator[str]:
     for comparison in analysis.tested:
         blocks, competitors = comparison.values.shape
-        yield as_note(
+        yield render_note(
             f"Mean ranks over {counted(blocks, comparison.block)} ({comparison.title}). A black "
             "bar joins configurations whose ranks lie within the critical difference (CD), which "
             f"Nemenyi's test cannot tell apart at the {ALPHA:g} level. For a small sample "
             "the CD is from the exact or the permutation distribution."
-            + (f" Only the best {MOST_BOXES} are drawn." if competitors > MOST_BOXES else "")
+            + (f" Only the best {MAX_BOXES} are drawn." if competitors > MAX_BOXES else "")
         )
-        ranks = dict(list(comparison.ranks.items())[:MOST_BOXES])
-        yield plots.rank_diagram(ranks, critical_difference_of(comparison.values))
+        ranks = dict(list(comparison.ranks.items())[:MAX_BOXES])
+        difference = critical_difference(comparison.values)
+        yield as_svg(performance.critical_difference_diagram(ranks, difference))
 
 
-def _courses(analysis: Analysis, courses: Traces) -> Iterator[str]:
-    solved = [contest for contest in analysis.contests if contest.reference is not None]
+def _convergence(analysis: Analysis, traces: Traces) -> Iterator[str]:
+    solved = [instance for instance in analysis.instances if instance.reference is not None]
     if not solved:
         return
-    yield as_note(
+    yield render_note(
         "Left: the best solution so far, in the colours keyed on the right. Right: the quartiles "
         "of the runs' final results, with whiskers to 1.5 box lengths."
-        + _only_the_best("Curves", MOST_CURVES, len(analysis.totals))
-        + _only_the_best("Boxes", MOST_BOXES, len(analysis.totals))
-        + (f" {MOST_INSTANCES} instances are drawn singly." if solved[MOST_INSTANCES:] else "")
+        + _only_the_best("Curves", MAX_CURVES, len(analysis.totals))
+        + _only_the_best("Boxes", MAX_BOXES, len(analysis.totals))
+        + (f" {MAX_INSTANCES} instances are drawn singly." if solved[MAX_INSTANCES:] else "")
     )
-    families = [
-        (family, with_gaps)
-        for family in analysis.families
-        if len(with_gaps := [it for it in family.contests if it.reference]) > 1
-    ]
-    for family, contests in families[:MOST_SETS]:
-        names = analysis.in_order(family.names)
-        curves = {name: courses.mean_gap(contests, name) for name in names[:MOST_CURVES]}
+    with_gaps = {
+        instance_set.title: [instance for instance in instance_set.instances if instance.reference]
+        for instance_set in analysis.instance_sets
+    }
+    sets = [(title, instances) for title, instances in with_gaps.items() if len(instances) > 1]
+    for title, instances in sets[:MAX_SETS]:
+        names = analysis.configurations_on(*instances)
+        curves = {name: traces.mean_gap(instances, name) for name in names[:MAX_CURVES]}
         gaps = {
-            name: [it.gap(cost) or 0.0 for it in contests for cost in it.costs(name)]
-            for name in names[:MOST_BOXES]
+            name: [results.gap(cost) or 0 for results in instances for cost in results.costs(name)]
+            for name in names[:MAX_BOXES]
         }
-        yield f"<h3>{escaped(family.title)}: {counted(len(contests), 'instance')}</h3>"
-        yield plots.curves_and_boxes(curves, gaps, "Mean", plots.GAP)
-    for contest in _spread(solved, MOST_INSTANCES):
-        title = f"{contest.family}: {contest.instance}"
-        picture = _instance_picture(contest, analysis.in_order(contest.runs), courses)
-        yield folded(title, picture) if families else f"<h3>{escaped(title)}</h3>{picture}"
+        yield element("h3", f"{title}: {counted(len(instances), 'instance')}")
+        yield as_svg(performance.convergence_and_box_plots(curves, gaps, "Mean", performance.GAP))
+    for index in np.unique(np.linspace(0, len(solved) - 1, MAX_INSTANCES).round().astype(int)):
+        instance = solved[index]
+        names = analysis.configurations_on(instance)
+        curves = {name: traces.median_cost(instance, name) for name in names[:MAX_CURVES]}
+        costs = {name: instance.costs(name) for name in names[:MAX_BOXES]}
+        unit = "objective (higher is better)" if instance.maximise else "cost"
+        figure = as_svg(performance.convergence_and_box_plots(curves, costs, "Median", unit))
+        title = f"{instance.instance_set}: {instance.name}"
+        yield folded(title, figure) if sets else element("h3", title) + figure
 
 
-def _only_the_best(what: str, most: int, count: int) -> str:
-    return f" {what} show the {most} best-scoring configurations." if count > most else ""
+def _times_to_target(analysis: Analysis) -> Iterator[str]:
+    for instance_set in analysis.instance_sets[:MAX_SETS]:
+        instances = [instance for instance in instance_set.instances if instance.target is not None]
+        names = analysis.configurations_on(*instances)
+        times = {
+            name: [
+                instance.spent_to_target(run, run["seconds"])
+                for instance in instances
+                for run in instance.runs[name]
+            ]
+            for name in names[:MAX_CURVES]
+        }
+        if any(map(math.isfinite, itertools.chain(*times.values()))):
+            yield element("h3", instance_set.title)
+            yield render_note(_only_the_best("Curves", MAX_CURVES, len(names)))
+            yield as_svg(performance.run_time_distributions(times))
 
 
-def _spread(contests: list[InstanceResults], most: int) -> list[InstanceResults]:
-    """At most so many, taken evenly from the first to the last."""
-    places = {round(step * (len(contests) - 1) / (most - 1)) for step in range(most)}
-    return [contests[place] for place in sorted(places)]
+def _call_shares(analysis: Analysis, traces: Traces) -> Iterator[str]:
+    for domain in analysis.domains:
+        names = analysis.configurations_on(*domain.listed)
+        shares = {name: traces.call_shares(domain.listed, name) for name in names[:MAX_PANELS]}
+        if shares := {name: by_heuristic for name, by_heuristic in shares.items() if by_heuristic}:
+            yield element("h3", domain.title)
+            yield render_note(_only_the_best("Panels", MAX_PANELS, len(names)))
+            yield as_svg(heuristic_use.call_shares_figure(shares))
 
 
-def _instance_picture(contest: InstanceResults, names: list[str], courses: Traces) -> str:
-    curves = {name: courses.median_cost(contest, name) for name in names[:MOST_CURVES]}
-    costs = {name: contest.costs(name) for name in names[:MOST_BOXES]}
-    unit = "objective (higher is better)" if contest.maximise else "cost"
-    return plots.curves_and_boxes(curves, costs, "Median", unit)
-
-
-def _arrivals(analysis: Analysis) -> Iterator[str]:
-    for family in analysis.families[:MOST_SETS]:
-        names = analysis.in_order(family.names)
-        times = {name: seconds_to_target(family.contests, name) for name in names[:MOST_CURVES]}
-        if any(math.isfinite(seconds) for own in times.values() for seconds in own):
-            yield f"<h3>{escaped(family.title)}</h3>"
-            yield as_note(_only_the_best("Curves", MOST_CURVES, len(names)))
-            yield plots.arrivals(times)
-
-
-def _heuristic_use(analysis: Analysis, courses: Traces) -> Iterator[str]:
-    for domain, contests in group_by(analysis.contests, lambda contest: contest.domain).items():
-        names = analysis.in_order({name for contest in contests for name in contest.runs})
-        shares = {name: courses.heuristic_shares(contests, name) for name in names[:MOST_PANELS]}
-        if shares := {name: own for name, own in shares.items() if own}:
-            yield f"<h3>{escaped(domain)}</h3>"
-            yield as_note(_only_the_best("Panels", MOST_PANELS, len(names)))
-            yield plots.heuristic_use(shares)
-
-
-def _learned(analysis: Analysis, courses: Traces) -> Iterator[str]:
-    for domain, contests in group_by(analysis.contests, lambda contest: contest.domain).items():
-        names = analysis.in_order({name for contest in contests for name in contest.runs})
-        uses = ((name, courses.option_uses(contests, name)) for name in names[:MOST_BOXES])
-        for name, runs in itertools.islice((it for it in uses if it[1]), MOST_LEARNERS):
-            note = as_note(
-                f"The mean of {counted(len(runs), 'run')}. An option's effort and gain include "
-                "those of the pair and the descent that followed it."
+def _learning(analysis: Analysis, traces: Traces) -> Iterator[str]:
+    for domain in analysis.domains:
+        names = analysis.configurations_on(*domain.listed)[:MAX_BOXES]
+        uses = ((name, runs) for name in names if (runs := traces.option_uses(domain.listed, name)))
+        for name, sample in itertools.islice(uses, MAX_HEAT_MAPS):
+            note = render_note(
+                f"This is the mean of {counted(len(sample), 'run')}. An option's effort and gain "
+                "include those of the pair and the descent that followed it."
             )
-            yield folded(f"{domain}: {name}", note + plots.as_svg(Learned(runs).figure({})))
+            figure = as_svg(heuristic_use.learning_figure(sample, {}))
+            yield folded(f"{domain.title}: {name}", note + figure)
+
+
+def _only_the_best(what: str, limit: int, count: int) -> str:
+    return f" {what} show the {limit} best-scoring configurations." if count > limit else ""

@@ -45,7 +45,7 @@ def test_it_is_the_present_budget_that_counts(lab):
     lab.run(TWO)
     lab.run(TWO, budget="max_evals = 41")
     analysis = Analysis(load_runs(lab.store))
-    assert {it.runs["rp"][0]["max_evals"] for it in analysis.overall.instances} == {41}
+    assert {instance.runs["rp"][0]["max_evals"] for instance in analysis.overall.instances} == {41}
     assert sum(analysis.totals.values()) == 2 * (10 + 8)
 
 
@@ -64,7 +64,7 @@ def verdicts(costs):
         for (instance, name, seed), cost in costs.items()
     ]
     analysis = Analysis(records)
-    return analysis.totals, analysis.overall.ranks, analysis.overall.pairs()
+    return analysis.totals, analysis.overall.ranks, analysis.overall.pairwise_tests()
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -75,9 +75,13 @@ def test_scaling_or_shifting_costs_changes_no_rank_and_no_verdict(seed):
     changes = [(1e-8, 1e-8), (1e-200, 0), (1e200, 0), (1, 1e11), (1, 2**51), (0.1, -1000), (3, -9)]
     changes.append((1, 10**20))
     for unit, offset in changes:
-        assert verdicts({at: offset + unit * it for at, it in costs.items()}) == verdicts(costs)
-    each = [rng.choice(changes) for _ in range(20)]
-    own = {at: each[at[0]][1] + each[at[0]][0] * cost for at, cost in costs.items()}
+        assert verdicts({key: offset + unit * cost for key, cost in costs.items()}) == verdicts(
+            costs
+        )
+    by_instance = [rng.choice(changes) for _ in range(20)]
+    own = {
+        key: by_instance[key[0]][1] + by_instance[key[0]][0] * cost for key, cost in costs.items()
+    }
     assert verdicts(own) == verdicts(costs)
 
 
@@ -124,11 +128,11 @@ def test_a_report_finds_the_same_winner_on_any_costs(tmp_path, options):
         assert re.search(r"lamps +\S+only-improving .* 8 +- +- +8 ", str(report))
 
 
-def test_a_guests_cost_that_is_ours_rounded_ties_with_it(lab):
+def test_an_external_cost_that_is_ours_rounded_ties_with_it(lab):
     lab.run('selector = "rp"', block='files = ["data/*.toy"]\noptions = { offset = 0.123456789 }')
     rows = (f"{row['instance']},{row['cost']:.6f}" for row in lab.rows())
-    (guest := lab.folder / "guest.csv").write_text("\n".join(["instance,cost", *rows]))
-    assert re.search(r"rp +guest +0 +2 +0 ", lab.hyflex("report", lab.store, guest).stdout)
+    (rival := lab.folder / "rival.csv").write_text("\n".join(["instance,cost", *rows]))
+    assert re.search(r"rp +rival +0 +2 +0 ", lab.hyflex("report", lab.store, rival).stdout)
 
 
 def test_each_domain_leaves_out_the_heuristics_that_it_has(tmp_path):
@@ -146,7 +150,7 @@ def test_each_domain_leaves_out_the_heuristics_that_it_has(tmp_path):
 @pytest.mark.parametrize("engine", [None, "pdflatex", "xelatex", "lualatex"])
 def test_latex_is_ascii_and_compiles_whatever_the_names(lab, engine):
     names = ["ε-greedy 東京", "Łódź ąþ « й 🙂 ΑΩλς", "[a]_b --- 50% \\\\ #$&{}~^`<|>*"]
-    lab.run("".join(f'[[configurations]]\nname = "{it}"\nselector = "rp"\n' for it in names))
+    lab.run("".join(f'[[configurations]]\nname = "{name}"\nselector = "rp"\n' for name in names))
     text = lab.hyflex("report", lab.store, "--latex").stdout
     assert text.isascii() and r"$\varepsilon$-greedy \hyflexletter{6771}" in text
     if engine is None:

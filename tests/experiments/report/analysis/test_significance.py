@@ -7,6 +7,8 @@ from pytest import approx
 from scipy import stats
 
 from hyflex_py.experiments.report.analysis import significance
+from hyflex_py.experiments.report.analysis.scoring import formula_one_points
+from hyflex_py.experiments.report.figures.performance import cliques
 
 
 @pytest.mark.parametrize(
@@ -19,7 +21,7 @@ from hyflex_py.experiments.report.analysis import significance
     ],
 )
 def test_formula_one(costs, points):
-    assert significance.formula_one(costs) == points
+    assert formula_one_points(costs) == points
 
 
 def test_rounding_does_not_break_a_tie():
@@ -36,7 +38,7 @@ def test_friedman():
     # Rank sums 5, 8, 11: 12 / (4·3·4) · 210 − 3·4·4 = 4.5, which 162 of the 6⁴ orders reach.
     values = np.array([[1, 2, 3], [10, 20, 30], [1, 3, 2], [5, 4, 9]], dtype=float)
     assert significance.mean_ranks(values) == [1.25, 2, 2.75]
-    assert significance.friedman(values) == (4.5, 162 / 6**4, "exact")
+    assert significance.friedman(values) == (approx(4.5), 162 / 6**4, "exact")
 
 
 def test_friedman_corrects_for_ties():
@@ -54,21 +56,21 @@ def test_small_samples_with_ties_agree_with_counting_every_order(seed, shape):
     sums, observed = all_sums(values), stats.rankdata(values, axis=1).sum(axis=0)
     p = np.mean((sums**2).sum(axis=1) >= (observed**2).sum())
     assert significance.friedman(values)[1:] == (approx(p), "exact")
-    critical, ranges = significance.critical_difference_of(values) * shape[0], np.ptp(sums, axis=1)
+    critical, ranges = significance.critical_difference(values) * shape[0], np.ptp(sums, axis=1)
     assert np.mean(ranges >= critical) < 0.05 <= np.mean(ranges >= critical - 0.5)
 
 
 def test_blocks_in_which_all_tie_do_not_make_a_sample_large():
     # One of four wins twice, which it does in 1 of 4 orders. The chi-square gives 0.11.
     values = np.array([[1, 2, 2, 2]] * 2 + [[7, 7, 7, 7]] * 500)
-    assert significance.friedman(values) == (6, 0.25, "exact")
+    assert significance.friedman(values) == (approx(6), 0.25, "exact")
 
 
 def test_with_many_competitors_p_is_from_permutations_and_repeats():
     # One of twelve wins twice, which it does in 1 of 12 orders. The chi-square gives 0.024.
     values = np.array([[0] + [1] * 11] * 2)
     test = significance.friedman(values)
-    assert test == (22, approx(1 / 12, abs=0.003), "permutation")
+    assert test == (approx(22), approx(1 / 12, abs=0.003), "permutation")
     assert significance.friedman(values[:, ::-1]) == test
     assert significance.friedman(np.tile(np.arange(12), (6, 1))).p == 1e-5
 
@@ -110,21 +112,19 @@ def test_holm():
     assert significance.holm([0.6, 0.7]) == [1, 1]
 
 
-def test_the_critical_difference_of_a_large_sample():
+def test_the_critical_difference_a_large_sample():
     # With two competitors the quantile is the normal's, and the root is that of 1 / blocks.
-    assert significance.critical_difference_of(np.tile([1, 2], (100, 1))) == approx(1.959964 / 10)
+    assert significance.critical_difference(np.tile([1, 2], (100, 1))) == approx(1.959964 / 10)
     # The tabled range for four means is 3.633: 3.633 / √2 · √(20 / 840).
     four = np.tile([1, 2, 3, 4], (140, 1))
-    assert significance.critical_difference_of(four) == approx(0.3964, abs=1e-4)
+    assert significance.critical_difference(four) == approx(0.3964, abs=1e-4)
     # As many blocks again in which all tie halve every difference of mean ranks.
-    assert significance.critical_difference_of(np.vstack([four, 0 * four])) == approx(
-        0.1982, abs=1e-4
-    )
+    assert significance.critical_difference(np.vstack([four, 0 * four])) == approx(0.1982, abs=1e-4)
 
 
 def test_winning_every_block_is_significant_only_from_six():
     # The mean ranks differ by 1, and the chance is 2 in 2⁵ or 2⁶.
-    five, six = (significance.critical_difference_of(np.tile([1, 2], (n, 1))) for n in (5, 6))
+    five, six = (significance.critical_difference(np.tile([1, 2], (n, 1))) for n in (5, 6))
     assert five > 1 > six
 
 
@@ -136,4 +136,4 @@ def test_many_differences_of_one_size_get_the_exact_sign_test():
 
 
 def test_cliques_are_the_longest_stretches():
-    assert significance.cliques([1, 1.5, 2, 2.6, 5], 1.2) == [(0, 2), (1, 3)]
+    assert cliques([1, 1.5, 2, 2.6, 5], 1.2) == [(0, 2), (1, 3)]
