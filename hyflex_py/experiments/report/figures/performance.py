@@ -76,7 +76,8 @@ def convergence_and_box_plots(
         medianprops={"color": "black"},
         flierprops={"markersize": 3},
     )
-    for name, box, tick in zip(finals, artists["boxes"], right.yaxis.majorTicks, strict=False):
+    ticks = right.yaxis.get_major_ticks()
+    for name, box, tick in zip(finals, artists["boxes"], ticks, strict=True):
         box.set_facecolor((colours.get(name, "white"), 0.6))
         tick.tick1line.set(marker="s", markersize=7, markeredgewidth=0)
         tick.tick1line.set_markerfacecolor(colours.get(name, "none"))
