@@ -75,9 +75,9 @@ def bad_heuristics(count: int) -> list[LLH[Any]]:
     ]
 
 
-def gap(path: str, loop: str, seconds: float, cluttered: bool, seed: int) -> float:
+def gap(path: str, loop: str, seconds: float, with_bad: bool, seed: int) -> float:
     subject, added = resolve_instance(path), []
-    if cluttered:
+    if with_bad:
         problem = subject.domain.prepare(subject.instance, "full", Random(0))
         added = bad_heuristics(len(problem.heuristics()))
     result = hyflex_py.run(subject, loop=loop, time_limit=seconds, seed=seed, heuristics=added)
@@ -94,7 +94,7 @@ def main() -> None:
     arguments = parser.parse_args()
     budgets = ((arguments.seconds / 2, False), (arguments.seconds, True))
     columns = [(loop, *budget) for loop in arguments.loops for budget in budgets]
-    print("Median gap %: the clean pool in half the time, then the cluttered one")
+    print("Median gap %: the original pool in half the time, then the enlarged one")
     print(f"{'':24}" + "".join(f"{loop:>18}" for loop in arguments.loops))
     rows = []
     with ProcessPoolExecutor(arguments.jobs) as pool:
