@@ -6,15 +6,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from attrs import evolve
-
 from hyflex_py.core.contracts.domain import FULL_POOL, LLH, ProblemDomain, Verdict
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
 from hyflex_py.core.data.result import Result, is_result_file, plain_number
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.job import DEFAULT_SEED, INDEPENDENT, PARTS, Job, LoadedInstance
+from hyflex_py.core.run.job import DEFAULT_SEED, PARTS, Job, LoadedInstance
 from hyflex_py.core.run.rereading import reread_instance
 from hyflex_py.core.run.stages.check import check_result
 from hyflex_py.core.run.stages.complete import complete
@@ -127,14 +125,8 @@ def raise_if_interrupted(result: R) -> R:
     raise interrupt
 
 
-def execute(job: Job, jobs: int = 1, cooperation: str | None = None) -> Result:
+def execute(job: Job) -> Result:
     """Take a resolved job through the remaining stages, on as many cores as it asks for."""
-    if jobs != 1 or cooperation:
-        from hyflex_py.core.run.stages.resolve import _choose_cooperation, require_positive
-
-        way = _choose_cooperation(cooperation, job.loaded, job.pool, job.loop)
-        jobs = require_positive("--jobs", jobs, int)
-        job = evolve(job, jobs=jobs, cooperation=way if jobs > 1 else INDEPENDENT)
     if job.jobs == 1 or job.cooperation == PARTS:
         return complete(prepare(job))
     from hyflex_py.core.parallel.coordinator import run_in_parallel

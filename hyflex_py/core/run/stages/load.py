@@ -25,7 +25,6 @@ def resolve_instance(
     domain: Any = None,
     options: Mapping[str, Any] | None = None,
     registry: Registry | None = None,
-    request: dict[str, Any] | None = None,
 ) -> LoadedInstance:
     """Load a file, a benchmark's name, an instance object, or for None the domain's example."""
     if isinstance(source, LoadedInstance):
