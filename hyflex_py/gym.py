@@ -1,7 +1,5 @@
 """A Gymnasium environment for reinforcement learning on any domain. It needs the `rl` extra."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path

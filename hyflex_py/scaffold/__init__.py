@@ -1,7 +1,5 @@
 """The code behind `hyflex new`, which writes a plugin package from the templates in this folder."""
 
-from __future__ import annotations
-
 import importlib.util
 import re
 import tempfile

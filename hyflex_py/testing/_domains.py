@@ -1,9 +1,6 @@
 """Checks of domains and heuristics, by a random walk on which every solution is verified."""
 
-from __future__ import annotations
-
 import contextlib
-import copy
 import json
 import math
 import pickle
@@ -45,15 +42,15 @@ def check_domain(
         steps: How often each heuristic is called in each of four random walks.
         **options: The domain's options.
     """
-    subject = resolve_instance(instance, domain, options)
-    title = f"domain '{plugin_name(subject.domain)}'"
+    loaded = resolve_instance(instance, domain, options)
+    title = f"domain '{plugin_name(loaded.domain)}'"
     with _reporting_errors_of(f"pickling an instance of {title}"):
-        pickle.loads(pickle.dumps(subject.instance))
+        pickle.loads(pickle.dumps(loaded.instance))
     with _reporting_errors_of(f"the checker of {title}, given an empty solution,"):
-        if subject.domain.check(subject.instance, {}).ok:
+        if loaded.domain.check(loaded.instance, {}).ok:
             raise ConformanceError(f"the checker of {title} passes an empty solution")
-    for name in subject.domain.pools if pool is None else (pool,):
-        _check_pool(title, subject, name, steps)
+    for name in loaded.domain.pools if pool is None else (pool,):
+        _check_pool(title, loaded, name, steps)
 
 
 def check_heuristic(
@@ -82,26 +79,26 @@ def check_heuristic(
         _check_added_heuristic(title, resolve_instance(instance, target, options), prototype, steps)
 
 
-def _check_pool(title: str, subject: LoadedInstance, pool: str, steps: int) -> None:
+def _check_pool(title: str, loaded: LoadedInstance, pool: str, steps: int) -> None:
     def record(domain: ProblemDomain[Any], seed: int) -> object:
-        walk = _RandomWalk(evolve(subject, domain=domain), pool, seed)
+        walk = _RandomWalk(evolve(loaded, domain=domain), pool, seed)
         return walk.run(walk.heuristics, steps)
 
-    fingerprint = subject.domain.fingerprint(subject.instance)
-    require_reproducible(title, lambda: copy.deepcopy(subject.domain), record)
-    if subject.domain.fingerprint(subject.instance) != fingerprint:
+    fingerprint = loaded.domain.fingerprint(loaded.instance)
+    require_reproducible(title, loaded.domain, record)
+    if loaded.domain.fingerprint(loaded.instance) != fingerprint:
         raise ConformanceError(f"{title} leaks state between runs: it changes its instance")
 
 
 def _check_added_heuristic(
-    title: str, subject: LoadedInstance, prototype: LLH[Any], steps: int
+    title: str, loaded: LoadedInstance, prototype: LLH[Any], steps: int
 ) -> None:
     def record(heuristic: LLH[Any], seed: int) -> object:
-        walk = _RandomWalk(subject, FULL_POOL, seed)
+        walk = _RandomWalk(loaded, FULL_POOL, seed)
         mutations = [llh for llh in walk.heuristics if llh.kind == Kind.MUTATION]
         return walk.run([heuristic, *mutations[:1]], steps)
 
-    require_reproducible(title, lambda: copy.deepcopy(prototype), record)
+    require_reproducible(title, prototype, record)
 
 
 @contextlib.contextmanager
@@ -125,15 +122,15 @@ class _Snapshot(NamedTuple):
 class _RandomWalk:
     """Applies heuristics in random order, and checks the contract after every call."""
 
-    def __init__(self, subject: LoadedInstance, pool: str, seed: int) -> None:
-        self._subject = subject
-        self._title = f"domain '{plugin_name(subject.domain)}'"
+    def __init__(self, loaded: LoadedInstance, pool: str, seed: int) -> None:
+        self._loaded = loaded
+        self._title = f"domain '{plugin_name(loaded.domain)}'"
         self._rng = Random(seed)
         self._log: list[_Snapshot] = []
         self._feasible_seen = False
         self._scale = 0.0
         with _reporting_errors_of(self._title):
-            self._problem = subject.domain.prepare(subject.instance, pool, self._rng)
+            self._problem = loaded.domain.prepare(loaded.instance, pool, self._rng)
             self.heuristics = list(self._problem.heuristics())
 
     def run(self, llhs: Sequence[LLH[Any]], steps: int) -> list[_Snapshot]:
@@ -216,8 +213,8 @@ class _RandomWalk:
         if not self._problem.feasible(solution):
             return snapshot
         self._feasible_seen = True
-        domain = self._subject.domain
-        verdict = domain.check(self._subject.instance, json.loads(snapshot.text))
+        domain = self._loaded.domain
+        verdict = domain.check(self._loaded.instance, json.loads(snapshot.text))
         if not verdict.ok:
             raise ConformanceError(
                 f"{culprit} gave a solution that fails the checker: {verdict.violations[0]}"
@@ -229,8 +226,8 @@ class _RandomWalk:
                 f"{culprit} left a wrong cached cost: {snapshot.cost}, "
                 f"where the checker finds {true_cost} to minimise"
             )
-        loaded = self._problem.load(json.loads(snapshot.text))
-        same_cost = costs_agree(self._problem.cost(loaded), snapshot.cost, self._scale)
-        if not same_cost or not self._problem.same(loaded, solution):
+        reloaded = self._problem.load(json.loads(snapshot.text))
+        same_cost = costs_agree(self._problem.cost(reloaded), snapshot.cost, self._scale)
+        if not same_cost or not self._problem.same(reloaded, solution):
             raise ConformanceError(f"in {self._title}, `load` does not undo `save`")
         return snapshot

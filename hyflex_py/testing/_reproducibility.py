@@ -1,7 +1,6 @@
 """The requirement that all contracts share: the same seed must give the same run."""
 
-from __future__ import annotations
-
+import copy
 import pickle
 import random
 import sys
@@ -15,10 +14,8 @@ class ConformanceError(AssertionError):
     """A plugin breaks its contract. The message names the plugin and the fault."""
 
 
-def require_reproducible(
-    title: str, make: Callable[[], T], record: Callable[[T, int], object]
-) -> None:
-    """Fail unless `record(plugin, seed)` is the same for two new plugins and for a used one."""
+def require_reproducible(title: str, prototype: T, record: Callable[[T, int], object]) -> None:
+    """Fail unless `record(plugin, seed)` is the same for two new copies and for a used one."""
 
     def guarded(plugin: T, seed: int) -> object:
         before = _global_generators()
@@ -31,9 +28,9 @@ def require_reproducible(
                 )
         return outcome
 
-    used = make()
+    used = copy.deepcopy(prototype)
     expected = guarded(used, 1)
-    if guarded(make(), 1) != expected:
+    if guarded(copy.deepcopy(prototype), 1) != expected:
         raise ConformanceError(
             f"{title} gave two different runs for one seed: it uses its own generator, the clock "
             "or the order of a set, or state leaks between runs through a class or a module"

@@ -1,7 +1,5 @@
 """Checks of selectors, acceptors and loops, by real runs on costs of every sign and size."""
 
-from __future__ import annotations
-
 import copy
 from random import Random
 from typing import Any
@@ -60,7 +58,7 @@ def _check(role: str, spec: Any, steps: int, **others: Any) -> None:
             raise ConformanceError(f"{title} applied no heuristic on {landscape.title}")
         return domain.log
 
-    require_reproducible(title, lambda: copy.deepcopy(prototype), record)
+    require_reproducible(title, prototype, record)
     for landscape in COST_RANGES[1:]:
         record(copy.deepcopy(prototype), 1, landscape)
     for landscape in PARTIAL_POOLS:

@@ -1,7 +1,5 @@
 """A domain whose solution is one integer, so that a check controls the costs a strategy sees."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path

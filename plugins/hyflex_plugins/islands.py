@@ -1,7 +1,5 @@
 """The island model: migration of solutions between the parallel searches of one run."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from operator import attrgetter
 

@@ -1,7 +1,5 @@
 """The contents of the jars: nine subdomains, with their heuristics and their instances."""
 
-from __future__ import annotations
-
 import csv
 import functools
 from importlib.resources import files

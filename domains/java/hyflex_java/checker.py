@@ -1,7 +1,5 @@
 """The independent checkers, which recompute a solution's cost from the instance's file."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The plugin that registers Java HyFlex as the domain `java`."""
 
-from __future__ import annotations
-
 import gc
 from collections.abc import Mapping, Sequence
 from pathlib import Path

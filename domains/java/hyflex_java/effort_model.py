@@ -4,8 +4,6 @@
 them changes the result of every run under a counted budget.
 """
 
-from __future__ import annotations
-
 import csv
 import functools
 import math

@@ -1,7 +1,5 @@
 """Java HyFlex's three jars: where they come from, and the instance files inside them."""
 
-from __future__ import annotations
-
 import functools
 import zipfile
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The Java virtual machine in this process, and reflection on HyFlex's private members."""
 
-from __future__ import annotations
-
 import contextlib
 import faulthandler
 import functools

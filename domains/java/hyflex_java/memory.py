@@ -17,13 +17,13 @@ class Handle:
     when the last reference to the handle is gone.
     """
 
-    __slots__ = ("cost", "free", "slot")
-    loaded = False
+    __slots__ = ("cost", "free", "loaded", "slot")
 
     def __init__(self, free: list[int], slot: int) -> None:
         self.free = free
         self.slot = slot
         self.cost = 0.0
+        self.loaded = False  # A solution built from saved data lacks Java's bookkeeping.
 
     def __del__(self) -> None:
         self.free.append(self.slot)
@@ -36,13 +36,6 @@ class Handle:
 
     def __reduce__(self) -> Any:
         raise TypeError("a solution in Java's memory does not pickle; use its saved form")
-
-
-class LoadedHandle(Handle):
-    """A solution that was built from saved data, and so lacks Java's internal bookkeeping."""
-
-    __slots__ = ()
-    loaded = True
 
 
 class Memory:
@@ -69,14 +62,14 @@ class Memory:
             self._generator = jvm.java_class("java.util.Random")(seed)
             self._shared_generator = jvm.field(jvm.java_class("hfu.RNG"), "rng")
 
-    def allocate(self, kind: type[Handle] = Handle) -> Handle:
+    def allocate(self) -> Handle:
         """Return a handle on a free slot, which Java must fill next."""
         free = self.free
         if Memory.active is not free:
             self._activate_generator()
         if not free:
             self._grow(2 * self.size)
-        return kind(free, free.pop())
+        return Handle(free, free.pop())
 
     def slot_of(self, handle: Handle) -> int:
         """Return a handle's slot, after checking that it is of this memory, as Java does not."""
@@ -90,9 +83,9 @@ class Memory:
 
     def write(self, solution: Any) -> Handle:
         """Store one of Java's solution objects in a new slot."""
-        handle = self.allocate(LoadedHandle)
+        handle = self.allocate()
         self._solutions()[handle.slot] = solution
-        handle.cost = float(self.java.getFunctionValue(handle.slot))
+        handle.cost, handle.loaded = float(self.java.getFunctionValue(handle.slot)), True
         return handle
 
     def _solutions(self) -> Any:

@@ -1,7 +1,5 @@
 """Adapters from Java's heuristics and solutions to the contracts `LLH` and `Problem`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from random import Random
 from time import perf_counter

@@ -3,8 +3,6 @@
 We have no independent checker for rosters, which have dozens of kinds of penalty.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Iterator, Mapping

@@ -5,8 +5,6 @@ private fields. The hashes of the jars guarantee that those fields exist. Loadin
 which must have passed the checker.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 

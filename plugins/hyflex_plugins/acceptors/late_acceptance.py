@@ -14,7 +14,7 @@ class LateAcceptance(Acceptor):
     incumbent. It then lowers the entry to the cost of the new incumbent, if that is lower.
 
     The best length grows with the budget. If `length` is not given, it is therefore the number of
-    decisions that the acceptor makes in the first `share` of the budget.
+    decisions that the acceptor makes until progress reaches `share`.
 
     Source: Burke and Bykov (2017). Deriving the length from the budget is our addition.
     """

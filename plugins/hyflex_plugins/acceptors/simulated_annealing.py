@@ -8,9 +8,9 @@ from hyflex_py import Acceptor, State, parameter
 class SimulatedAnnealing(Acceptor):
     """Simulated annealing: accept a worse candidate with a probability that falls over the run.
 
-    A candidate that is worse by Δ is accepted with probability exp(−Δ / T). The temperature is T =
-    `scale` · ΔF · (1 − progress), where ΔF = |initial cost − best cost|, so T is 0 until the search
-    has improved on its initial solution.
+    A candidate that is worse by Δ is accepted with probability exp(−Δ / T). The temperature is
+    T = `scale` · ΔF · (1 − progress), where ΔF = |initial cost − best cost|, so T is 0 until the
+    search has improved on its initial solution.
 
     Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, SA. The formula for the
     temperature is our reconstruction.

@@ -17,14 +17,14 @@ class Thermostat(Acceptor):
     A candidate that is worse by Δ is accepted with probability exp(−Δ / T). The temperature T is a
     multiple of the typical improvement (`learning.TypicalGain`), and the multiple starts at
     `first`. The run is divided into periods. A period lasts a tenth of the run so far, but at most
-    a `stretch` of the budget, and at least 20 decisions. Its lowest cost is compared with that of
-    the period before:
+    the fraction `stretch` of the budget, and at least 20 decisions. Its lowest cost is compared
+    with that of the period before:
 
     - If it is the same, the search keeps returning to one local optimum. The multiple grows by the
       factor `rise`, up to `most`.
     - If it is higher, the search is drifting away. The multiple shrinks by the factor `fall`.
 
-    Over the last `cooling` of the budget, T also falls linearly to 0.
+    Over the final fraction `cooling` of the budget, T also falls linearly to 0.
 
     Source: designed for this project, as the default acceptor of the loop `auto`.
     """
@@ -50,7 +50,7 @@ class Thermostat(Acceptor):
         self._decisions += 1
         self._lowest = min(self._lowest, candidate_cost, incumbent_cost)
         if state.progress > self._period_end and self._decisions >= MIN_DECISIONS_PER_PERIOD:
-            self._end_period(state.progress)
+            self._adjust_multiple(state.progress)
         if candidate_cost < incumbent_cost:
             if incumbent_cost < state.penalty_floor:
                 self._gain.add(incumbent_cost - candidate_cost, state.progress)
@@ -59,7 +59,7 @@ class Thermostat(Acceptor):
         temperature = self._multiple * self._gain.size * cooling_factor
         return metropolis_criterion(candidate_cost - incumbent_cost, temperature, state.rng)
 
-    def _end_period(self, progress: float) -> None:
+    def _adjust_multiple(self, progress: float) -> None:
         if self._previous_lowest < math.inf and same_cost(self._lowest, self._previous_lowest):
             self._multiple = min(self.most, self._multiple * self.rise)
         elif self._lowest > self._previous_lowest:

@@ -26,16 +26,16 @@ class LeanGihh(Loop):
     result, with the given `patience` and no wait. A new best here is the best since the last
     restart.
 
-    - A single heuristic is drawn with weight ((1 + its new bests) / its effort)^e, where e = 1 + 3
-      (1 − progress)³. Each call is charged `overhead` in addition to its own effort.
-    - A relay has the probability (elapsed fraction of the phase)^γ, where γ = (1 + other new bests)
-      / (1 + new bests by relays), limited to between 1/50 and 50. A phase lasts `phase` · round(√(2
-      · number of heuristics)) iterations.
+    - A single heuristic is drawn with weight ((1 + its new bests) / its effort)^e, where
+      e = 1 + 3 (1 − progress)³. Each call is charged `overhead` in addition to its own effort.
+    - A relay has the probability (elapsed fraction of the phase)^γ, where
+      γ = (1 + other new bests) / (1 + new bests by relays), limited to between 1/50 and 50. A phase
+      lasts `phase` · round(√(2 · number of heuristics)) iterations.
     - A relay's first heuristic is drawn by probabilities that grow when its relays find new bests.
       The second is drawn from the last ten that found a new best after that first one.
     - Each heuristic's intensity moves between 0.2 and 1 with its outcomes.
     - A crossover's second parent is one of five solutions, and each new best replaces one of them.
-    - In the first `restart_until` of the budget, the search restarts when `ailta` has tried all its
+    - Until progress reaches `restart_until`, the search restarts when `ailta` has tried all its
       thresholds. The rest of the budget continues from the best attempt.
 
     Source: Adriaensen and Nowé (2016). Counted effort plus `overhead` replaces their milliseconds.
@@ -47,9 +47,7 @@ class LeanGihh(Loop):
 
     phase: int = parameter(500, "Factor on the number of iterations in a phase", at_least=1)
     patience: int = parameter(100, "Worse candidates before the threshold rises", at_least=1)
-    restart_until: float = parameter(
-        0.5, "Share of the budget with restarts", at_least=0, at_most=1
-    )
+    restart_until: float = parameter(0.5, "Progress of the last restart", at_least=0, at_most=1)
     overhead: int = parameter(1000, "Extra effort charged for each call", at_least=0)
 
     def run(self, search: Search) -> None:
@@ -85,12 +83,11 @@ class _Attempt:
         self.acceptor.start(search.state)
 
     def advance(self, selection: _Selection) -> None:
-        self._search.copy(self.incumbent, self.candidate)
+        search = self._search
+        search.copy(self.incumbent, self.candidate)
         selection.apply_next(self)
-        accepted = self.acceptor.accept(
-            self.candidate.cost, self.incumbent.cost, self._search.state
-        )
-        self._search.judged(accepted)
+        accepted = self.acceptor.accept(self.candidate.cost, self.incumbent.cost, search.state)
+        search.judged(accepted)
         if accepted:
             self.incumbent, self.candidate = self.candidate, self.incumbent
 

@@ -21,11 +21,11 @@ SINGLE_SOLUTION_SHARE = 0.9
 class Memetic(Loop):
     """A steady-state memetic algorithm whose initial population is built by annealing.
 
-    The first `founding` of the budget builds the initial population. Each member is constructed
-    and then annealed, by ruin-recreate steps of decreasing intensity. This suits domains whose
-    ruin-recreate heuristics read their intensity as a temperature. The population grows with the
-    square root of the budget, up to `population` members. If the domain recommends a heuristic for
-    annealing, its `calls_to_anneal` sets how much budget a member needs.
+    The loop spends the fraction `founding` of its budget on the initial population. Each member is
+    constructed and then annealed, by ruin-recreate steps of decreasing intensity. This suits
+    domains whose ruin-recreate heuristics read their intensity as a temperature. The population
+    grows with the square root of the budget, up to `population` members. If the domain recommends a
+    heuristic for annealing, its `calls_to_anneal` sets how much budget a member needs.
 
     Each offspring starts as a copy of the winner of a binary tournament. The selector chooses a
     crossover for it with probability `crossover`, and otherwise a mutation. Each local search is

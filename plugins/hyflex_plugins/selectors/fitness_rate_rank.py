@@ -13,9 +13,9 @@ class FitnessRateRank(Rounds):
 
     A heuristic's reward is the sum of its improvement rates in the last `window` steps. The rewards
     are ranked, multiplied by `decay`^rank, and scaled to a sum of 1, which gives the fitness-rate
-    rank FRR. A heuristic that took n of the N steps in the window has the score FRR + `exploration`
-    · √(2 ln N / n). The normalised scores are the probabilities of joining the next round, at least
-    `floor`. A heuristic with n = 0 always joins, and goes first.
+    rank FRR. A heuristic that took n of the N steps in the window has the score
+    FRR + `exploration` · √(2 ln N / n). The normalised scores are the probabilities of joining the
+    next round, at least `floor`. A heuristic with n = 0 always joins, and goes first.
 
     Source: Li, Fialho, Kwong and Zhang (2014), as used by Zhao, Leng, Zhang, Zhang and Wang (2020)
     in section 4.3.1. The defaults are our reconstruction.

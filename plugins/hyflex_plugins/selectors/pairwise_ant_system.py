@@ -19,9 +19,9 @@ class PairwiseAntSystem(Selector):
     row of x is first normalised to a mean of 0.5, and weights below `floor` are raised to it. After
     a perturbation, the ant draws from a separate starting row.
 
-    When z improves the solution, it deposits improvement rate / (effort of x + effort of z) on x →
-    z, where x is the last heuristic that improved: in a sequence x, y, z in which y fails, y gets
-    nothing. Each deposit is divided by the largest so far. All trails lose the fraction
+    When z improves the solution, it deposits improvement rate / (effort of x + effort of z) on
+    x → z, where x is the last heuristic that improved: in a sequence x, y, z in which y fails, y
+    gets nothing. Each deposit is divided by the largest so far. All trails lose the fraction
     `evaporation` after each round of as many steps as there are heuristics.
 
     Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.1, AS2. Counted effort replaces

@@ -13,8 +13,9 @@ class QLearning(Selector):
 
     The state s is the last heuristic, and whether it changed the incumbent's cost. With probability
     `epsilon` the choice is uniform, and otherwise it is the heuristic a with the highest Q(s, a).
-    The update is Q(s, a) ← Q(s, a) + `learning_rate` · (reward + `discount` · max Q(s′, ·) − Q(s,
-    a)), where the maximum is over the next candidates. A perturbation ends the episode.
+    The update is
+    Q(s, a) ← Q(s, a) + `learning_rate` · (reward + `discount` · max Q(s′, ·) − Q(s, a)), where the
+    maximum is over the next candidates. A perturbation ends the episode.
 
     Source: Watkins and Dayan (1992). The states, the reward (`mechanics.Credit`) and the defaults
     are our choices.

@@ -10,10 +10,10 @@ from hyflex_py import Heuristic, Selector, State, Step, parameter
 class RouletteWheel(Selector):
     """The roulette wheel of adaptive large neighbourhood search (ALNS).
 
-    Each heuristic is drawn in proportion to its weight w, which starts at 1. A step updates it by w
-    ← `decay` · w + (1 − `decay`) · score. The score is `best` for a new best solution, `better` for
-    any other improvement, `accepted` for an accepted worsening, and otherwise `rejected`. Effort is
-    ignored.
+    Each heuristic is drawn in proportion to its weight w, which starts at 1. A step updates it by
+    w ← `decay` · w + (1 − `decay`) · score. The score is `best` for a new best solution, `better`
+    for any other improvement, `accepted` for an accepted worsening, and otherwise `rejected`.
+    Effort is ignored.
 
     Source: Pisinger and Ropke (2010). The defaults are ours. We also score an unchanged cost as
     `rejected`, so that a local search that finds nothing is not rewarded.

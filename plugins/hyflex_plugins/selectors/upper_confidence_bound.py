@@ -11,8 +11,8 @@ from hyflex_py import Heuristic, Selector, State, Step, parameter
 class UpperConfidenceBound(Selector):
     """Sliding-window UCB: select the highest mean reward plus an exploration bonus.
 
-    A heuristic that took n of the N steps in the last `window` has the score mean reward +
-    `exploration` · √(2 ln N / n). A heuristic with n = 0 goes first.
+    A heuristic that took n of the N steps in the last `window` has the score
+    mean reward + `exploration` · √(2 ln N / n). A heuristic with n = 0 goes first.
 
     Source: UCB1 of Auer, Cesa-Bianchi and Fischer (2002), with the window of Garivier and Moulines
     (2011). The reward (`mechanics.Credit`) and the defaults are our choices. We divide the means by
