@@ -1,9 +1,9 @@
-"""Studies: run one from its file or from Python, load what it found, or tune a strategy."""
+"""Studies: compare strategies over instances and seeds, load their runs, or tune a strategy."""
 
-from hyflex_py.experiments.experiment import Tally, run_study
+from hyflex_py.experiments.experiment import Tally
 from hyflex_py.experiments.report.analysis.scoring import POINTS_BY_PLACE, formula_one_points
 from hyflex_py.experiments.storage.records import load_result, load_runs
-from hyflex_py.experiments.study import Study, StudyReport, load_frame
+from hyflex_py.experiments.study import Study, StudyReport, load_frame, run_study
 from hyflex_py.experiments.tuning.outcome import Tuning
 from hyflex_py.experiments.tuning.tuner import tune
 

@@ -1,4 +1,4 @@
-"""Studies built in Python, and what a script or a notebook gets back from a store."""
+"""The Python interface to studies: build or run one, and get its runs or its report."""
 
 from __future__ import annotations
 
@@ -8,47 +8,86 @@ from typing import TYPE_CHECKING, Any
 
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.experiments.experiment import STORE_SUFFIX, Experiment, Tally
-from hyflex_py.experiments.spec.instances import Given
-from hyflex_py.experiments.spec.study_file import MOST_SEEDS, StudySpec, parse_study
+from hyflex_py.experiments.spec.instances import InstanceObject
+from hyflex_py.experiments.spec.run_settings import MAX_SEEDS
+from hyflex_py.experiments.spec.section import as_list
+from hyflex_py.experiments.spec.study_file import StudySpec, parse_study
 from hyflex_py.experiments.storage.records import COLUMNS, load_runs
 from hyflex_py.files import atomic_path, require_writable
 
 if TYPE_CHECKING:
     import pandas
 
-_FORMATS = {".html": "html", ".tex": "latex", ".csv": "csv", ".txt": "terminal"}
+_REPORT_FORMATS = {".html": "html", ".tex": "latex", ".csv": "csv", ".txt": "terminal"}
+_SCORINGS = ("chesc", "paper")
+
+
+def run_study(
+    study: str | Path,
+    store: str | Path | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    reuse_stale: bool = False,
+) -> Tally:
+    """Do the runs of a study file that its store lacks, as `hyflex experiment` does, but silently.
+
+    Args:
+        study: The study file.
+        store: The file that keeps the runs. By default it is the study's path, ending in ".sqlite".
+        jobs: How many runs are under way at a time on this machine. By default one for each core.
+        scheduler: The address of a Dask scheduler, to run on its cluster instead.
+        retry_failed: Whether to do again the runs that are stored as failed.
+        reuse_stale: Whether stored runs still count although their code or data has changed.
+
+    Returns:
+        The counts of the study's runs. A run that fails is counted, and raises no error.
+
+    Raises:
+        InputError: The study, an instance or the store is invalid. Nothing has run.
+    """
+    path = None if store is None else Path(store)
+    experiment = Experiment(Path(study), path, jobs, retry_failed, reuse_stale)
+    experiment.log_notes()
+    experiment.finish(scheduler)
+    return experiment.tally()
 
 
 class Study:
-    """A study, with the keys of a study file as keywords. Paths start from the current folder.
+    """A study that is built in Python, with the keys of a study file as keyword arguments.
 
-    Wherever the file names a strategy, a domain or a plugin, a class or an object will do too, a
-    notebook's included. Once its code or its attributes change, its runs are done again.
+    Wherever a study file names a strategy, a domain or a plugin, you can also pass a class or an
+    object, even one that a notebook defines. When its code or its attributes change, its runs are
+    done again. Relative paths start at the current folder.
 
     Args:
-        name: Names the study in its store, and by default the store.
-        instances: Each a path, a pattern, a benchmark's name, an instance object, or a dictionary
-            with the keys of an `[[instances]]` table. That may also have "objects": a list of
-            instances, or a dictionary of them by name.
-        store: The file that keeps its runs.
-        **keys: Such as `selectors`, `loop`, `configurations`, `seeds` and `max_evals`.
+        name: The study's name in its store.
+        instances: One entry or a list of them. An entry is a path, a pattern, a benchmark's name,
+            an instance object, or a dictionary with the keys of an `[[instances]]` table. That may
+            also have the key "objects", with a list of instances or a dictionary of them by name.
+        store: The file that keeps the runs. By default it is the name, ending in ".sqlite".
+        **keys: Other top-level keys, such as `selectors`, `loop`, `seeds` and `max_evals`.
+
+    Raises:
+        InputError: A key, a name or a value is invalid.
     """
 
     def __init__(
         self, name: str = "study", *, instances: Any, store: str | Path | None = None, **keys: Any
     ) -> None:
-        self.name = name
+        self.name, self._path = name, Path(name)
         self.store = Path(store or f"{name}{STORE_SUFFIX}")
-        listed = instances if isinstance(instances, list) else [instances]
-        self._values = {"name": name, **_as_in_a_file(keys), "instances": instance_tables(listed)}
-        self._path = Path(name)
+        self._values = _as_toml(keys) | {"instances": instance_tables(as_list(instances))}
         self.spec()
 
     def spec(self) -> StudySpec:
+        """Read the plugins afresh, and return the validated study in the runner's internal form."""
         return parse_study(self._values | {"name": self.name}, self._path, Path.cwd())
 
     @property
     def configuration_names(self) -> list[str]:
+        """The names of the configurations that the study compares."""
         return [configuration.name for configuration in self.spec().configurations]
 
     def run(
@@ -60,28 +99,29 @@ class Study:
         reuse_stale: bool = False,
         progress: bool = True,
     ) -> Tally:
-        """Do the runs that the store lacks. The arguments are those of `run_study`."""
+        """Do the runs that the store lacks, and return the counts of the study's runs.
+
+        `progress` says whether to show progress on standard error. The other arguments are those of
+        `run_study`.
+        """
         from hyflex_py.experiments.progress import run_with_progress
 
         experiment = Experiment(self.spec(), self.store, jobs, retry_failed, reuse_stale)
         experiment.log_notes()
-        if progress:
-            run_with_progress(experiment, scheduler)
-        else:
-            experiment.finish(scheduler)
+        (run_with_progress if progress else Experiment.finish)(experiment, scheduler)
         return experiment.tally()
 
     def frame(self) -> pandas.DataFrame:
-        """A row for each run that it last asked for."""
+        """Return a pandas data frame with a row for each run that the study last asked for."""
         return load_frame(self.store, self.name)
 
     def report(self, scoring: str = "chesc") -> StudyReport:
-        """The report on those runs."""
+        """Return the report on the runs that the study last asked for. See `StudyReport`."""
         return StudyReport(self.store, self.name, scoring)
 
 
 def load_frame(store: str | Path, study: str | None = None) -> pandas.DataFrame:
-    """What `load_runs` gives, as a data frame. It needs pandas."""
+    """Return the records of `load_runs` as a pandas data frame. The arguments are the same."""
     try:
         import pandas
     except ImportError as error:
@@ -90,75 +130,71 @@ def load_frame(store: str | Path, study: str | None = None) -> pandas.DataFrame:
 
 
 class StudyReport:
-    """What `hyflex report` shows. Print it, save it, or leave it last in a notebook's cell.
+    """The report that `hyflex report` gives. Print it, save it, or end a notebook's cell with it.
 
     Args:
         store: The file that a study wrote.
-        study: Keep only the runs that the study of this name last asked for.
-        scoring: "chesc" or "paper".
+        study: If given, only the runs that the study of this name last asked for are reported.
+        scoring: The variant of the Formula-1 scores: "chesc" ranks by median cost, and "paper" by
+            best cost.
     """
 
     def __init__(self, store: str | Path, study: str | None = None, scoring: str = "chesc") -> None:
-        if scoring not in ("chesc", "paper"):
-            hint = did_you_mean(scoring, ("chesc", "paper"))
-            raise InputError(f"unknown scoring '{scoring}'. {hint}")
-        self._arguments = Path(store).absolute(), study, scoring
-        self._text = self._as("terminal")
+        if scoring not in _SCORINGS:
+            raise InputError(f"unknown scoring '{scoring}'. {did_you_mean(scoring, _SCORINGS)}")
+        self._store, self._study, self._scoring = Path(store).absolute(), study, scoring
+        self._text = self._render("terminal")
 
     def save(self, path: str | Path) -> None:
-        """Write it as .html, .tex, .csv or .txt."""
-        if (form := _FORMATS.get(Path(path).suffix.lower())) is None:
-            raise InputError(f"cannot write {path}: use one of {', '.join(_FORMATS)}")
-        require_writable(Path(path), [self._arguments[0]])
+        """Write the report in the format of the path's extension: .html, .tex, .csv or .txt."""
+        if (form := _REPORT_FORMATS.get(Path(path).suffix.lower())) is None:
+            raise InputError(f"cannot write {path}: use one of {', '.join(_REPORT_FORMATS)}")
+        require_writable(Path(path), [self._store])
         with atomic_path(Path(path)) as scratch:
-            scratch.write_bytes(self._as(form).encode())
+            scratch.write_bytes(self._render(form).encode())
 
     def __repr__(self) -> str:
         return self._text
 
     def _repr_html_(self) -> str:
-        return self._as("fragment")
+        return self._render("fragment")
 
-    def _as(self, form: str) -> str:
+    def _render(self, form: str) -> str:
         from hyflex_py.experiments.report.report import open_report
 
-        with open_report(*self._arguments) as report:
+        with open_report(self._store, self._study, self._scoring) as report:
             return str(getattr(report, form)())
 
 
-def _as_in_a_file(value: Any) -> Any:
-    """With the types that TOML has, and without what is None."""
+def _as_toml(value: Any) -> Any:
+    """Convert Python's values to the types that TOML has, and drop the keys whose value is None."""
     if isinstance(value, Mapping):
-        return {key: _as_in_a_file(item) for key, item in value.items() if item is not None}
-    if isinstance(value, range) and value[MOST_SEEDS:]:
-        return value  # The study refuses it.
+        return {key: _as_toml(element) for key, element in value.items() if element is not None}
+    if isinstance(value, range) and value[MAX_SEEDS:]:
+        return value  # The study refuses it, so it is not expanded.
     if type(value) in (list, tuple, range):
-        return [_as_in_a_file(item) for item in value]
-    if hasattr(value, "tolist") and not isinstance(value, type):  # From NumPy.
+        return list(map(_as_toml, value))
+    if hasattr(value, "tolist") and not isinstance(value, type):  # It comes from NumPy.
         return value.tolist()
     return str(value) if isinstance(value, Path) else value
 
 
 def instance_tables(entries: list[Any]) -> list[dict[str, Any]]:
-    """The `[[instances]]` tables for paths, patterns, dictionaries and instance objects."""
+    """Return an `[[instances]]` table for each path, pattern, dictionary or instance object."""
     tables, count = [], 0
     for entry in entries:
         if not isinstance(entry, dict):
             entry = {"files" if isinstance(entry, str | Path) else "objects": [entry]}
-        table = _as_in_a_file({key: it for key, it in entry.items() if key != "objects"})
-        if "objects" in entry:
-            objects = entry["objects"]
-            if not isinstance(objects, Mapping | list | tuple):
-                raise InputError("'objects' must be a list of instances, or a dictionary of them")
-            if not isinstance(objects, Mapping):
-                numbered = enumerate(objects, count + 1)
-                objects = {f"instance-{number}": it for number, it in numbered}
-                count += len(objects)
-            named = isinstance(entry["objects"], Mapping)
-            files = table.get("files", [])
-            table["files"] = [
-                *(files if isinstance(files, list) else [files]),
-                *(Given(str(name), it, named) for name, it in objects.items()),
-            ]
-        tables.append(table)
+        tables.append(table := _as_toml(entry | {"objects": None}))
+        if "objects" not in entry:
+            continue
+        if numbered := isinstance(objects := entry["objects"], list | tuple):
+            objects = {
+                f"instance-{number}": value for number, value in enumerate(objects, count + 1)
+            }
+            count += len(objects)
+        elif not isinstance(objects, Mapping):
+            raise InputError("'objects' must be a list of instances, or a dictionary of them")
+        given = [InstanceObject(str(name), value, numbered) for name, value in objects.items()]
+        table["files"] = as_list(table.get("files", [])) + given
     return tables

@@ -1,4 +1,4 @@
-"""A fork server: a supervised process that warms up once, and from which workers are forked."""
+"""A supervised process that warms up (compiles) once, and from which the workers are forked."""
 
 from __future__ import annotations
 
@@ -11,64 +11,72 @@ from multiprocessing import reduction
 from multiprocessing.connection import Connection
 from typing import Any
 
-from hyflex_py.experiments.execution.request import pack
-from hyflex_py.experiments.execution.supervisor import End, Worker, started_by
-from hyflex_py.experiments.execution.worker import Answer, EndFork, Fork
-from hyflex_py.experiments.execution.workload import Action, Workload
+from attrs import evolve
+
+from hyflex_py.experiments.execution.supervisor import (
+    StopProcess,
+    Supervisor,
+    start_process,
+    wait_for_any,
+)
+from hyflex_py.experiments.execution.work_item import Action, Answer
+from hyflex_py.experiments.execution.worker import Fork, StopFork
+from hyflex_py.experiments.execution.workload import Workload, pack_instance
 from hyflex_py.experiments.spec.cells import PlannedRun
 from hyflex_py.experiments.storage.store import Outcome
 from hyflex_py.processes import start_method
 
-_kept: ContextVar[Template | None] = ContextVar("template", default=None)
+_shared: ContextVar[ForkServer | None] = ContextVar("fork server", default=None)
 
 
-class Template:
-    """Where processes cannot fork, it does nothing and each worker warms up by itself.
+class ForkServer:
+    """Starts warm workers. Where processes cannot fork, each worker warms up by itself.
 
     Attributes:
         name: Tells a cluster's workers which studies may share their processes.
-        failed_warm_ups: The outcome of every run that needs one of these.
+        failed_warm_ups: The outcome that every run gets if it needs one of these warm-ups.
     """
 
     def __init__(self) -> None:
-        self._worker = Worker(self._start_afresh)
-        self._warm: set[str] = set()
         self.name = uuid.uuid4().hex
         self.failed_warm_ups: dict[str, Outcome] = {}
+        self._server = Supervisor(self._start_server, self.failed_warm_ups)
+        self._warm: set[str] = set()
 
     def warm_up(self, workload: Workload) -> Iterator[None]:
-        """Do the warm-ups that it lacks, and yield now and then."""
+        """Do the warm-ups that the workload still needs, and yield at each poll."""
         if start_method() != "fork":
             return
-        # Twice over, as a warm-up that ends the process takes the earlier ones with it.
-        for key, cell in 2 * list(workload.cell_by_warm_up.items()):
-            if (key in self._warm and self._worker.is_started) or key in self.failed_warm_ups:
+        cells = {workload.warm_up_key(cell): cell for cell in workload.cells}
+        # Go round twice, because a warm-up that kills the server takes the earlier ones with it.
+        for key, cell in 2 * list(cells.items()):
+            if (key in self._warm and self._server.has_worker) or key in self.failed_warm_ups:
                 continue
-            work = workload.work_for(PlannedRun(cell, 1), Action.WARM_UP)
-            self._worker.begin(work, functools.partial(pack, cell.task), self.failed_warm_ups)
-            while self._worker.poll() is None:
+            item = evolve(workload.item_for(PlannedRun(cell, 1)), action=Action.WARM_UP)
+            self._server.submit(item, functools.partial(pack_instance, cell.task))
+            while self._server.poll() is None:
                 yield
-                Worker.wait([self._worker])
+                wait_for_any([self._server])
             self._warm.add(key)
 
-    def fork(self, pipe: Connection) -> End:
+    def fork(self, pipe: Connection) -> StopProcess:
         """Start a worker that serves this pipe."""
-        if (pid := self._ask(Fork(), pipe)) is None:
-            return started_by(start_method())(pipe)
-        return lambda grace: self._ask(EndFork(pid, grace))
+        if (pid := self._request(Fork(), pipe)) is None:
+            return start_process(start_method(), pipe)
+        return lambda grace: self._request(StopFork(pid, grace))
 
     def close(self) -> None:
-        self._worker.close()
+        self._server.close()
 
-    def _start_afresh(self, pipe: Connection) -> End:
+    def _start_server(self, pipe: Connection) -> StopProcess:
         self._warm.clear()
-        return started_by("fork")(pipe)
+        return start_process("fork", pipe)
 
-    def _ask(self, request: Fork | EndFork, attached: Connection | None = None) -> Any:
-        """None if the process has gone, and its forks with it."""
-        if not self._worker.is_started:
+    def _request(self, request: Fork | StopFork, attached: Connection | None = None) -> Any:
+        """Return the server's answer, or None if it has died, and its forks with it."""
+        if not self._server.has_worker:
             return None
-        pipe, reply = self._worker.pipe, None
+        pipe, reply = self._server.pipe, None
         try:
             with contextlib.suppress(EOFError, OSError):
                 pipe.send(request)
@@ -78,26 +86,22 @@ class Template:
                     reply = pipe.recv()
                 return reply.value
         finally:
-            if not isinstance(reply, Answer):  # Also after Ctrl-C, which leaves a reply unread.
+            if not isinstance(reply, Answer):  # Ctrl-C, too, leaves a reply unread.
                 self.close()
 
 
-@contextlib.contextmanager
-def template() -> Iterator[Template]:
-    """The one that `keeping_warm` holds, or else a new one."""
-    if kept := _kept.get():
-        yield kept
-    else:
-        with contextlib.closing(Template()) as new:
-            yield new
+def fork_server() -> contextlib.AbstractContextManager[ForkServer]:
+    """Use the server of an enclosing `shared_fork_server`, or else a new one."""
+    shared = _shared.get()
+    return contextlib.nullcontext(shared) if shared else contextlib.closing(ForkServer())
 
 
 @contextlib.contextmanager
 def shared_fork_server() -> Iterator[None]:
-    """Around several studies of the same code: they share their warm-ups."""
-    with template() as kept:
-        token = _kept.set(kept)
+    """Let all studies within this block, which must run the same code, share their warm-ups."""
+    with fork_server() as server:
+        token = _shared.set(server)
         try:
             yield
         finally:
-            _kept.reset(token)
+            _shared.reset(token)

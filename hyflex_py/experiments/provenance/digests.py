@@ -4,24 +4,35 @@ from __future__ import annotations
 
 import ast
 import hashlib
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from hyflex_py.core.loading.import_graph import parse
+
+# Stands for the hash of a file that does not exist.
 ABSENT = "absent"
+# Reports show this many characters of a hash.
+SHORT_HASH = 6
 
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
 
 
+def json_digest(data: Any) -> str:
+    """Hash JSON data, whatever the order of its keys."""
+    return digest(json.dumps(data, sort_keys=True).encode())
+
+
 def file_digest(path: Path) -> str:
-    """The hash of a file's content, or of the names that a pattern such as "a/*.txt" matches."""
+    """Hash a file's content, or the names that a pattern such as "a/*.txt" matches."""
     try:
         if "*" in str(path) and not path.exists():
-            folder = next(above for above in path.parents if "*" not in str(above))
-            found = folder.glob(str(path.relative_to(folder)))
-            return listing_digest(match.relative_to(folder).as_posix() for match in found)
+            folder = next(parent for parent in path.parents if "*" not in str(parent))
+            matches = folder.glob(str(path.relative_to(folder)))
+            return listing_digest(match.relative_to(folder).as_posix() for match in matches)
         if not path.is_file():
             return ABSENT
         if path.suffix == ".py":
@@ -33,41 +44,33 @@ def file_digest(path: Path) -> str:
 
 
 def listing_digest(names: Iterable[str]) -> str:
-    shown = (name for name in names if "/." not in f"/{name}" and "/__" not in f"/{name}")
-    return digest(ascii(sorted(shown)).encode())
-
-
-def parse(source: bytes) -> ast.Module:
-    """What is not valid Python becomes one constant."""
-    try:
-        return ast.parse(source)
-    except (SyntaxError, ValueError):
-        return ast.Module([ast.Expr(ast.Constant(source))], [])
+    """Hash the names in a folder, apart from hidden files and those such as `__pycache__`."""
+    visible = (name for name in names if "/." not in f"/{name}" and "/__" not in f"/{name}")
+    return digest(ascii(sorted(visible)).encode())
 
 
 def tree_digest(tree: ast.AST) -> str:
-    """Unlike `ast.dump`, this does not depend on the empty fields that a Python version adds."""
-    words: list[str] = []
-    waiting: list[Any] = [tree]
-    while waiting:
-        node = waiting.pop()
+    """Hash a syntax tree. Unlike `ast.dump`, this ignores the empty fields of a newer Python."""
+    tokens: list[str] = []
+    stack: list[Any] = [tree]
+    while stack:
+        node = stack.pop()
         if isinstance(node, ast.Constant):
-            words.append(ascii(node.value))
+            tokens.append(ascii(node.value))
         elif isinstance(node, ast.AST):
-            words.append(type(node).__name__)
+            tokens.append(type(node).__name__)
             for name in node._fields:
                 if value := getattr(node, name, None):
-                    waiting += (value, name)
-            words.append(str(len(waiting)))
+                    stack += (value, name)
+            tokens.append(str(len(stack)))  # The depth tells f(g(a), b) from f(g(a, b)).
         elif isinstance(node, list):
-            waiting += (item for item in node if not does_nothing(item))
+            stack += (child for child in node if not _is_docstring_or_pass(child))
         else:
-            words.append(ascii(node))
-    return digest(" ".join(words).encode())
+            tokens.append(ascii(node))
+    return digest(" ".join(tokens).encode())
 
 
-def does_nothing(statement: object) -> bool:
-    """Whether it is a docstring or `pass`."""
-    if isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant):
-        return isinstance(statement.value.value, str)
-    return isinstance(statement, ast.Pass)
+def _is_docstring_or_pass(node: object) -> bool:
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return isinstance(node.value.value, str)
+    return isinstance(node, ast.Pass)

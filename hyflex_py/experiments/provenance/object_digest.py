@@ -1,12 +1,12 @@
-"""A hash of an object and of the user's code behind it, the same in every process.
+"""Hashes an object with the user's code behind it, in a way that is the same in every process.
 
 A notebook's class has no file to hash, and its pickle differs each time that it is defined.
 """
 
 from __future__ import annotations
 
+import contextlib
 import dis
-import hashlib
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -15,55 +15,53 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from hyflex_py.core.loading.import_graph import is_library
-from hyflex_py.experiments.provenance.file_tracker import Definition
+from hyflex_py.experiments.provenance.call_stack import Definition
+from hyflex_py.experiments.provenance.digests import digest
 from hyflex_py.experiments.provenance.paths import relative_path
 
 _ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes)
 
 
-def digest_of(value: object) -> str:
-    return Digester().digest(value)[:32]
-
-
-class Digester:
-    """Hashes objects, and notes what it meets on the way.
+class ObjectDigest:
+    """The hash of an object, and the code that it refers to.
 
     Attributes:
-        modules: The names of the modules that the code uses.
-        definitions: The user's classes and functions.
+        modules: The names of the modules that its code uses.
+        definitions: The user's functions that it reaches, each by its top-level definition.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, value: object) -> None:
         self.modules: set[str] = set()
         self.definitions: set[Definition] = set()
-        self._known: dict[int, tuple[object, str]] = {}  # The object is kept, so its id stays its.
+        self._seen: dict[int, tuple[object, str]] = {}  # Holding an object keeps its id unique.
+        self.digest = self._hash(value)
 
-    def digest(self, value: Any) -> str:
+    def _hash(self, value: Any) -> str:
         if type(value) is str and os.path.isabs(value):  # So that a script's folder may move.
             value = relative_path(Path(value), Path.cwd())
         if type(value) in _ATOMS:
-            return _hash(
-                [type(value).__name__, value.hex() if type(value) is bytes else repr(value)]
-            )
-        if id(value) not in self._known:
-            self._known[id(value)] = value, "itself"
-            self._known[id(value)] = value, _hash(map(self.digest, self._parts(value)))
-        return self._known[id(value)][1]
+            return digest(value if type(value) is bytes else f"{type(value)} {value!a}".encode())
+        if id(value) not in self._seen:
+            self._seen[id(value)] = value, "cycle"
+            parts = " ".join(map(self._hash, self._parts(value)))
+            self._seen[id(value)] = value, digest(parts.encode())
+        return self._seen[id(value)][1]
 
     def _parts(self, value: Any) -> Iterable[Any]:
+        """Return the values that determine this one."""
         if type(value) in (list, tuple):
             return type(value).__name__, *value
         if type(value) is dict:
             return "dict", *(part for item in value.items() for part in item)
         if isinstance(value, set | frozenset):
-            return "set", *sorted(map(self.digest, value))
+            return "set", *sorted(map(self._hash, value))
         if isinstance(value, PurePath):
             return "path", relative_path(value, Path.cwd())
         if isinstance(value, ModuleType):
             self.modules.add(value.__name__)
             return "module", value.__name__
         if isinstance(value, CodeType):
-            # Not its constants, which include the docstring.
+            # The instructions hold the constants that are used, and so leave out the docstring.
             steps = [(step.opname, step.argval) for step in dis.get_instructions(value)]
             self.modules.update(name for operation, name in steps if operation == "IMPORT_NAME")
             return steps, value.co_varnames
@@ -77,15 +75,11 @@ class Digester:
             return _function_parts(value)
         if isinstance(value, property):
             return value.fget, value.fset
-        # Static and class methods, cached functions, and Numba's.
+        # Unwrap Numba's functions, static and class methods, and cached functions.
         for wrapped in ("py_func", "__wrapped__"):
             if isinstance(function := getattr(value, wrapped, None), FunctionType):
                 return (function,)
-        return _state(value)
-
-
-def _hash(parts: Iterable[str]) -> str:
-    return hashlib.sha256(" ".join(parts).encode(errors="replace")).hexdigest()
+        return _pickled_state(value)
 
 
 def _from_library(value: Any) -> bool:
@@ -96,7 +90,7 @@ def _from_library(value: Any) -> bool:
 
 
 def _members(cls: type) -> Iterator[tuple[str, Any]]:
-    """What its author wrote, without what Python, attrs and pickle add."""
+    """Yield what the class's author wrote, without what Python, attrs and pickle add."""
     for name, member in vars(cls).items():
         if isinstance(member, FunctionType):
             if not member.__code__.co_filename.startswith("<attrs"):
@@ -106,32 +100,29 @@ def _members(cls: type) -> Iterator[tuple[str, Any]]:
 
 
 def _function_parts(function: FunctionType) -> Iterable[Any]:
+    """Return its code, its defaults, its closure and the globals that it uses."""
     codes = [function.__code__]
     for code in codes:
         codes += (inner for inner in code.co_consts if isinstance(inner, CodeType))
     names = sorted({name for code in codes for name in code.co_names if not name.startswith("__")})
     cells = []
     for cell in function.__closure__ or ():
-        try:
+        with contextlib.suppress(ValueError):  # The variable is not yet set.
             cells.append(cell.cell_contents)
-        except ValueError:  # It is not yet set.
-            continue
     used = {name: function.__globals__[name] for name in names if name in function.__globals__}
-    # Of the user's modules, what is loaded counts, as it may be older than the file.
+    # For a module of the user's, hash what is loaded, which may be older than its file.
     for module in [value for value in used.values() if isinstance(value, ModuleType)]:
         if not is_library(module.__name__, getattr(module, "__file__", None)):
-            members = vars(module)
-            used |= {
-                f"{module.__name__}.{name}": members[name] for name in names if name in members
-            }
+            for name in filter(vars(module).__contains__, names):
+                used[f"{module.__name__}.{name}"] = vars(module)[name]
     return function.__code__, function.__defaults__, function.__kwdefaults__, cells, used
 
 
-def _state(value: Any) -> Iterable[Any]:
-    """What a pickle would hold."""
+def _pickled_state(value: Any) -> Iterable[Any]:
+    """Return what a pickle of the object would hold."""
     try:
         reduced = value.__reduce_ex__(4)
-    except Exception:  # It cannot be sent to a worker either, which is reported then.
+    except Exception:  # The error is reported when the object is sent to a worker.
         return (type(value),)
     if isinstance(reduced, str):
         return (reduced,)

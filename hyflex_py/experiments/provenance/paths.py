@@ -1,4 +1,4 @@
-"""Takes this machine's folders out of what a store keeps."""
+"""Removes this machine's folders from what a store keeps, so that it can be moved and shared."""
 
 from __future__ import annotations
 
@@ -8,18 +8,19 @@ from collections.abc import Callable
 from pathlib import Path, PurePath
 from typing import Any
 
-# The folders of an absolute path. A name may hold spaces, but a sentence between two paths is none.
+# Matches the folders of an absolute path. A folder's name has at most four words, and none of them
+# ends like a file's name, so that the words between two paths are not taken for a folder.
 _NAME = r"""[^\s/\\'"<>|:,]+"""
 _FOLDERS = re.compile(
     rf"""(?:(?<![^\s'"(\[<=,])|(?<=file://))(?:/|[A-Za-z]:[/\\]+|\\\\+)"""
     rf"""(?:{_NAME}(?:(?<!\.\w\w)(?<!\.\w{{3}})(?<!\.\w{{4}})[ ']{_NAME}){{0,3}}[/\\]+)+"""
 )
-# The keys of a result that hold sentences.
-SENTENCES = ("caveat", "reading", "violations")
+# The keys of a result whose text may contain paths.
+TEXT_KEYS = ("caveat", "reading", "violations")
 
 
 def relative_path(path: PurePath, folder: Path) -> str:
-    """A path as a study in this folder wrote it, if the study joined it to its folder."""
+    """Return the path relative to the folder, or else to the home folder, or else as it is."""
     if path.is_relative_to(folder):
         return path.relative_to(folder).as_posix()
     if path.is_relative_to(home := os.path.expanduser("~")) and len(Path(home).parts) > 1:
@@ -28,7 +29,7 @@ def relative_path(path: PurePath, folder: Path) -> str:
 
 
 def portable_text(text: str, folder: Path) -> str:
-    """The text with paths from this folder on, and with only the last name of any other path."""
+    """Make the paths in a text relative to the folder, and cut other paths to their last name."""
     if "/" not in text and "\\" not in text:
         return text
     for spelling in dict.fromkeys(map(str, (folder.absolute(), folder.resolve()))):
@@ -40,10 +41,10 @@ def portable_text(text: str, folder: Path) -> str:
     return _FOLDERS.sub("", re.sub(rf"""(?<![\w.~/-]){home}(?![^\s'"),:])""", "~", text))
 
 
-def with_texts(data: Any, change: Callable[[str], str]) -> Any:
-    """JSON data, with each string in it changed."""
+def map_strings(data: Any, change: Callable[[str], str]) -> Any:
+    """Return JSON data with `change` applied to each string in it."""
     if isinstance(data, dict):
-        return {key: with_texts(value, change) for key, value in data.items()}
+        return {key: map_strings(value, change) for key, value in data.items()}
     if isinstance(data, list):
-        return [with_texts(item, change) for item in data]
+        return [map_strings(value, change) for value in data]
     return change(data) if isinstance(data, str) else data

@@ -1,4 +1,4 @@
-"""Takes out of a module's syntax tree what cannot bear on a run."""
+"""Removes from a module's syntax tree the code that cannot affect a run."""
 
 from __future__ import annotations
 
@@ -6,46 +6,49 @@ import ast
 import sys
 from collections.abc import Collection
 
-from hyflex_py.core.loading.import_graph import own_packages
+from hyflex_py.core.loading.import_graph import own_packages, parse
 
-_OUTPUT_METHODS = {
+# The methods by which a domain describes, draws and writes a result.
+OUTPUT_METHODS = {
     *("account_of", "best_known", "check_output", "describe", "draw", "export", "read_solution")
 }
 # With these, code can reach a definition without naming it.
 _REFLECTION = {"__subclasses__", "eval", "exec", "globals", "locals", "modules", "vars"}
-# Importing these changes nothing by itself.
-_INERT = sys.stdlib_module_names | {"attr", "attrs", "numba", "numpy", "scipy"}
+# Importing these has no side effect.
+_PURE_IMPORTS = sys.stdlib_module_names | {"attr", "attrs", "numba", "numpy", "scipy"}
 
 
-def without_output(tree: ast.Module) -> ast.Module:
-    """Remove the methods by which a domain shows, draws and writes results."""
+def parse_without_output(source: bytes) -> ast.Module:
+    """Parse a module, and remove those output methods that its domain classes do not call."""
+    tree = parse(source)
     for cls in tree.body:
         if isinstance(cls, ast.ClassDef) and "Domain" in " ".join(map(ast.unparse, cls.bases)):
-            methods = _OUTPUT_METHODS - {
+            unused = OUTPUT_METHODS - {
                 node.attr
                 for node in ast.walk(cls)
                 if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "self"
             }
-            cls.body = [node for node in cls.body if getattr(node, "name", "") not in methods]
+            cls.body = [node for node in cls.body if getattr(node, "name", "") not in unused]
     return tree
 
 
-def keep_only(tree: ast.Module, wanted: str, plugins: Collection[str]) -> set[str]:
-    """Remove the other `plugins` of a file, and what only those use. Returns the removed names."""
-    statements = [part for statement in tree.body for part in _one_name_each(statement)]
+def remove_other_plugins(tree: ast.Module, wanted: str, plugins: Collection[str]) -> set[str]:
+    """Remove a file's other plugin classes and what only they use, and return the removed names."""
+    statements = [part for statement in tree.body for part in _split_by_name(statement)]
     names = [_name_defined(statement, plugins) for statement in statements]
-    kept = {place for place, name in enumerate(names) if name is None}
-    mentioned = {wanted}.union(*(_mentions(statements[place]) for place in kept))
-    while more := {place for place, name in enumerate(names) if name in mentioned} - kept:
-        kept |= more
-        mentioned.update(*(_mentions(statements[place]) for place in more))
-    if wanted not in names or mentioned & _REFLECTION:
+    kept: set[int] = set()
+    used: set[object] = {wanted, None}  # A statement that defines no single name always stays.
+    while reached := {index for index, name in enumerate(names) if name in used} - kept:
+        kept |= reached
+        used.update(*(_names_used(statements[index]) for index in reached))
+    if wanted not in names or used & _REFLECTION:
         return set()
-    tree.body = [statements[place] for place in sorted(kept)]
-    return {name for name in names if name and name not in mentioned}
+    tree.body = [statements[index] for index in sorted(kept)]
+    return {name for name in names if name and name not in used}
 
 
-def _one_name_each(statement: ast.stmt) -> list[ast.stmt]:
+def _split_by_name(statement: ast.stmt) -> list[ast.stmt]:
+    """Split an import into one statement for each name, and drop a `__main__` block."""
     if isinstance(statement, ast.Import):
         return [ast.Import([alias]) for alias in statement.names]
     if isinstance(statement, ast.ImportFrom):
@@ -57,26 +60,23 @@ def _one_name_each(statement: ast.stmt) -> list[ast.stmt]:
 
 
 def _name_defined(statement: ast.stmt, plugins: Collection[str]) -> str | None:
-    """None for a statement that may do more than define one name."""
+    """Return the name that a statement defines, or None if it may have any other effect."""
     match statement:
         case ast.ClassDef(name=name) if name in plugins:
             return name
         case ast.FunctionDef(name=name, decorator_list=[]):
             return name
-        case ast.Assign(targets=[ast.Name(id=name)], value=value) if _is_literal(value):
-            return name
+        case ast.Assign(targets=[ast.Name(id=name)], value=value):
+            if not any(isinstance(node, ast.Call | ast.Name) for node in ast.walk(value)):
+                return name
         case ast.Import(names=[alias]) | ast.ImportFrom(names=[alias]):
             top = (getattr(statement, "module", None) or alias.name).partition(".")[0]
-            if alias.name != "*" and top != "__future__" and top in _INERT | own_packages():
+            if alias.name != "*" and top != "__future__" and top in _PURE_IMPORTS | own_packages():
                 return alias.asname or alias.name.partition(".")[0]
     return None
 
 
-def _is_literal(value: ast.expr) -> bool:
-    return not any(isinstance(node, ast.Call | ast.Name) for node in ast.walk(value))
-
-
-def _mentions(statement: ast.stmt) -> set[object]:
-    """Names, attributes and constants, as an annotation may be a string."""
+def _names_used(statement: ast.stmt) -> set[object]:
+    """Return its names and attributes, and its constants, since an annotation may be a string."""
     nodes = ast.walk(statement)
     return {getattr(node, field, None) for node in nodes for field in ("id", "attr", "value")}

@@ -1,4 +1,8 @@
-"""Finds and hashes the modules of hyflex-py that a run passes through."""
+"""Finds and hashes the modules of hyflex-py that a search passes through.
+
+Imports are followed in the source, so that nothing has to be imported or compiled. A module that
+the search imports counts unless it is listed here, so a new module is safe by default.
+"""
 
 from __future__ import annotations
 
@@ -9,23 +13,19 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from attrs import frozen
+from hyflex_py.core.loading import import_graph
+from hyflex_py.experiments.provenance.digests import digest, tree_digest
+from hyflex_py.experiments.provenance.pruning import parse_without_output
 
-from hyflex_py.core.loading.import_graph import (
-    import_statements,
-    own_folders,
-    own_packages,
-    package_of,
-)
-from hyflex_py.experiments.provenance.digests import digest, parse, tree_digest
-from hyflex_py.experiments.provenance.pruning import without_output
+# A module, and the name that is imported from it, if any.
+Import = tuple[str, str | None]
 
+# Every run passes through these modules and their imports.
 KERNEL = ("hyflex_py.core.run.stages.prepare", "hyflex_py.core.run.stages.complete")
-# Their versions count, as they compute what a search finds.
-NUMERICAL = frozenset({"numba", "numpy", "scipy"})
-
-# These find, configure or report a run. What they decide is among its settings.
-_BYSTANDERS = tuple(
+# The versions of these count, because they compute what a search finds.
+NUMERICAL_LIBRARIES = frozenset({"numba", "numpy", "scipy"})
+# These only find, configure or report a run. Whatever they decide is among the run's settings.
+IGNORED_MODULES = tuple(
     f"hyflex_py.{name}."
     for name in (
         *("cli", "experiments", "rendering", "testing", "version"),
@@ -35,92 +35,83 @@ _BYSTANDERS = tuple(
         *("core.errors", "core.runner", "core.run.stages.report"),
     )
 )
-# What a `domain.py` imports to write results, or to make the instance that its fingerprint covers.
-_AROUND_A_SEARCH = {
-    *("exact", "generator", "identity", "options", "output", "read", "reader", "solutions"),
-    *("solvability", "splits", "validation", "write", "writer"),
+# A domain's `domain.py` imports modules of these names to write results, or to make an instance,
+# which its fingerprint covers. They count only if another module imports them too.
+IGNORED_IN_DOMAINS = {
+    *("exact", "feasibility", "generator", "hashes", "options", "read", "reader"),
+    *("solutions", "splits", "validation", "write"),
 }
-_STARTED = time.time()
-
-Import = tuple[str, str | None]
+_START_TIME = time.time()
 
 
-@frozen
-class _Source:
-    digest: str
-    imports: tuple[Import, ...]
+def is_shipped_module(module: str) -> bool:
+    return module.partition(".")[0] in import_graph.own_packages()
 
 
-def is_own(module: str) -> bool:
-    return module.partition(".")[0] in own_packages()
-
-
-@functools.cache
-def own_modules(imports: frozenset[Import]) -> frozenset[str]:
-    """The modules and numerical packages that these lead to, directly or not."""
-    found: set[str] = set()
-    waiting = [_home(*statement) for statement in imports if is_own(statement[0])]
-    while waiting:
-        name = waiting.pop()
-        if (top := name.partition(".")[0]) in NUMERICAL:
-            found.add(top)
-        elif name not in found and _counts(name) and (source := _source(name)):
-            found.add(name)
-            homes = [_home(*statement) for statement in source.imports]
-            if name.endswith(".domain") and top != "hyflex_py":
-                homes = [home for home in homes if _AROUND_A_SEARCH.isdisjoint(home.split("."))]
-            waiting += homes
-    return frozenset(found)
-
-
-def whole(modules: Iterable[str]) -> frozenset[Import]:
+def whole_modules(modules: Iterable[str]) -> frozenset[Import]:
     return frozenset((name, None) for name in modules)
 
 
+@functools.cache
+def shipped_modules(imports: frozenset[Import]) -> frozenset[str]:
+    """Return the shipped modules and numerical libraries that these imports lead to."""
+    found: set[str] = set()
+    stack = [
+        _defining_module(module, name) for module, name in imports if is_shipped_module(module)
+    ]
+    while stack:
+        module = stack.pop()
+        if (top := module.partition(".")[0]) in NUMERICAL_LIBRARIES:
+            found.add(top)
+        elif module not in found and not _is_ignored(module) and shipped_digest(module):
+            found.add(module)
+            imported = [_defining_module(*statement) for statement in _analyse(module)[1]]
+            ignored = IGNORED_IN_DOMAINS if module == f"{top}.domain" else set()
+            stack += (name for name in imported if ignored.isdisjoint(name.split(".")))
+    return frozenset(found)
+
+
 def shipped_digest(module: str) -> str | None:
-    """The hash of a module as this process first saw it, and of the tables that it names."""
-    source = _source(module)
-    return source.digest if source else None
+    """Return a shipped module's hash as this process first saw it, or None if it is absent."""
+    return _analyse(module)[0]
 
 
-def _counts(name: str) -> bool:
-    return name != "hyflex_py" and not f"{name}.".startswith(_BYSTANDERS)
+def _is_ignored(module: str) -> bool:
+    return module == "hyflex_py" or f"{module}.".startswith(IGNORED_MODULES)
 
 
-def _home(module: str, name: str | None) -> str:
-    """The module that defines a name, which a package may only pass on."""
-    path = _path(module)
+def _defining_module(module: str, name: str | None) -> str:
+    """Return the module that defines an imported name, which a package may only re-export."""
+    path = _path_of(module)
     if name is None or path is None or path.name != "__init__.py":
         return module
-    if _path(f"{module}.{name}"):
+    if _path_of(f"{module}.{name}"):
         return f"{module}.{name}"
-    source = _source(module)
-    passed_on = (other for other, taken in source.imports if taken == name) if source else ()
-    return next((_home(other, name) for other in passed_on if other != module), module)
+    sources = (source for source, imported in _analyse(module)[1] if imported == name)
+    return next((_defining_module(source, name) for source in sources if source != module), module)
 
 
 @functools.cache
-def _path(module: str) -> Path | None:
+def _path_of(module: str) -> Path | None:
     top, *rest = module.split(".")
-    for place in (folder.joinpath(*rest) for folder in own_folders() if folder.name == top):
-        for path in (place / "__init__.py", place.with_suffix(".py")):
-            if path.is_file():
-                return path
-    return None
+    stems = (folder.joinpath(*rest) for folder in import_graph.own_folders() if folder.name == top)
+    paths = (path for stem in stems for path in (stem / "__init__.py", stem.with_suffix(".py")))
+    return next(filter(Path.is_file, paths), None)
 
 
 @functools.cache
-def _source(module: str) -> _Source | None:
-    if (path := _path(module)) is None:
-        return None
+def _analyse(module: str) -> tuple[str | None, tuple[Import, ...]]:
+    """Return a module's hash, which covers the CSV tables that it names, and its imports."""
+    if (path := _path_of(module)) is None:
+        return None, ()
     source = path.read_bytes()
-    tree = without_output(parse(source))
+    tree = parse_without_output(source)
     parts = [tree_digest(tree)]
     if b".csv" in source:
-        texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
-        tables = (table for table in sorted(path.parent.glob("*.csv")) if table.name in texts)
+        constants = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+        tables = (table for table in sorted(path.parent.glob("*.csv")) if table.name in constants)
         parts += (table.read_text(encoding="utf-8") for table in tables)
-    if module in sys.modules and _STARTED < path.stat().st_mtime <= time.time():
+    if module in sys.modules and _START_TIME < path.stat().st_mtime <= time.time():
         parts.append("edited since it was imported")
-    imports = import_statements(tree, package_of(module, path))
-    return _Source(digest(" ".join(parts).encode()), tuple(imports))
+    imports = import_graph.import_statements(tree, import_graph.package_of(module, path))
+    return digest(" ".join(parts).encode()), tuple(imports)

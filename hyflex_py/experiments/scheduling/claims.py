@@ -1,4 +1,4 @@
-"""Lets several commands share a store's runs, each claiming a run before it starts it.
+"""Lets several commands share a store's runs: each claims a run before it starts it.
 
 A command's claims hold while it keeps a lock on an empty file beside the store. The system frees
 that lock however the command ends, so no clocks are compared. The lock is SQLite's, and so works
@@ -16,15 +16,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hyflex_py.experiments.spec.cells import PlannedRun
-from hyflex_py.experiments.storage.database import connect, error_code
+from hyflex_py.experiments.storage.connection import connect, error_code
 from hyflex_py.experiments.storage.store import Store
 
 
 class Claims:
-    """One command's. Make it and call it within transactions."""
+    """One command's claims. Create and use it within transactions of the store."""
 
-    def __init__(self, store: Store, path: Path) -> None:
-        self._store, self._prefix = store, f"{path.resolve()}-claims-"
+    def __init__(self, store: Store) -> None:
+        self._store, self._prefix = store, f"{store.path.resolve()}-claims-"
         for file in glob.glob(glob.escape(self._prefix) + "[0-9a-f]" * 12):
             self._expire(file.removeprefix(self._prefix))
         self._owner = secrets.token_hex(6)
@@ -33,35 +33,35 @@ class Claims:
         self._lock.execute("BEGIN EXCLUSIVE")
 
     def take(self, runs: Iterable[PlannedRun], count: int) -> list[PlannedRun]:
-        """Claim the first so many of these that nobody has."""
-        for (owner,) in self._store.query("SELECT DISTINCT owner FROM claims"):
-            if owner != self._owner:
-                self._expire(owner)
+        """Claim and return the first `count` of these runs that no living command has claimed."""
+        others = self._store.query(
+            "SELECT DISTINCT owner FROM claims WHERE owner != ?", self._owner
+        )
+        for (owner,) in others:
+            self._expire(owner)
         taken = set(self._store.query("SELECT task, strategy, code, seed FROM claims"))
-        free = list(itertools.islice((run for run in runs if self._place(run) not in taken), count))
+        free = list(itertools.islice((run for run in runs if self._key(run) not in taken), count))
         for run in free:
-            row = (*self._place(run), self._owner)
-            self._store.query("INSERT INTO claims VALUES (?, ?, ?, ?, ?)", *row)
+            self._store.query(
+                "INSERT INTO claims VALUES (?, ?, ?, ?, ?)", *self._key(run), self._owner
+            )
         return free
 
     def release(self, runs: Iterable[PlannedRun]) -> None:
+        sql = "DELETE FROM claims WHERE (task, strategy, code, seed, owner) = (?, ?, ?, ?, ?)"
         for run in runs:
-            self._store.query(
-                "DELETE FROM claims "
-                "WHERE task = ? AND strategy = ? AND code = ? AND seed = ? AND owner = ?",
-                *(*self._place(run), self._owner),
-            )
+            self._store.query(sql, *self._key(run), self._owner)
 
     def close(self) -> None:
-        """Let the rest expire. This needs no transaction."""
+        """Let the remaining claims expire. This needs no transaction."""
         self._lock.close()
         self._remove_file(self._owner)
 
-    def _place(self, run: PlannedRun) -> tuple[int, int, int, int]:
+    def _key(self, run: PlannedRun) -> tuple[int, int, int, int]:
         return (*self._store.ids_of(run.cell), run.seed)
 
     def _expire(self, owner: str) -> None:
-        """Drop its claims, unless it is still running."""
+        """Drop a command's claims, unless it still holds its lock."""
         try:
             with contextlib.closing(connect(Path(self._prefix + owner), "mode=ro", 0)) as lock:
                 lock.execute("SELECT 1 FROM sqlite_master")

@@ -1,4 +1,4 @@
-"""Sets a study's runs against the stored ones: which are done, which are stale, which are left."""
+"""Compares a study's runs with the stored ones: which are done, which stale, and which pending."""
 
 from __future__ import annotations
 
@@ -9,213 +9,211 @@ from attrs import define, field
 
 from hyflex_py.experiments.provenance.origin import (
     EARLIER_RELEASE,
-    Changes,
+    ChangeDetector,
     Origin,
     short_name,
     this_environment,
 )
 from hyflex_py.experiments.scheduling.forecast import Forecast
 from hyflex_py.experiments.spec.cells import Cell, PlannedRun
-from hyflex_py.experiments.storage.store import FAILED, StoredRun
+from hyflex_py.experiments.storage.store import FAILED, Outcome, StoredRun
 from hyflex_py.text import counted, listed
 
 
 @define(eq=False)
-class Entry:
-    """The runs of a cell, which a study may have under several names.
+class CellState:
+    """Which stored runs count for a cell. Cells that differ only in their names share one state.
 
     Attributes:
-        origins: Those of its runs that are up to date.
-        reused: What has changed since each origin whose runs stand in, the best first.
+        accepted: The origins whose runs are up to date.
+        reused: The origins whose stale runs stand in, the best first, with what has changed since.
     """
 
     cell: Cell
-    origins: set[Origin] = field(factory=set)
+    accepted: set[Origin] = field(factory=set)
     reused: dict[Origin, tuple[str, ...]] = field(factory=dict)
 
 
-Place = tuple[Entry, int]  # With a seed.
+RunKey = tuple[CellState, int]  # The number is a seed.
 
 
 class Schedule:
     """The state of a study's runs.
 
     Attributes:
-        waiting: The runs that are neither stored nor started, in the order to start them.
-        unsaved: Entries whose origins the store has yet to hear of.
-        last_seen: The id of the last stored run that is taken into account.
-        conflicts: Files and code that this command's runs found in two states.
+        pending: The runs that are neither stored nor started, in the order in which to start them.
+        statuses: The number of the study's stored runs that have each status.
+        unsaved: The cells with accepted origins that are not yet in the store.
+        last_seen: The id of the last stored run that has been taken into account.
+        conflicts: The files and modules that this command's runs have found in two states.
     """
 
     def __init__(
         self, cells: Sequence[Cell], stored: Sequence[StoredRun], retry: bool, reuse: bool
     ) -> None:
-        self._entries: dict[tuple[str, str], dict[Origin, Entry]] = defaultdict(dict)
-        self._changes = Changes()
-        self._states: dict[str, str] = {}
+        self._cells: dict[tuple[str, str], dict[Origin, CellState]] = defaultdict(dict)
+        self._detector = ChangeDetector()
         self._accepted: set[Origin] = set()
-        self._stale: dict[Place, list[StoredRun]] = defaultdict(list)
-        self._reuses = reuse
-        self.statuses: Counter[str] = Counter()
-        self.unsaved: set[Entry] = set()
+        self._accepted_hashes: dict[str, str] = {}
+        self._stale: dict[RunKey, list[StoredRun]] = defaultdict(list)
+        self._reuse = reuse
+        self.unsaved: set[CellState] = set()
         self.conflicts: dict[str, None] = {}
         self.last_seen = stored[-1].id if stored else 0
+
         wanted = self._wanted(cells)
-        self.total = len(wanted)
-        done = self._up_to_date(stored)
-        if retry:
-            done = {place: run for place, run in done.items() if run.status != FAILED}
-        stale = {place: self._nearest(place) for place in wanted.keys() - done.keys()}
-        self._outdated = {place: run for place, run in stale.items() if run}
+        done = self._classify(stored, retry)
+        self._outdated = self._best_stale_runs(key for key in wanted if key not in done)
         if reuse:
-            self._outdated = self._reuse(self._outdated)
             done |= self._outdated
-        self.waiting = OrderedDict(item for item in wanted.items() if item[0] not in done)
-        self.forecast = Forecast(self.waiting.values())
-        self._done = {place: done[place] for place in wanted if place in done}
-        for (entry, _), run in self._done.items():
-            self.statuses[run.status] += 1
-            self.forecast.learn(entry.cell.task, run.seconds)
+        self.total = len(wanted)
+        self.pending = OrderedDict((key, run) for key, run in wanted.items() if key not in done)
+        self.forecast = Forecast(self.pending.values())
+        done = {key: done[key] for key in wanted if key in done}
+        self.statuses = Counter(run.status for run in done.values())
+        self._environments = {run.origin.environment for run in done.values()}
+        for (state, _), run in done.items():
+            self.forecast.measure(state.cell.task, run.seconds)
 
-    def entries(self) -> list[Entry]:
-        return [entry for entries in self._entries.values() for entry in entries.values()]
+    def states(self) -> list[CellState]:
+        return [state for states in self._cells.values() for state in states.values()]
 
-    def entry_of(self, cell: Cell) -> Entry:
-        return self._entries[cell.task.key, cell.strategy.key][cell.code]
+    def state_of(self, cell: Cell) -> CellState:
+        states = self._cells[cell.task.key, cell.strategy.key]
+        return states.get(origin := cell.expected_origin) or states.setdefault(
+            origin, CellState(cell)
+        )
 
     def notes(self) -> list[str]:
-        """What has changed since the stored runs, and what follows from it."""
+        """Say what has changed since the stored runs, and what follows from that."""
         notes = []
-        if self._outdated:
-            changes = (self._since(run, entry) for (entry, _), run in self._outdated.items())
-            names = sorted({name for names in changes for name in names})
-            runs = counted(len(self._outdated), "stored run")
-            notes.append(
-                f"Changed since {runs}: {listed(names)}. "
-                + (
-                    "They are reused, as asked, and reports say so."
-                    if self._reuses
-                    else "They are done again, and the old ones are kept apart. "
-                    "To reuse them instead, give --reuse-stale."
-                )
+        if outdated := self._outdated.items():
+            names = {name for (state, _), run in outdated for name in self._changes(run, state)}
+            consequence = (
+                "They are reused, as asked, and reports say so."
+                if self._reuse
+                else "They are done again, and the old ones are kept apart. "
+                "To reuse them instead, give --reuse-stale."
             )
-        environments = {run.origin.environment for run in self._done.values()}
+            runs = counted(len(outdated), "stored run")
+            notes.append(f"Changed since {runs}: {listed(sorted(names))}. {consequence}")
         for fact in ("software", "machine"):
-            others = {getattr(environment, fact) for environment in environments}
-            if others := others - {getattr(this_environment(), fact), None}:
-                words = "; ".join(sorted(others))
-                notes.append(f"The {fact} of some stored runs was not this one's: {words}.")
+            values = {getattr(environment, fact) for environment in self._environments}
+            if others := "; ".join(sorted(values - {getattr(this_environment(), fact), None})):
+                notes.append(f"The {fact} of some stored runs was not this one's: {others}.")
         return notes
 
-    def hear(self, stored: Iterable[StoredRun]) -> None:
-        """Take in runs that were stored since the last, by this command or another."""
+    def update(self, stored: Iterable[StoredRun]) -> None:
+        """Take account of the runs that this or another command has stored since `last_seen`."""
         for run in stored:
             self.last_seen = run.id
-            for entry in self._entries.get((run.task, run.strategy), {}).values():
-                if not self._since(run, entry) and not self._conflicts_of(run.origin):
-                    self._take_over((entry, run.seed), run)
+            for state in self._cells.get((run.task, run.strategy), {}).values():
+                if not self._changes(run, state) and not self._conflicts_of(run.origin):
+                    self._adopt((state, run.seed), run)
 
-    def finish(self, run: PlannedRun, origin: Origin, status: str, seconds: float | None) -> bool:
-        """Count a run of this command, unless it found other files than the runs before it."""
-        entry = self.entry_of(run.cell)
+    def finish(self, run: PlannedRun, origin: Origin, outcome: Outcome) -> bool:
+        """Count a run of this command, unless it found other code or files than earlier runs."""
+        cell = run.cell
         if conflicts := self._conflicts_of(origin):
             self.conflicts |= dict.fromkeys(conflicts)
-            self.forecast.strike(run.cell.task)
+            self.forecast.remaining[cell.task] -= 1
             return False
-        unseen = origin not in self._accepted
-        self._accept(entry, origin)
-        self._count(run, status, seconds)
-        if unseen and self._changes.since(origin, run.cell.task.code, run.cell.strategy.code):
-            self._trust(origin, run.cell.code)
+        is_new = origin not in self._accepted
+        self._accept(self.state_of(cell), origin)
+        self._count(cell, outcome)
+        if is_new and self._detector.since(origin, cell.task.code, cell.strategy.code):
+            self._adopt_runs_like(origin, cell.expected_origin)
         return True
 
-    def _trust(self, origin: Origin, code: Origin) -> None:
-        """A cluster has its own files. Stored runs count if they found what a worker just has."""
-        for place, runs in self._stale.items():
-            for run in runs if place[0].cell.code == code and place in self.waiting else ():
+    def _adopt_runs_like(self, origin: Origin, expected: Origin) -> None:
+        """A cluster's files may differ from ours. Runs that found the same ones are not stale."""
+        for key, runs in self._stale.items():
+            for run in (
+                runs if key in self.pending and key[0].cell.expected_origin == expected else ()
+            ):
                 same = (run.origin.task, run.origin.strategy) == (origin.task, origin.strategy)
                 if same and run.status != FAILED:
-                    self._take_over(place, run)
+                    self._adopt(key, run)
 
-    def _take_over(self, place: Place, stored: StoredRun) -> None:
-        self._accept(place[0], stored.origin)
-        if run := self.waiting.pop(place, None):
-            self._count(run, stored.status, stored.seconds)
+    def _adopt(self, key: RunKey, stored: StoredRun) -> None:
+        self._accept(key[0], stored.origin)
+        if run := self.pending.pop(key, None):
+            self._count(run.cell, stored)
 
-    def _count(self, run: PlannedRun, status: str, seconds: float | None) -> None:
-        self.statuses[status] += 1
-        self.forecast.strike(run.cell.task)
-        self.forecast.learn(run.cell.task, seconds)
+    def _count(self, cell: Cell, ended: Outcome | StoredRun) -> None:
+        self.statuses[ended.status] += 1
+        self.forecast.remaining[cell.task] -= 1
+        self.forecast.measure(cell.task, ended.seconds)
 
-    def _accept(self, entry: Entry, origin: Origin) -> None:
-        if origin not in entry.origins:
-            entry.origins.add(origin)
-            self.unsaved.add(entry)
+    def _accept(self, state: CellState, origin: Origin) -> None:
+        if origin not in state.accepted:
+            state.accepted.add(origin)
+            self.unsaved.add(state)
         if origin not in self._accepted:
             self._accepted.add(origin)
-            code = entry.cell.task.code, entry.cell.strategy.code
-            for side, own in zip((origin.task, origin.strategy), code, strict=True):
-                self._states |= {name: side.code[name] for name in own.installed} | dict(side.files)
+            # The user's own code is left out: every worker is sent the same, and two objects of one
+            # class have different hashes under one name.
+            for found, part in (
+                (origin.task, state.cell.task),
+                (origin.strategy, state.cell.strategy),
+            ):
+                self._accepted_hashes |= {name: found.code[name] for name in part.code.installed}
+                self._accepted_hashes |= found.files
 
     def _conflicts_of(self, origin: Origin) -> list[str]:
-        if origin in self._accepted:
-            return []
-        sides = (origin.task, origin.strategy)
-        states = (item for side in sides for item in (*side.code.items(), *side.files.items()))
-        return [short_name(name) for name, own in states if self._states.get(name, own) != own]
+        states, known = [] if origin in self._accepted else origin.states(), self._accepted_hashes
+        return [short_name(name) for name, state in states if known.get(name, state) != state]
 
-    def _since(self, run: StoredRun, entry: Entry) -> tuple[str, ...]:
-        return self._changes.since(run.origin, entry.cell.task.code, entry.cell.strategy.code)
+    def _changes(self, run: StoredRun, state: CellState) -> tuple[str, ...]:
+        return self._detector.since(run.origin, state.cell.task.code, state.cell.strategy.code)
 
-    def _wanted(self, cells: Sequence[Cell]) -> dict[Place, PlannedRun]:
-        """A seed at a time, so that a partial study is balanced."""
-        rounds: dict[int, list[tuple[Place, PlannedRun]]] = defaultdict(list)
+    def _wanted(self, cells: Sequence[Cell]) -> dict[RunKey, PlannedRun]:
+        """Order the runs seed by seed, so that a partial study is balanced."""
+        rounds: dict[int, dict[RunKey, PlannedRun]] = defaultdict(dict)
         for cell in cells:
-            namesakes = self._entries[cell.task.key, cell.strategy.key]
-            entry = namesakes.setdefault(cell.code, Entry(cell))
+            state = self.state_of(cell)
             for position, seed in enumerate(cell.task.block.seeds):
-                rounds[position].append(((entry, seed), PlannedRun(cell, seed)))
-        wanted: dict[Place, PlannedRun] = {}
-        for position in sorted(rounds):
-            for place, run in rounds[position]:
-                wanted.setdefault(place, run)
-        return wanted
+                rounds[position].setdefault((state, seed), PlannedRun(cell, seed))
+        return {key: run for runs in rounds.values() for key, run in runs.items()}
 
-    def _up_to_date(self, stored: Sequence[StoredRun]) -> dict[Place, StoredRun]:
-        done: dict[Place, StoredRun] = {}
+    def _classify(self, stored: Sequence[StoredRun], retry: bool) -> dict[RunKey, StoredRun]:
+        """Return the stored runs that are up to date, and note the stale ones."""
+        done: dict[RunKey, StoredRun] = {}
         for run in stored:
-            entries = self._entries.get((run.task, run.strategy), {})
-            for entry in entries.values():
-                if not (changes := self._since(run, entry)):
-                    self._accept(entry, run.origin)
-                    if done.setdefault((entry, run.seed), run).status == FAILED:
-                        done[entry, run.seed] = run
-                # Two objects of one class differ only in their code, and share no run.
-                elif len(entries) == 1 or _same_plugins(changes, entry.cell):
-                    self._stale[entry, run.seed].append(run)
-        return done
+            states = self._cells.get((run.task, run.strategy), {})
+            for state in states.values():
+                if not (changes := self._changes(run, state)):
+                    self._accept(state, run.origin)
+                    if done.setdefault((state, run.seed), run).status == FAILED:
+                        done[state, run.seed] = run
+                # Two objects of one class differ only in their hashes, and must share no run.
+                elif len(states) == 1 or _has_same_plugins(changes, state.cell):
+                    self._stale[state, run.seed].append(run)
+        return {key: run for key, run in done.items() if not (retry and run.status == FAILED)}
 
-    def _nearest(self, place: Place) -> StoredRun | None:
-        """Of the stale runs, the latest of those since which least has changed."""
-        runs = self._stale.get(place, ())
-        return min(runs, key=lambda run: self._distance(run, place[0]), default=None)
+    def _best_stale_runs(self, missing: Iterable[RunKey]) -> dict[RunKey, StoredRun]:
+        """Return for each missing run the latest of the stale runs with the fewest changes."""
 
-    def _distance(self, run: StoredRun, entry: Entry) -> tuple[bool, bool, int, int]:
-        changes = self._since(run, entry)
-        return run.status == FAILED, EARLIER_RELEASE in changes, len(changes), -run.id
+        def rank(key: RunKey, run: StoredRun) -> tuple[bool, bool, int, int]:
+            changes = self._changes(run, key[0])
+            return run.status == FAILED, EARLIER_RELEASE in changes, len(changes), -run.id
 
-    def _reuse(self, stale: dict[Place, StoredRun]) -> dict[Place, StoredRun]:
-        """A failure is not worth keeping. Each run comes from the first origin that has it."""
-        kept = [(place, run) for place, run in stale.items() if run.status != FAILED]
-        for (entry, _), run in sorted(kept, key=lambda item: self._distance(item[1], item[0][0])):
-            entry.reused.setdefault(run.origin, self._since(run, entry))
-        chosen = {}
-        for place, _ in kept:
-            runs = {run.origin: run for run in self._stale[place] if run.status != FAILED}
-            chosen[place] = next(runs[origin] for origin in place[0].reused if origin in runs)
-        return chosen
+        candidates = [(key, run) for key in missing for run in self._stale.get(key, ())]
+        best: dict[RunKey, StoredRun] = {}
+        for key, run in sorted(candidates, key=lambda candidate: rank(*candidate)):
+            best.setdefault(key, run)
+        if not self._reuse:
+            return best
+        # A failure is not reused. Reports take each run from the first reused origin that has it.
+        best = {key: run for key, run in best.items() if run.status != FAILED}
+        for (state, _), run in best.items():
+            state.reused.setdefault(run.origin, self._changes(run, state))
+        for key in best:
+            runs = {run.origin: run for run in self._stale[key] if run.status != FAILED}
+            best[key] = next(runs[origin] for origin in key[0].reused if origin in runs)
+        return best
 
 
-def _same_plugins(changes: Sequence[str], cell: Cell) -> bool:
+def _has_same_plugins(changes: Sequence[str], cell: Cell) -> bool:
     names = {plugin.name for plugin in (*cell.task.code.plugins, *cell.strategy.code.plugins)}
     return names.isdisjoint(changes) and EARLIER_RELEASE not in changes

@@ -1,37 +1,42 @@
-"""Opens a study's instances, and identifies each of its runs by content."""
+"""Opens a study's instances, and crosses them with its configurations into cells.
+
+A task and a strategy are identified by the hash of their settings, and not by any name, so that
+studies which share a store share their runs. A change to those settings orphans stored runs.
+"""
 
 from __future__ import annotations
 
-import hashlib
-import pickle
-from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from attrs import evolve, frozen
 
-from hyflex_py.core.contracts.domain import ProblemDomain
+from hyflex_py.core.contracts.conversion import as_data, as_text
+from hyflex_py.core.contracts.parameters import is_dataclass, parameters_of
 from hyflex_py.core.contracts.plugin_errors import attributed_to, plugin_name
 from hyflex_py.core.errors import InputError, did_you_mean
-from hyflex_py.core.loading.plugin_files import PLUGIN_MODULE_PREFIX
-from hyflex_py.core.run.job import PAPER_BUDGET, Job, LoadedInstance
+from hyflex_py.core.run.job import PAPER_BUDGET, LoadedInstance
 from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.resolve import resolve_job
 from hyflex_py.core.search.limits import Limits
-from hyflex_py.experiments.provenance.dependencies import Code, Inspector
+from hyflex_py.experiments.provenance.dependencies import Code, CodeInspector
+from hyflex_py.experiments.provenance.digests import file_digest, json_digest
 from hyflex_py.experiments.provenance.origin import Origin, origin_of
+from hyflex_py.experiments.provenance.paths import relative_path
 from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES, Configuration
-from hyflex_py.experiments.spec.instances import Given, Source
+from hyflex_py.experiments.spec.instances import InstanceObject, Source
 from hyflex_py.experiments.spec.section import error_prefix
-from hyflex_py.experiments.spec.settings import key_of, values_in_key
 from hyflex_py.experiments.spec.study_file import InstanceBlock, StudySpec
 
+Settings = dict[str, Any]
 
-@frozen(eq=False, kw_only=True)
+
+@frozen(eq=False)
 class Task:
     """An instance with its domain's options and a budget: what configurations compete on."""
 
     key: str
-    settings: dict[str, Any]
+    settings: Settings
     code: Code
     subject: LoadedInstance
     block: InstanceBlock
@@ -41,29 +46,31 @@ class Task:
 
 @frozen(eq=False)
 class Strategy:
-    """A configuration as one domain completes it."""
+    """A configuration, completed with the defaults of one domain."""
 
     key: str
-    settings: dict[str, Any]
+    settings: Settings
     code: Code
     configuration: Configuration
 
 
 @frozen
 class Cell:
-    """A strategy on a task. With a seed it makes a run."""
+    """One strategy on one task. A study runs it once for each seed."""
 
     task: Task
     strategy: Strategy
 
     @property
-    def code(self) -> Origin:
-        """What is known of its runs' origin before they have read any file."""
+    def expected_origin(self) -> Origin:
+        """What is known of the origin of its runs before they have read any file."""
         return origin_of(self.task.code, self.strategy.code)
 
 
 @frozen
 class PlannedRun:
+    """A run that a study asks for."""
+
     cell: Cell
     seed: int
 
@@ -73,123 +80,112 @@ class PlannedRun:
 
 
 def cells_of(study: StudySpec) -> list[Cell]:
-    """Every configuration on every instance, each checked as far as it can be without a run."""
-    inspector = Inspector(study.registry, study.path.absolute().parent)
-    cells = []
+    """Return every configuration on every instance, validated as far as it can be without a run."""
+    builder = _CellBuilder(study, CodeInspector(study.registry, study.folder))
+    cells: list[Cell] = []
     for number, block in enumerate(study.blocks, 1):
         strategies: dict[type, list[Strategy]] = {}
         with error_prefix(f"{study.path}: [[instances]] {number}"):
             for source in block.sources:
-                subject = _subject(source, block, study)
-                task, domain = _task(subject, block, inspector), type(subject.domain)
-                if domain not in strategies:
+                task = builder.task(source, block)
+                if (domain := type(task.subject.domain)) not in strategies:
                     strategies[domain] = [
-                        _strategy(_job(study, subject, configuration), configuration, inspector)
+                        builder.strategy(configuration, task.subject)
                         for configuration in study.configurations
                     ]
-                cells += [Cell(task, strategy) for strategy in strategies[domain]]
-    with error_prefix(study.path):
-        _refuse_unused_targets(cell.task for cell in cells)
+                cells += (Cell(task, strategy) for strategy in strategies[domain])
+    _refuse_unused_targets(study, {cell.task for cell in cells})
     return cells
 
 
-def _subject(source: Source | None, block: InstanceBlock, study: StudySpec) -> LoadedInstance:
-    if not isinstance(source, Given):
-        return resolve_instance(source, block.domain, block.options, study.registry)
-    subject = resolve_instance(source.instance, block.domain, block.options, study.registry)
-    has_own_name = subject.name == getattr(subject.instance, "name", None)
-    return subject if has_own_name and not source.named else evolve(subject, name=source.name)
-
-
-def _refuse_unused_targets(tasks: Iterable[Task]) -> None:
-    listed: dict[str, None] = {}
-    names = set()
-    for task in set(tasks):
-        if isinstance(task.block.target_cost, dict):
-            listed |= dict.fromkeys(task.block.target_cost)
-            names.add(task.subject.name)
-    for name in listed:
+def _refuse_unused_targets(study: StudySpec, tasks: set[Task]) -> None:
+    names = {task.subject.name for task in tasks if _targets_by_name(task.block)}
+    for name in (name for block in study.blocks for name in _targets_by_name(block) or ()):
         if name not in names:
-            raise InputError(
-                f"'target_cost' names no instance '{name}'. {did_you_mean(name, names)}"
-            )
+            hint = did_you_mean(name, names)
+            raise InputError(f"{study.path}: 'target_cost' names no instance '{name}'. {hint}")
 
 
-def _job(study: StudySpec, subject: LoadedInstance, configuration: Configuration) -> Job:
-    with error_prefix(f"configuration '{configuration.name}'"):
-        return resolve_job(subject, study.registry, **configuration.request(study.registry))
+def _targets_by_name(block: InstanceBlock) -> dict[str, float] | None:
+    return targets if isinstance(targets := block.limits["target_cost"], dict) else None
 
 
-def _task(subject: LoadedInstance, block: InstanceBlock, inspector: Inspector) -> Task:
-    domain, instance = subject.domain, subject.instance
-    with attributed_to("domain", domain):
-        paper = block.max_evals == PAPER_BUDGET
-        max_evals: Any = int(domain.paper_budget(instance)) if paper else block.max_evals
-        fingerprint, best_known = _fingerprint(subject), domain.best_known(instance)
-        subdomain = domain.subdomain_of(instance)
-    limits = Limits(
-        time_limit=block.time_limit,
-        max_evals=max_evals,
-        max_effort=block.max_effort,
-        target_cost=_target_of(subject, block),
-        stall_evals=block.stall_evals,
-        stall_seconds=block.stall_seconds,
-    )
-    optional = {"subdomain": subdomain, "step_log": block.step_log}
-    settings = {
-        "domain": plugin_name(domain),
-        "fingerprint": fingerprint,
-        # Defaults are left out, so that a release with a new option keeps old runs valid.
-        "options": _values(domain, inspector, defaults=False),
-        **limits.settings(),
-        **{key: value for key, value in optional.items() if value},
-    }
-    return Task(
-        key=key_of(settings),
-        settings=settings,
-        code=inspector.of_domain(domain),
-        subject=subject,
-        block=block,
-        limits=limits,
-        best_known=best_known,
-    )
+@frozen
+class _CellBuilder:
+    study: StudySpec
+    inspector: CodeInspector
 
+    def task(self, source: Source | None, block: InstanceBlock) -> Task:
+        subject, arguments = self._load(source, block), dict(block.limits)
+        domain, instance = subject.domain, subject.instance
+        with attributed_to("domain", domain):
+            if arguments["max_evals"] == PAPER_BUDGET:
+                arguments["max_evals"] = int(domain.paper_budget(instance))
+            fingerprint, best_known = domain.fingerprint(instance), domain.best_known(instance)
+            optional = {"subdomain": domain.subdomain_of(instance), "step_log": block.step_log}
+        if (targets := _targets_by_name(block)) is not None:
+            if subject.name not in targets:
+                raise InputError(f"'target_cost' has no entry for the instance '{subject.name}'")
+            arguments["target_cost"] = targets[subject.name]
+        limits = Limits(**arguments)
+        settings = {
+            "domain": plugin_name(domain),
+            "fingerprint": fingerprint,
+            # Defaults are left out, so that a release with a new option keeps old runs valid.
+            "options": self._parameters(domain, with_defaults=False),
+            **limits.settings(),
+            **{key: value for key, value in optional.items() if value},
+        }
+        code = self.inspector.of_domain(domain)
+        return Task(json_digest(settings), settings, code, subject, block, limits, best_known)
 
-def _fingerprint(subject: LoadedInstance) -> str:
-    """The default hashes a pickle, which names a plugin file's classes by all of its text."""
-    default = type(subject.domain).fingerprint is ProblemDomain.fingerprint
-    if default and type(subject.domain).__module__.startswith(PLUGIN_MODULE_PREFIX):
-        pickled = pickle.dumps(subject.instance, protocol=5)
-        name = type(subject.domain).__module__.encode()
-        return hashlib.sha256(pickled.replace(name, b"")).hexdigest()
-    return subject.domain.fingerprint(subject.instance)
+    def strategy(self, configuration: Configuration, subject: LoadedInstance) -> Strategy:
+        registry = self.study.registry
+        with error_prefix(f"configuration '{configuration.name}'"):
+            job = resolve_job(subject, registry, **configuration.job_arguments(registry))
+        settings: Settings = dict.fromkeys(STRATEGY_ROLES)
+        for role in STRATEGY_ROLES:
+            if (component := getattr(job, role)) is not None:
+                parameters = self._parameters(component, with_defaults=True)
+                settings[role] = {"name": plugin_name(component), "parameters": parameters}
+        added = [heuristic.name for heuristic in job.added]
+        settings |= {"pool": job.pool, "added": added, "without": sorted(job.without)}
+        code = self.inspector.of_strategies([job.loop, job.selector, job.acceptor, *job.added])
+        return Strategy(json_digest(settings), settings, code, configuration)
 
+    def _load(self, source: Source | None, block: InstanceBlock) -> LoadedInstance:
+        given = source.instance if isinstance(source, InstanceObject) else source
+        subject = resolve_instance(given, block.domain, block.options, self.study.registry)
+        if not isinstance(source, InstanceObject):
+            return subject
+        has_name = subject.name == getattr(subject.instance, "name", None)
+        return subject if has_name and source.numbered else evolve(subject, name=source.name)
 
-def _target_of(subject: LoadedInstance, block: InstanceBlock) -> float | None:
-    if not isinstance(block.target_cost, dict):
-        return block.target_cost
-    if subject.name not in block.target_cost:
-        raise InputError(f"'target_cost' has no entry for the instance '{subject.name}'")
-    return block.target_cost[subject.name]
+    def _parameters(self, component: object, with_defaults: bool) -> Settings:
+        """Return a component's parameters as JSON data that stays the same when the study moves.
 
+        A shipped component's file is represented by its content. A plugin's is represented by its
+        path, because it may be a log. If it is an input, its content is among the dependencies.
+        """
+        values: Settings = {}
+        for name, parameter in parameters_of(type(component)).items():
+            value = getattr(component, name)
+            is_path = isinstance(value, Path)
+            if as_data(value) == as_data(parameter.default):
+                if with_defaults and not is_dataclass(type(component)):
+                    # A default path may start at the plugin's folder, which its code determines.
+                    values[name] = value.name if is_path else self._portable(value)
+            elif is_path and self.inspector.is_shipped(component) and value.is_file():
+                values[name] = f"sha256:{file_digest(value)}"
+            else:
+                values[name] = self._portable(value)
+        return values
 
-def _strategy(job: Job, configuration: Configuration, inspector: Inspector) -> Strategy:
-    parts = {role: getattr(job, role) for role in STRATEGY_ROLES}
-    settings = {
-        **{
-            role: None
-            if part is None
-            else {"name": plugin_name(part), "parameters": _values(part, inspector, defaults=True)}
-            for role, part in parts.items()
-        },
-        "pool": job.pool,
-        "added": [llh.name for llh in job.added],
-        "without": sorted(job.without),
-    }
-    code = inspector.of_strategies([*parts.values(), *job.added])
-    return Strategy(key_of(settings), settings, code, configuration)
-
-
-def _values(component: object, inspector: Inspector, *, defaults: bool) -> dict[str, Any]:
-    shipped = inspector.is_shipped(component)
-    return values_in_key(component, inspector.folder, shipped=shipped, defaults=defaults)
+    def _portable(self, value: Any) -> Any:
+        if isinstance(value, Path):
+            return relative_path(value, self.study.folder)
+        if isinstance(value, list | tuple) and any(isinstance(path, Path) for path in value):
+            return as_text(list(map(self._portable, value)))
+        if isinstance(value, set | frozenset):
+            return as_text(value)
+        return value if isinstance(value, int | float | str | None) else str(value)

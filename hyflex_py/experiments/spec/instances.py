@@ -1,4 +1,4 @@
-"""Finds the instances that a study's table names."""
+"""Finds the instances that an `[[instances]]` table names."""
 
 from __future__ import annotations
 
@@ -18,61 +18,59 @@ from hyflex_py.experiments.spec.section import Section
 
 
 @frozen(eq=False)
-class Given:
-    """An instance object from Python. Unless it was `named`, a name of its own goes first."""
+class InstanceObject:
+    """An instance from Python. Its own name, if it has one, replaces a `numbered` name."""
 
     name: str
     instance: Any
-    named: bool
+    numbered: bool
 
 
-# A file, the name of an instance that needs none, or an instance.
-Source = Path | str | Given
+# A file, the name of an instance that needs no file, or an instance.
+Source = Path | str | InstanceObject
 
 
-def sources_of(section: Section, domains: list[Any], folder: Path) -> tuple[Source | None, ...]:
-    """In the order given, each once. None stands for the example."""
+def find_sources(section: Section, domains: list[Any], folder: Path) -> tuple[Source | None, ...]:
+    """Return each source once, in the order given. None stands for the domain's example."""
     if not section.values.keys() & {"files", "exclude"}:
         return (None,)
-    entries = section.texts("files", Given)
-    found = [path for entry in entries for path in _find(entry, domains, folder)]
+    entries = section.names("files", InstanceObject)
+    found = [source for entry in entries for source in _find(entry, domains, folder)]
     excluded: set[Source] = set()
-    for pattern in section.texts("exclude"):
-        matched = {path for path in found if _matches(path, pattern, folder)}
-        if not matched:
+    for pattern in section.names("exclude"):
+        if not (matched := {source for source in found if _matches(source, pattern, folder)}):
             raise InputError(f"the 'exclude' pattern '{pattern}' matches none of the files")
         excluded |= matched
-    kept = {it.resolve() if isinstance(it, Path) else it: it for it in found if it not in excluded}
-    if not kept:
+    kept = (source for source in found if source not in excluded)
+    unique = {source.resolve() if isinstance(source, Path) else source: source for source in kept}
+    if not unique:
         raise InputError("no instance file is left" if found else "'files' is empty")
-    return tuple(kept.values())
+    return tuple(unique.values())
 
 
-def _find(entry: str | Given, domains: list[Any], folder: Path) -> Sequence[Source]:
-    """The instances that a path, a pattern or a benchmark's name stands for."""
-    if isinstance(entry, Given):
+def _find(entry: str | InstanceObject, domains: list[Any], folder: Path) -> Sequence[Source]:
+    """Return the instances that a path, a pattern or a benchmark's name stands for."""
+    if isinstance(entry, InstanceObject):
         return [entry]
-    written = Path(entry).expanduser()
-    if (folder / written).is_file():
-        return [folder / written]
-    named = named_instances(domains)
-    if entry in named:
+    if (path := folder / Path(entry).expanduser()).is_file():
+        return [path]
+    if entry in (named := named_instances(domains)):
         return [entry]
-    if (folder / written).is_dir():
+    if path.is_dir():
         raise InputError(f"{entry} is a folder; write '{entry.rstrip('/')}/*' for its files")
     if set(entry) & set("*?["):
-        names = glob.glob(str(written), root_dir=folder, recursive=True)
+        names = glob.glob(str(Path(entry).expanduser()), root_dir=folder, recursive=True)
         paths = [folder / name for name in sorted(names, key=_natural_order)]
-        if files := [path for path in paths if path.is_file()]:
+        if files := list(filter(Path.is_file, paths)):
             return files
         if benchmarks := sorted(benchmarks_matching(entry, domains), key=_natural_order):
-            return [path for name in benchmarks for path in _find(name, domains, folder)]
-        # Only where a table has one domain, so that a pattern for files never finds these.
+            return [source for name in benchmarks for source in _find(name, domains, folder)]
+        # Without a domain, a pattern that was meant for files could match these names by chance.
         if len(domains) == 1 and (matching := fnmatch.filter(named, entry)):
             return matching
         raise InputError(f"no file matches '{entry}' (relative to {folder})")
-    for cls in domains:
-        if located := cls.locate(entry):
+    for domain in domains:
+        if located := domain.locate(entry):
             return [Path(located)]
     nearest = difflib.get_close_matches(entry, named, n=1, cutoff=0.7)
     hint = f". Did you mean '{nearest[0]}'?" if nearest else ""
@@ -86,7 +84,7 @@ def _natural_order(name: str) -> list[int | str]:
 
 
 def _matches(source: Source, pattern: str, folder: Path) -> bool:
-    path = Path(source.name if isinstance(source, Given) else source)
-    whole = path.relative_to(folder) if path.is_relative_to(folder) else path
-    names = (path.name, path.stem, whole.as_posix(), f"{path.parent.name}/{path.stem}")
+    path = Path(source.name if isinstance(source, InstanceObject) else source)
+    relative = path.relative_to(folder) if path.is_relative_to(folder) else path
+    names = (path.name, path.stem, relative.as_posix(), f"{path.parent.name}/{path.stem}")
     return any(fnmatch.fnmatchcase(name, pattern) for name in names)

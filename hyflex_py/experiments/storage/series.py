@@ -4,139 +4,101 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
-from typing import NamedTuple
+from collections.abc import Hashable
 
 from attrs import asdict, define, evolve, field
 
+from hyflex_py.experiments.provenance.digests import json_digest
 from hyflex_py.experiments.provenance.origin import EARLIER_RELEASE, Dependencies, Origin
-from hyflex_py.experiments.spec.settings import key_of
 from hyflex_py.experiments.storage.labels import Label
-from hyflex_py.experiments.storage.store import FAILED
-
-
-class Row(NamedTuple):
-    """A row of the table `runs`."""
-
-    id: int
-    task: int
-    strategy: int
-    seed: int
-    origin: int
-    status: str
-    cost: float | str | None
-    evaluations: int | None
-    seconds: float | None
-    version: str | None
-    error: str | None
+from hyflex_py.experiments.storage.store import FAILED, StoredRun
 
 
 @define
 class Series:
-    """The runs of one strategy on one task, under one name and in one state of their code.
+    """The runs of one strategy on one task, under one name and in one state of their code and data.
 
     Attributes:
-        task_code: A hash of that state, as is `strategy_code`.
-        seeds: Those that a study now asks for.
-        changes: For each stale run that was reused, by its id, what has changed since.
-        superseded: Whether a study now runs other code or data in place of theirs.
+        task_code: The hash of that state for the task, as `strategy_code` is for the strategy.
+        seeds: The seeds that a study currently asks for.
+        runs: Each run by its seed.
+        changes: What has changed since each stale run that was reused, by the run's id.
+        superseded: Whether a study has since used other code or data.
     """
 
     label: Label
     task_code: str
     strategy_code: str
     seeds: set[int] = field(factory=set)
-    by_seed: dict[int, Row] = field(factory=dict)
+    runs: dict[int, StoredRun] = field(factory=dict)
     changes: dict[int, list[str]] = field(factory=dict)
     superseded: bool = False
 
-    @property
-    def runs(self) -> list[Row]:
-        return [self.by_seed[seed] for seed in sorted(self.by_seed)]
 
-
-def series_of(
-    labels: list[Label], rows: list[Row], origins: Mapping[int, Origin], only_asked: bool
-) -> list[Series]:
-    """What the studies now ask for, and then, unless `only_asked`, all other runs."""
-    sorter = _Sorter(rows, origins)
+def series_of(labels: list[Label], runs: list[StoredRun], only_current: bool) -> list[Series]:
+    """Return the series that studies currently ask for, and then, if wanted, all other runs."""
+    sorter = _SeriesSorter(runs)
     for label in labels:
         if label.current:
-            sorter.add_current(label, only_asked)
-    if not only_asked:
+            sorter.add_current(label, only_current)
+    if not only_current:
         sorter.add_earlier(labels)
     return list(sorter.series.values())
 
 
-class _States:
-    """The distinct states of the dependencies of each task or strategy."""
-
-    def __init__(self) -> None:
-        self._known: dict[int, list[tuple[Dependencies, str]]] = defaultdict(list)
-
-    def hash_of(self, row: int, dependencies: Dependencies) -> str:
-        """That of the first state with which they agree. It then has their files too."""
-        known = self._known[row]
-        for place, (state, key) in enumerate(known):
-            if dependencies.agrees_with(state):
-                known[place] = evolve(state, files={**state.files, **dependencies.files}), key
-                return key
-        key = dependencies.code.get(EARLIER_RELEASE) or key_of(asdict(dependencies))
-        known.append((dependencies, key))
-        return key
-
-
-class _Sorter:
-    def __init__(self, rows: list[Row], origins: Mapping[int, Origin]) -> None:
+class _SeriesSorter:
+    def __init__(self, runs: list[StoredRun]) -> None:
         self.series: dict[Hashable, Series] = {}
-        self._origins = origins
-        self._tasks, self._strategies = _States(), _States()
-        self._current: dict[str, set[str]] = defaultdict(set)  # The states of each dependency.
-        self._placed: set[tuple[int, str, str, str]] = set()
-        self._rows: dict[tuple[int, int], dict[int, list[Row]]] = defaultdict(dict)
-        for row in rows:
-            self._rows[row.task, row.strategy].setdefault(row.origin, []).append(row)
+        # The distinct states of each task's or strategy's dependencies, by their hashes.
+        self._states: dict[str, dict[str, Dependencies]] = defaultdict(dict)
+        self._current_hashes: dict[str, set[str]] = defaultdict(set)  # Of each dependency.
+        self._placed: set[Hashable] = set()
+        self._runs: dict[Hashable, dict[Origin, list[StoredRun]]] = defaultdict(dict)
+        for run in sorted(runs, key=lambda run: run.seed):
+            self._runs[run.task, run.strategy].setdefault(run.origin, []).append(run)
 
-    def add_current(self, label: Label, only_asked: bool) -> None:
-        own, rows = json.loads(label.origins), self._rows[label.task, label.strategy]
-        sides = []
-        for side in ("task", "strategy"):
-            files = (getattr(self._origins[number], side).files.items() for number in own)
-            code = getattr(self._origins[label.code], side).code
-            sides.append(Dependencies(code, dict(item for items in files for item in items)))
-        for name, state in _states_in(sides):
-            self._current[name].add(state)
-        series = self._series(label, *sides)
+    def add_current(self, label: Label, only_wanted_seeds: bool) -> None:
+        task = _with_files(label.expected.task, [origin.task for origin in label.accepted])
+        strategy = _with_files(
+            label.expected.strategy, [origin.strategy for origin in label.accepted]
+        )
+        for name, state in task.states() + strategy.states():
+            self._current_hashes[name].add(state)
+        series, by_origin = (
+            self._series(label, task, strategy),
+            self._runs[label.task, label.strategy],
+        )
         series.seeds |= (seeds := set(json.loads(label.seeds)))
-        runs = [run for number in own for run in rows.get(number, ())]
+        runs = [run for origin in label.accepted for run in by_origin.get(origin, ())]
         for run in sorted(runs, key=lambda run: (run.status == FAILED, run.id)):
-            if run.seed in seeds or not only_asked:
+            if run.seed in seeds or not only_wanted_seeds:
                 self._place(run, series)
-        for number, changes in json.loads(label.reused).items():
-            for run in rows.get(int(number), ()):
+        for origin, changes in label.reused.items():
+            for run in by_origin.get(origin, ()):
                 if run.seed in seeds and run.status != FAILED and self._place(run, series):
                     series.changes[run.id] = changes
 
     def add_earlier(self, labels: list[Label]) -> None:
-        """A run goes by each name that it had. If it has none left, by the latest of its cell."""
-        named = {(one.task, one.strategy, own) for one in labels for own in json.loads(one.origins)}
-        latest: dict[tuple[int, int], int] = {}
+        """List a run under each name that it had, or else under its cell's latest name."""
+        named = {
+            (label.task, label.strategy, origin) for label in labels for origin in label.accepted
+        }
+        latest: dict[Hashable, int] = {}
         for label in labels:
-            cell, own = (label.task, label.strategy), json.loads(label.origins)
+            cell = label.task, label.strategy
             is_latest = latest.setdefault(cell, label.revision) == label.revision
-            for number, runs in self._rows[cell].items():
-                if number in own or (is_latest and (*cell, number) not in named):
-                    self._add_origin(label._replace(current=False), number, runs)
+            for origin, runs in self._runs[cell].items():
+                if origin in label.accepted or (is_latest and (*cell, origin) not in named):
+                    self._add_earlier_runs(label._replace(current=False), origin, runs)
 
-    def _add_origin(self, label: Label, number: int, runs: list[Row]) -> None:
-        if not (runs := [run for run in runs if _name_of(run, label) not in self._placed]):
+    def _add_earlier_runs(self, label: Label, origin: Origin, runs: list[StoredRun]) -> None:
+        if not (runs := [run for run in runs if (run.id, *_names(label)) not in self._placed]):
             return
-        origin = self._origins[number]
         series = self._series(label, origin.task, origin.strategy)
-        # They may be stale for a file that no newer run has read yet.
-        if series.label.current or any(run.seed in series.by_seed for run in runs):
-            apart = evolve(origin.strategy, code={**origin.strategy.code, "origin": origin.json})
-            series = self._series(label, origin.task, apart)
+        # They seem to agree with newer runs, but are stale for a file that those have not read.
+        if series.label.current or any(run.seed in series.runs for run in runs):
+            distinct = evolve(origin.strategy, code={**origin.strategy.code, "origin": origin.json})
+            series = self._series(label, origin.task, distinct)
             series.superseded = True
         series.superseded |= self._is_superseded(origin)
         for run in runs:
@@ -144,29 +106,37 @@ class _Sorter:
 
     def _is_superseded(self, origin: Origin) -> bool:
         if EARLIER_RELEASE in origin.task.code:
-            return bool(self._current.keys() - {EARLIER_RELEASE})
-        states = _states_in([origin.task, origin.strategy])
-        return any(state not in self._current.get(name, [state]) for name, state in states)
+            return bool(self._current_hashes.keys() - {EARLIER_RELEASE})
+        return any(
+            state not in self._current_hashes.get(name, [state]) for name, state in origin.states()
+        )
 
     def _series(self, label: Label, task: Dependencies, strategy: Dependencies) -> Series:
-        codes = (
-            self._tasks.hash_of(label.task, task),
-            self._strategies.hash_of(label.strategy, strategy),
-        )
-        key = (label.task, label.strategy, *codes, label.group, label.instance, label.configuration)
+        codes = self._state_hash(label.task, task), self._state_hash(label.strategy, strategy)
+        key = (label.task, label.strategy, *codes, *_names(label))
         return self.series.setdefault(key, Series(label, *codes))
 
-    def _place(self, run: Row, series: Series) -> bool:
-        if run.seed in series.by_seed:
+    def _state_hash(self, owner: str, dependencies: Dependencies) -> str:
+        """Return the hash of the first state that agrees with these, and add their files to it."""
+        states = self._states[owner]
+        key = next((key for key, state in states.items() if dependencies.agrees_with(state)), None)
+        key = key or dependencies.code.get(EARLIER_RELEASE) or json_digest(asdict(dependencies))
+        states[key] = _with_files(states.get(key, dependencies), [dependencies])
+        return key
+
+    def _place(self, run: StoredRun, series: Series) -> bool:
+        """Add a run to a series, unless that has its seed already."""
+        if run.seed in series.runs:
             return False
-        series.by_seed[run.seed] = run
-        self._placed.add(_name_of(run, series.label))
+        series.runs[run.seed] = run
+        self._placed.add((run.id, *_names(series.label)))
         return True
 
 
-def _states_in(sides: list[Dependencies]) -> list[tuple[str, str]]:
-    return [item for side in sides for item in (*side.code.items(), *side.files.items())]
+def _with_files(dependencies: Dependencies, others: list[Dependencies]) -> Dependencies:
+    files = (pair for source in (dependencies, *others) for pair in source.files.items())
+    return Dependencies(dependencies.code, dict(files))
 
 
-def _name_of(run: Row, label: Label) -> tuple[int, str, str, str]:
-    return run.id, label.group, label.instance, label.configuration
+def _names(label: Label) -> tuple[str, str, str]:
+    return label.group, label.instance, label.configuration

@@ -1,10 +1,9 @@
-"""The runs of one or more studies, as their SQLite file holds them."""
+"""Writes and reads the rows of a store."""
 
 from __future__ import annotations
 
 import contextlib
 import json
-import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
@@ -13,16 +12,18 @@ from typing import Any, NamedTuple
 
 from attrs import field, frozen
 
-from hyflex_py.core.costs import MAX_EXACT_INTEGER
+from hyflex_py.core.costs import exceeds_float
 from hyflex_py.core.data.result import Result, plain_number
 from hyflex_py.core.data.step_log import StepLog, pack_log, unpack_log
 from hyflex_py.core.errors import strip_colours
-from hyflex_py.experiments.provenance.origin import Observed, Origin
+from hyflex_py.experiments.provenance.origin import Observation, Origin
 from hyflex_py.experiments.spec.cells import Cell, PlannedRun
-from hyflex_py.experiments.storage.database import execute, open_database, transaction
+from hyflex_py.experiments.storage.connection import Connection
+from hyflex_py.experiments.storage.opening import open_database
 
 OK, INFEASIBLE, FAILED = "ok", "infeasible", "failed"
-_LABEL = "study = ? AND task = ? AND strategy = ? AND code = ?"
+_WHERE_LABEL = "WHERE study = ? AND task = ? AND strategy = ? AND code = ?"
+JOIN_KEYS = "JOIN tasks ON tasks.id = task JOIN strategies ON strategies.id = strategy"
 
 
 @frozen(kw_only=True)
@@ -38,7 +39,7 @@ class Outcome:
     version: str | None = None
     data: bytes | None = None
     steps: bytes | None = None
-    observed: Observed = field(factory=Observed)
+    observation: Observation = field(factory=Observation)
 
     @classmethod
     def of(cls, result: Result) -> Outcome:
@@ -55,164 +56,155 @@ class Outcome:
 
     @classmethod
     def failure(cls, reason: str) -> Outcome:
-        plain = strip_colours(reason)
-        return cls(status=FAILED, error=plain.encode(errors="replace").decode())
+        return cls(status=FAILED, error=_encodable(strip_colours(reason)))
 
 
 class StoredRun(NamedTuple):
-    """`task` and `strategy` are keys."""
+    """A row of the table `runs`, with the keys of its `task` and its `strategy`."""
 
     id: int
     task: str
     strategy: str
     seed: int
-    origin: Origin
     status: str
+    evaluations: int | None
     seconds: float | None
+    version: str | None
+    error: str | None
+    cost: float | None
+    origin: Origin
 
 
 class Store:
-    """An open store. Make one with `open_store`, and write to it within a `transaction`."""
+    """An open store. Get one from `open_store`, and write to it within a `transaction`."""
 
-    def __init__(self, database: sqlite3.Connection) -> None:
-        self._database = database
-        self._ids: dict[str, int] = {}
+    def __init__(self, database: Connection, path: Path) -> None:
+        self._database, self.path, self.query = database, path, database.query
+        self._ids: dict[str, int] = {}  # Of tasks and strategies, by their keys.
         self._origin_ids: dict[Origin, int] = {}
         self._origins: dict[int, Origin] = {}
-
-    def query(self, sql: str, *arguments: object) -> list[Any]:
-        return execute(self._database, sql, *arguments).fetchall()
 
     @contextlib.contextmanager
     def transaction(self, kind: str = "EXCLUSIVE") -> Iterator[None]:
         try:
-            with transaction(self._database, kind):
+            with self._database.transaction(kind):
                 yield
-        except BaseException:  # Some may have been rolled back.
+        except BaseException:  # Cached origins may have been rolled back.
             self._origin_ids.clear()
             self._origins.clear()
             raise
 
-    def enrol(self, study: str, cells: Sequence[Cell]) -> None:
-        """Note what a study now asks for, and its names for it. Earlier runs keep theirs."""
+    def register(self, study: str, cells: Sequence[Cell]) -> None:
+        """Add a revision of a study: the cells that it asks for, and its names for them."""
+        add = self._database.find_or_insert
         for task in dict.fromkeys(cell.task for cell in cells):
-            self._identify("tasks", task.key, task.settings, task.subject.domain.maximise, None)
-            best_known = cost_to_store(task.best_known)
+            row = json.dumps(task.settings), task.subject.domain.maximise, None
+            self._ids[task.key] = add("tasks", "key", task.key, *row)
+            best_known = _encode_cost(task.best_known)
             self.query("UPDATE tasks SET best_known = ? WHERE key = ?", best_known, task.key)
         for strategy in dict.fromkeys(cell.strategy for cell in cells):
-            self._identify("strategies", strategy.key, strategy.settings)
+            settings = json.dumps(strategy.settings)
+            self._ids[strategy.key] = add("strategies", "key", strategy.key, settings)
         [(revision,)] = self.query("SELECT coalesce(max(revision), 0) + 1 FROM labels")
-        places = [self.ids_of(cell) for cell in cells]
-        self._database.executemany(
-            f"DELETE FROM labels WHERE {_LABEL}",
-            ((study, *place) for place in places),
-        )
-        self._database.executemany(
-            "INSERT INTO labels VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, '[]', '{}')",
-            (
-                (study, revision, task, strategy, *_names(cell), code)
-                for cell, (task, strategy, code) in zip(cells, places, strict=True)
-            ),
-        )
+        for cell in cells:
+            self.query(f"DELETE FROM labels {_WHERE_LABEL}", study, *self.ids_of(cell))
+        for cell in cells:
+            (task_id, strategy_id, code_id), block = self.ids_of(cell), cell.task.block
+            names = (
+                block.group,
+                _encodable(cell.task.subject.name),
+                cell.strategy.configuration.name,
+            )
+            seeds = json.dumps(block.seeds, separators=(",", ":"))
+            label = study, revision, task_id, strategy_id, *names, seeds, code_id, "[]", "{}"
+            self._database.insert("labels", *label)
 
     def accept(self, study: str, cell: Cell, origins: Iterable[Origin]) -> None:
-        """Count the runs of these origins as the study's, beside those that it has."""
-        place = (study, *self.ids_of(cell))
-        known = self.query(f"SELECT origins FROM labels WHERE {_LABEL} LIMIT 1", *place)
-        ids = sorted({*json.loads(known[0][0]), *map(self._origin_id, origins)})
-        self.query(f"UPDATE labels SET origins = ? WHERE {_LABEL}", json.dumps(ids), *place)
+        """Count the cell's runs of these origins for the study, beside those that already count."""
+        key = (study, *self.ids_of(cell))
+        [(known,)] = self.query(f"SELECT origins FROM labels {_WHERE_LABEL} LIMIT 1", *key)
+        ids = sorted({*json.loads(known), *map(self._origin_id, origins)})
+        self.query(f"UPDATE labels SET origins = ? {_WHERE_LABEL}", json.dumps(ids), *key)
 
     def reuse(self, study: str, cell: Cell, changes: Mapping[Origin, Sequence[str]]) -> None:
-        """Let runs of these origins, the first by preference, stand in for those that it lacks."""
+        """Let stale runs of these origins, the first by preference, stand in for missing runs."""
         text = json.dumps({self._origin_id(origin): names for origin, names in changes.items()})
-        self.query(f"UPDATE labels SET reused = ? WHERE {_LABEL}", text, study, *self.ids_of(cell))
+        self.query(f"UPDATE labels SET reused = ? {_WHERE_LABEL}", text, study, *self.ids_of(cell))
 
-    def record(
-        self, run: PlannedRun, outcome: Outcome, origin: Origin, alike: Iterable[Origin]
-    ) -> None:
-        """Keep a run's outcome. It replaces only a failure, of its own origin or one `alike`."""
-        place = (*self.ids_of(run.cell)[:2], run.seed)
-        for other in {origin, *alike}:
+    def add(self, run: PlannedRun, outcome: Outcome, origin: Origin, peers: set[Origin]) -> None:
+        """Store an outcome. It replaces only a failure, of its own origin or one of its `peers`."""
+        key = (*self.ids_of(run.cell)[:2], run.seed)
+        for replaced in {origin, *peers}:
             self.query(
                 "DELETE FROM runs "
                 "WHERE task = ? AND strategy = ? AND seed = ? AND origin = ? AND status = ?",
-                *(*place, self._origin_id(other), FAILED),
+                *(*key, self._origin_id(replaced), FAILED),
             )
-        cursor = execute(
-            self._database,
-            "INSERT OR IGNORE INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            *(*place, outcome.status, cost_to_store(outcome.cost), outcome.evaluations),
+        run_id = self._database.insert(
+            *("runs", None, *key, outcome.status, _encode_cost(outcome.cost), outcome.evaluations),
             *(outcome.seconds, outcome.error, outcome.version),
             *(datetime.now(UTC).isoformat(timespec="seconds"), self._origin_id(origin)),
         )
         for table, data in (("results", outcome.data), ("step_logs", outcome.steps)):
-            if cursor.rowcount and data is not None:
-                self.query(f"INSERT INTO {table} VALUES (?, ?)", cursor.lastrowid, data)
+            if run_id and data is not None:
+                self._database.insert(table, run_id, data)
 
-    def runs_after(self, last: int) -> list[StoredRun]:
-        """Those that were stored after the run with this id, in that order."""
+    def runs(self, after: int = 0) -> list[StoredRun]:
+        """Return the runs that were stored after the one with this id, in that order."""
         rows = self.query(
-            "SELECT runs.id, tasks.key, strategies.key, seed, origin, status, seconds FROM runs "
-            "JOIN tasks ON tasks.id = task JOIN strategies ON strategies.id = strategy "
-            "WHERE runs.id > ? ORDER BY runs.id",
-            last,
+            "SELECT runs.id, tasks.key, strategies.key, seed, status, evaluations, seconds, "
+            f"version, error, cost, origin FROM runs {JOIN_KEYS} WHERE runs.id > ? ORDER BY 1",
+            after,
         )
-        origins = self.origins()
-        return [StoredRun._make((*row[:4], origins[row[4]], *row[5:])) for row in rows]
+        return [
+            StoredRun._make((*row, decode_cost(cost), self.origin(origin)))
+            for *row, cost, origin in rows
+        ]
 
-    def origins(self) -> Mapping[int, Origin]:
-        """By their ids."""
-        last = max(self._origins, default=0)
-        for number, facts in self.query("SELECT id, facts FROM origins WHERE id > ?", last):
+    def origin(self, number: int) -> Origin:
+        if number not in self._origins:
+            [(facts,)] = self.query("SELECT facts FROM origins WHERE id = ?", number)
             self._origins[number] = Origin.from_json(facts)
-        return self._origins
+        return self._origins[number]
 
     def result(self, run: int | None) -> dict[str, Any] | None:
-        """The content of a run's result file. A failed run has none."""
+        """Return the content of a run's result file. A failed run has none."""
         rows = self.query("SELECT data FROM results WHERE run = ?", run)
         return json.loads(zlib.decompress(rows[0][0])) if rows else None
 
     def steps(self, run: int) -> StepLog | None:
-        """A run's step log, if its study asked for one."""
+        """Return a run's step log, if its study asked for one."""
         rows = self.query("SELECT data FROM step_logs WHERE run = ?", run)
         return unpack_log(rows[0][0]) if rows else None
 
     def ids_of(self, cell: Cell) -> tuple[int, int, int]:
-        """Those of an enrolled cell's task, strategy and code."""
-        return self._ids[cell.task.key], self._ids[cell.strategy.key], self._origin_id(cell.code)
+        """Return the ids of a registered cell's task, strategy and expected origin."""
+        origin_id = self._origin_id(cell.expected_origin)
+        return self._ids[cell.task.key], self._ids[cell.strategy.key], origin_id
 
     def _origin_id(self, origin: Origin) -> int:
         if origin not in self._origin_ids:
-            self.query("INSERT OR IGNORE INTO origins VALUES (NULL, ?)", origin.json)
-            [(self._origin_ids[origin],)] = self.query(
-                "SELECT id FROM origins WHERE facts = ?", origin.json
+            self._origin_ids[origin] = self._database.find_or_insert(
+                "origins", "facts", origin.json
             )
         return self._origin_ids[origin]
 
-    def _identify(self, table: str, key: str, settings: object, *rest: object) -> None:
-        row = (key, json.dumps(settings), *rest)
-        self.query(f"INSERT OR IGNORE INTO {table} VALUES (NULL{', ?' * len(row)})", *row)
-        [(self._ids[key],)] = self.query(f"SELECT id FROM {table} WHERE key = ?", key)
+
+def _encode_cost(cost: float | None) -> float | str | None:
+    return None if cost is None else str(cost) if exceeds_float(cost) else float(cost)
 
 
-def cost_to_store(cost: float | None) -> float | str | None:
-    if isinstance(cost, int) and abs(cost) > MAX_EXACT_INTEGER:
-        return str(cost)
-    return None if cost is None else float(cost)
-
-
-def stored_cost(cost: float | str | None) -> float | None:
+def decode_cost(cost: float | str | None) -> float | None:
     return None if cost is None else int(cost) if isinstance(cost, str) else plain_number(cost)
 
 
-def _names(cell: Cell) -> tuple[str, str, str, str]:
-    block, name = cell.task.block, cell.strategy.configuration.name
-    instance = cell.task.subject.name.encode(errors="replace").decode()
-    return block.group, instance, name, json.dumps(block.seeds, separators=(",", ":"))
+def _encodable(text: str) -> str:
+    """SQLite refuses the lone surrogates by which Python keeps an undecodable file name."""
+    return text.encode(errors="replace").decode()
 
 
 @contextlib.contextmanager
 def open_store(path: Path, *, write: bool = False) -> Iterator[Store]:
-    """Open a store. For writing it is made if absent, and migrated if it is older."""
+    """Open a store. For writing, it is created if it is absent and migrated if it is older."""
     with open_database(path, write) as database:
-        yield Store(database)
+        yield Store(database, path)

@@ -14,7 +14,7 @@ from hyflex_py.experiments.execution import cores
 from hyflex_py.experiments.execution.cluster import NO_WORKERS
 from hyflex_py.experiments.execution.local import Waiting
 from hyflex_py.experiments.experiment import Experiment
-from hyflex_py.experiments.progress import _Pace, _status
+from hyflex_py.experiments.progress import status_line
 from support.processes import LOOPBACK, address_in, starter
 
 distributed = pytest.importorskip("distributed")
@@ -74,7 +74,7 @@ def test_no_run_is_blamed_for_the_death_of_its_workers(lab, start, monkeypatch):
 def cluster(tmp_path, monkeypatch):
     """One without workers, in this process."""
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr("hyflex_py.experiments.execution.cluster.LOOK_SECONDS", 0.1)
+    monkeypatch.setattr("hyflex_py.experiments.execution.cluster.STATUS_SECONDS", 0.1)
     addresses = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
     with distributed.LocalCluster(
         n_workers=0,
@@ -89,19 +89,17 @@ def cluster(tmp_path, monkeypatch):
 
 def test_a_study_says_when_its_cluster_is_gone_and_can_be_resumed(lab, cluster, caplog):
     def until(kind):
-        return next(event for event in outcomes if isinstance(event, kind))
+        return next(event for event in events if isinstance(event, kind))
 
     lab.write("seeds = 40")
     experiment = Experiment(lab.study, None, None)
-    outcomes = experiment.outcomes(cluster.scheduler_address)
+    events = experiment.events(cluster.scheduler_address)
     assert until(Waiting) == NO_WORKERS
     cluster.scale(1)
     until(tuple)
     assert "has no workers" in caplog.text
     cluster.scale(0)
-    assert _status(experiment, _Pace(), until(Waiting)).endswith(
-        "80 runs, the cluster has no workers"
-    )
+    assert status_line(experiment, until(Waiting)).endswith("80 runs, the cluster has no workers")
     cluster.close()
     with pytest.raises(HyflexError, match="run the study again"):
         until(str)
@@ -114,9 +112,14 @@ def test_threads_share_no_core_and_a_failed_warm_up_is_not_repeated(lab, cluster
     monkeypatch.setattr(cores, "usable_cores", lambda physical=False: 1)
     monkeypatch.setenv("TEST_LOG", str(log := lab.folder / "log"))
     monkeypatch.setenv("TEST_WARM_UP", "raise")
-    (lab.folder / "shaky.py").write_text(Path(__file__).with_name("shaky.py").read_text())
-    top, block = 'loop = "flat"\nselector = "witness"\nseeds = 4', '[[instances]]\ndomain = "shaky"'
-    lab.write(top, block, ["shaky.py"], "time_limit = 0.05")
+    (lab.folder / "unreliable_domain.py").write_text(
+        Path(__file__).with_name("unreliable_domain.py").read_text()
+    )
+    top, block = (
+        'loop = "flat"\nselector = "recorder"\nseeds = 4',
+        '[[instances]]\ndomain = "unreliable"',
+    )
+    lab.write(top, block, ["unreliable_domain.py"], "time_limit = 0.05")
     cluster.scale(1)
     tally = run_study(lab.study, scheduler=cluster.scheduler_address)
     assert (tally.stored, tally.failed) == (8, 4)

@@ -10,12 +10,12 @@ import pytest
 
 from hyflex_py.experiments import run_study
 from hyflex_py.experiments.execution import cores
-from hyflex_py.experiments.execution.cores import Cores
+from hyflex_py.experiments.execution.cores import CoreLocks
 from hyflex_py.experiments.experiment import Experiment
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="sets the affinity mask")
 
-SHAKY = Path(__file__).with_name("shaky.py").read_text()
+UNRELIABLE = Path(__file__).with_name("unreliable_domain.py").read_text()
 
 
 @pytest.fixture(autouse=True)
@@ -32,12 +32,12 @@ def one_core():
 
 
 @pytest.fixture
-def witnessed(lab, monkeypatch):
+def recorded(lab, monkeypatch):
     """Writes a timed study of four runs, and gives a function that reads what they noted."""
-    (lab.folder / "shaky.py").write_text(SHAKY)
+    (lab.folder / "unreliable_domain.py").write_text(UNRELIABLE)
     monkeypatch.setenv("TEST_LOG", str(log := lab.folder / "log"))
-    top = 'loop = "flat"\nselector = "witness"\nseeds = 2'
-    lab.write(top, plugins=["shaky.py"], budget="time_limit = 0.05")
+    top = 'loop = "flat"\nselector = "recorder"\nseeds = 2'
+    lab.write(top, plugins=["unreliable_domain.py"], budget="time_limit = 0.05")
     return lambda: sorted(tuple(map(float, row.split())) for row in log.read_text().splitlines())
 
 
@@ -62,18 +62,18 @@ def test_timed_runs_use_hyperthreads_only_when_asked(lab, monkeypatch):
     assert [Experiment(timed, None, jobs).jobs for jobs in (None, 6, 9)] == [4, 6, 8]
 
 
-def test_two_studies_at_once_never_share_the_core(lab, one_core, witnessed):
+def test_two_studies_at_once_never_share_the_core(lab, one_core, recorded):
     stores = [lab.folder / f"{name}.sqlite" for name in "xy"]
-    studies = [Experiment(lab.study, store, 4).outcomes() for store in stores]
+    studies = [Experiment(lab.study, store, 4).events() for store in stores]
     while studies:
-        studies = [outcomes for outcomes in studies if next(outcomes, "ended") != "ended"]
-    spans = witnessed()
+        studies = [events for events in studies if next(events, "ended") != "ended"]
+    spans = recorded()
     assert len(spans) == 8
     assert all(earlier[1] < later[0] for earlier, later in itertools.pairwise(spans))
 
 
 def test_a_study_that_waits_gets_the_next_free_core(one_core):
-    first, second = Cores(), Cores()
+    first, second = CoreLocks(), CoreLocks()
     core = first.take()
     assert second.take() is None
     core.release()
@@ -83,10 +83,10 @@ def test_a_study_that_waits_gets_the_next_free_core(one_core):
     first.close()
 
 
-def test_a_timed_run_has_one_thread_for_linear_algebra(lab, witnessed):
+def test_a_timed_run_has_one_thread_for_linear_algebra(lab, recorded):
     import numpy  # noqa: F401
     from threadpoolctl import threadpool_limits
 
     with threadpool_limits(2):
         run_study(lab.study, jobs=1)
-    assert [threads for *_, threads in witnessed()] == [1] * 4
+    assert [threads for *_, threads in recorded()] == [1] * 4

@@ -18,10 +18,10 @@ def note(*words):
 
 
 @frozen
-class Shaky(toy.Toy):
+class Unreliable(toy.Toy):
     """Notes each warm-up, in which it does what the environment says."""
 
-    name = "shaky"
+    name = "unreliable"
 
     @classmethod
     def recognises(cls, source):
@@ -42,10 +42,10 @@ class Shaky(toy.Toy):
                 exec("time.sleep(2)", {"__name__": "numba.core.compiler", "time": time})
 
 
-class Witness(Selector):
+class Recorder(Selector):
     """Notes when it is at work, and the threads of any BLAS that is loaded."""
 
-    name = "witness"
+    name = "recorder"
 
     def start(self, state):
         begun = time.monotonic()

@@ -22,7 +22,7 @@ class Mine(Selector):
 
     def select(self, candidates, state):
         if self.fails:
-            Path(__file__).parents[2].joinpath("no such file.txt").read_text()
+            Path(__file__).parents[1].joinpath("no such file.txt").read_text()
         return candidates[int(self.policy.read_text())]
 """
 

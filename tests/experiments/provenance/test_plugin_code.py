@@ -11,7 +11,7 @@ from attrs import evolve
 
 import hyflex_py
 from hyflex_py import InputError
-from hyflex_py.experiments import experiment
+from hyflex_py.experiments import run_study
 from hyflex_py.experiments.provenance import origin
 from hyflex_py.experiments.provenance.origin import Environment, Origin
 from support import toy
@@ -100,7 +100,7 @@ def test_an_edit_to_an_import_has_a_study_run_again(lab, layout, start_method):
     assert "Warning: the runs of flat+mine come from different plugin code." in report
 
 
-def test_so_does_an_edit_to_a_module_on_the_path(lab, monkeypatch):
+def test_an_edit_to_a_module_on_the_path_has_a_study_run_again(lab, monkeypatch):
     monkeypatch.syspath_prepend(helpers := lab.folder / "library")
     for place, new in ((0, 2), (0, 0), (4, 2)):
         write(lab.folder, "a module", place, helpers)
@@ -109,7 +109,7 @@ def test_so_does_an_edit_to_a_module_on_the_path(lab, monkeypatch):
     sys.modules.pop("weights")
 
 
-def test_so_does_one_in_a_folder_that_the_plugin_puts_on_the_path(lab):
+def test_an_edit_in_a_folder_that_the_plugin_puts_on_the_path_has_a_study_run_again(lab):
     for place, new in ((0, 2), (0, 0), (44, 2)):
         plugin = write(lab.folder, "a module", place, lab.folder / "library")
         plugin.write_text(f"import sys\nsys.path.append('library')\n{plugin.read_text()}")
@@ -122,7 +122,7 @@ def test_a_study_with_imports_can_be_moved(lab, tmp_path_factory):
     write(lab.folder, "a package", 0)
     lab.run(**STUDY)
     moved = shutil.copytree(lab.folder, tmp_path_factory.mktemp("moved") / "lab")
-    assert experiment.run_study(moved / "study.toml").new == 0
+    assert run_study(moved / "study.toml").new == 0
 
 
 def test_a_report_names_its_origins_and_warns_of_a_mix(lab):
@@ -155,4 +155,7 @@ def test_a_list_in_a_study_is_one_value_of_a_list_parameter_and_lists_are_a_grid
     entries = '{name = "mine", places = [0, 1]}, {name = "mine", places = [[0], [1, 9]]}'
     tally = lab.run(f'selectors = [{entries}]\nloop = "flat"', plugins=["mine.py"])
     names = list(dict.fromkeys(lab.column("configuration")))
-    assert (names, tally.failed) == ([f"flat+mine:places=[{it}]" for it in ("0,1", "0", "1,9")], 2)
+    assert (names, tally.failed) == (
+        [f"flat+mine:places=[{text}]" for text in ("0,1", "0", "1,9")],
+        2,
+    )

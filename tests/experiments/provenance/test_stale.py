@@ -1,6 +1,7 @@
 """A run is done again when what it depended on has changed, and only then."""
 
 import contextlib
+import importlib.util
 import os
 import pickle
 import shutil
@@ -15,10 +16,14 @@ import pytest
 
 import hyflex_plugins
 from hyflex_py import HyflexError, Selector
-from hyflex_py.core.loading.import_graph import own_packages
+from hyflex_py.core.loading.import_graph import own_folders, own_packages, parse
+from hyflex_py.domain_tools import ModelDomain
 from hyflex_py.experiments import Study, load_result, load_runs, run_study
+from hyflex_py.experiments.execution.heartbeat import COMPILER_MODULES
 from hyflex_py.experiments.experiment import Experiment
-from hyflex_py.experiments.provenance.digests import parse, tree_digest
+from hyflex_py.experiments.provenance import call_stack, shipped_code
+from hyflex_py.experiments.provenance.digests import tree_digest
+from hyflex_py.experiments.provenance.pruning import OUTPUT_METHODS
 from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.study_file import read_study
 from support.lamps import Lamps
@@ -196,12 +201,7 @@ def test_a_plugin_outside_the_studys_folder_moves_with_it_and_leaves_no_path(lab
 
 
 def test_a_module_of_ours_that_a_plugin_imports_is_no_file_of_the_plugins(lab):
-    new(
-        plugin(
-            lab,
-            members="def start(self, state): import hyflex_py.scaffold, hyflex_py.rendering.run_summary",
-        )
-    )
+    new(plugin(lab, members="def start(self, state): import hyflex_py.scaffold, hyflex_py.testing"))
     assert not any(".py" in plugins for plugins in lab.column("plugins"))
 
 
@@ -414,9 +414,9 @@ def test_stale_runs_stay_apart_while_none_has_been_done_again(lab):
     policy(lab.folder, 0)
     new(plugin(lab, place=TEXT))
     policy(lab.folder, 1)
-    outcomes = Experiment(lab.study, None, 1).outcomes()
-    next(outcomes)
-    outcomes.close()
+    events = Experiment(lab.study, None, 1).events()
+    next(events)
+    events.close()
     assert list(costs(lab.store, "study")) == ["flat+random"]
     assert "flat+mine" not in costs(lab.store) and len(lab.rows()) == 4
 
@@ -472,7 +472,7 @@ for place, docstring in ((0, ''), (0, '"Why."'), (2, '')):
     print(study.run(progress=False).new)
 print(len(set(study.frame().cost) | {{run['cost'] for run in load_runs(study.store)}}))
 """
-    tests = str(Path(sys.modules[Lamps.__module__].__file__).parent)
+    tests = str(Path(sys.modules[Lamps.__module__].__file__).parents[1])
     start = f"import sys; sys.path.append({tests!r})\nfrom hyflex_py.experiments import load_runs"
     printed = subprocess.check_output([sys.executable, "-c", start + program], text=True)
     assert printed.split() == ["1", "0", "1", "2"]
@@ -505,29 +505,20 @@ def modules_of(lab, domain, strategy):
 def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
     modules = modules_of(lab, "tsp", 'loop = "flat"\nselector = "ts"')
     assert modules >= {
-        *(
-            "hyflex_py.core.search.search",
-            "hyflex_py.core.run.stages.check",
-            "hyflex_py.compiled.rng",
-        ),
-        *("hyflex_tsp.problem", "hyflex_tsp.engine.state", "hyflex_tsp.checker", "numba"),
-        *(
-            "hyflex_plugins.selectors.random_permutation",
-            "hyflex_plugins.mechanics",
-            "hyflex_plugins.acceptors.simulated_annealing",
-        ),
+        "hyflex_py.core.search.search",
+        "hyflex_py.core.run.stages.check",
+        "hyflex_py.compiled.rng",
+        "hyflex_tsp.problem",
+        "hyflex_tsp.engine.state",
+        "hyflex_tsp.checker",
         "hyflex_tsplib.distances",
+        "hyflex_plugins.selectors.random_permutation",
+        "hyflex_plugins.mechanics",
+        "hyflex_plugins.acceptors.simulated_annealing",
+        "numba",
     }
-    others = (
-        "clrp",
-        "qap",
-        "selectors.ucb",
-        "loops.auto",
-        "cli",
-        "experiments",
-        "reader",
-        "output",
-    )
+    others = ["clrp", "qap", "upper_confidence_bound", "auto", "cli", "experiments"]
+    others += ["reader", "tsp.solutions"]
     assert [name for name in modules for other in others if f"{other}." in f"{name}."] == []
     modules = modules_of(lab, "clrpspd", 'loop = "auto"')
     assert modules >= {
@@ -535,6 +526,31 @@ def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
         "hyflex_plugins.learning.trajectory",
     }
     assert [name for name in modules if {"read", "write", "exact"} & {*name.split(".")}] == []
+
+
+@pytest.mark.parametrize(
+    "module",
+    [
+        *shipped_code.KERNEL,
+        *shipped_code.IGNORED_MODULES,
+        *call_stack.FRAMEWORK,
+        call_stack.PLUGIN_LOADER,
+        call_stack.OPEN_WRAPPER,
+        *COMPILER_MODULES,
+    ],
+)
+def test_a_module_that_is_named_by_a_string_exists(module):
+    assert importlib.util.find_spec(module.rstrip("."))
+
+
+def test_each_name_that_is_ignored_in_domains_is_a_module_of_some_domain():
+    folders = [folder for folder in own_folders() if (folder / "domain.py").exists()]
+    names = {path.stem for folder in folders for path in folder.rglob("*")}
+    assert shipped_code.IGNORED_IN_DOMAINS - names == set()
+
+
+def test_each_method_that_is_named_by_a_string_is_one_of_a_domain():
+    assert (OUTPUT_METHODS | call_stack.LOOKUP_METHODS) - set(dir(ModelDomain)) == set()
 
 
 def test_every_package_that_ships_is_known_as_ours():
@@ -548,7 +564,8 @@ def test_an_edit_to_a_shipped_selector_repeats_its_runs_alone(lab):
     lab.write('loop = "flat"\nselectors = ["random", "rp"]', ONE)
 
     assert new(lab.study) == 2
-    for name, edit in (("rp", "# A comment.\n"), ("ucb", "X = 1\n"), ("uniform", "X = 1\n")):
+    edits = {"random_permutation": "# Why.", "upper_confidence_bound": "X = 1", "uniform": "X = 1"}
+    for name, edit in edits.items():
         with open(f"hyflex_plugins/selectors/{name}.py", "a") as file:
             file.write(edit)
     done = in_a_new_process(lab.folder)

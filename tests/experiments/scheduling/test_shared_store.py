@@ -39,8 +39,8 @@ def starts(lab):
 def test_two_commands_do_each_run_once_and_both_end_with_all(lab, other_name):
     (other := lab.folder / f"{other_name}.toml").write_text(study(lab, 10).read_text())
     experiments = [Experiment(path, lab.store, 1) for path in (lab.study, other)]
-    going = [experiment.outcomes() for experiment in experiments]
-    while going := [outcomes for outcomes in going if next(outcomes, "end") != "end"]:
+    going = [experiment.events() for experiment in experiments]
+    while going := [events for events in going if next(events, "end") != "end"]:
         load_runs(lab.store)
     tallies = [experiment.tally() for experiment in experiments]
     assert [tally.stored for tally in tallies] == [20, 20]
@@ -58,7 +58,7 @@ def test_a_run_is_waited_for_until_the_command_that_claimed_it_is_killed(lab, mo
     try:
         lab.wait_for(lambda: starts(lab))
         experiment = Experiment(lab.study, None, 1)
-        for event in experiment.outcomes():
+        for event in experiment.events():
             if isinstance(event, Waiting) and "another command" in event.reason and doomed:
                 assert experiment.tally().stored == 3
                 doomed.kill()
@@ -71,9 +71,9 @@ def test_a_run_is_waited_for_until_the_command_that_claimed_it_is_killed(lab, mo
 
 def test_a_study_writes_no_write_ahead_log_and_keeps_what_ended_when_it_is_stopped(lab):
     experiment = Experiment(study(lab, 10), None, 1)
-    with contextlib.closing(experiment.outcomes()) as outcomes:
+    with contextlib.closing(experiment.events()) as events:
         while experiment.tally().new < 5:
-            next(outcomes)
+            next(events)
         with contextlib.closing(sqlite3.connect(lab.store)) as database:
             assert database.execute("PRAGMA journal_mode").fetchall() == [("delete",)]
     assert len(lab.rows()) == 5

@@ -52,9 +52,9 @@ def test_the_report_gives_the_time_to_each_instances_target(lab):
     assert len(rows) == 4
     for _, instance, name, target, reached, _, evaluations, effort, _ in rows:
         runs = [
-            load_result(lab.store, it["run"])
-            for it in load_runs(lab.store)
-            if (it["instance"], it["configuration"]) == (instance, name)
+            load_result(lab.store, record["run"])
+            for record in load_runs(lab.store)
+            if (record["instance"], record["configuration"]) == (instance, name)
         ]
         count = sum(run.stopped == "target" for run in runs)
         assert (target, reached) == (str(targets[instance]), f"{count} of 5")
@@ -69,9 +69,9 @@ def test_overshooting_a_target_wins_nothing_and_missing_it_has_no_time(lab):
     lab.run(TWO + "target_cost = { a = 1e9, b = 0 }")
     report = lab.hyflex("report", lab.store).stdout
     assert [row[4:] for row in rows_of(report, "Time to target")[2:]] == [["0 of 5", *"----"]] * 2
-    guest = lab.folder / "rival.csv"
-    guest.write_text("instance,cost\na,1\nb,1e9\n")
-    scores = lab.hyflex("report", lab.store, guest).stdout.partition("Formula-1")[2]
+    rival = lab.folder / "rival.csv"
+    rival.write_text("instance,cost\na,1\nb,1e9\n")
+    scores = lab.hyflex("report", lab.store, rival).stdout.partition("Formula-1")[2]
     assert re.search(r"rival +14\.00", scores)  # A third of 10 + 8 + 6 on a, and 6 on b.
 
 

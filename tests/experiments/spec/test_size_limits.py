@@ -34,13 +34,13 @@ FLOORS = f"floor = {[step / 1000 for step in range(900)]}"
     ],
     ids=lambda text: text[:40],
 )
-def test_it_is_refused_with_the_limit(lab, top, cause):
+def test_an_oversized_study_is_refused_with_the_limit_that_it_exceeds(lab, top, cause):
     with pytest.raises(InputError, match=f"study.toml: .*{cause}"):
         read_study(lab.write(top))
 
 
 def test_all_tables_count_towards_the_limit(lab, monkeypatch):
-    monkeypatch.setattr(configurations, "MOST_CONFIGURATIONS", 6)
+    monkeypatch.setattr(configurations, "MAX_CONFIGURATIONS", 6)
     table = '[[configurations]]\nname = "{}"\nselector = {}\n'.format
     assert (
         len(read_study(lab.write(table("x", windows(3)) + table("y", windows(3)))).configurations)
@@ -51,4 +51,5 @@ def test_all_tables_count_towards_the_limit(lab, monkeypatch):
 
 
 def test_a_huge_whole_target_stays_exact(lab):
-    assert read_study(lab.write(f"target_cost = {2**60 + 1}")).blocks[0].target_cost == 2**60 + 1
+    [block] = read_study(lab.write(f"target_cost = {2**60 + 1}")).blocks
+    assert block.limits["target_cost"] == 2**60 + 1

@@ -9,7 +9,7 @@ from hyflex_py.experiments.spec.study_file import read_study
 
 
 def names(lab, top):
-    return [it.name for it in read_study(lab.write(top)).configurations]
+    return [configuration.name for configuration in read_study(lab.write(top)).configurations]
 
 
 @pytest.mark.parametrize(

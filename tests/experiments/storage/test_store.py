@@ -85,7 +85,7 @@ def test_a_changed_budget_or_parameter_is_kept_apart(lab):
     lab.run(named.format(1), one_file)
     assert lab.run(named.format(2), one_file).new == 1
     assert lab.run(named.format(2), one_file, budget="max_evals = 9").new == 1
-    assert [(it["instance"], it["configuration"]) for it in load_runs(lab.store)] == [
+    assert [(run["instance"], run["configuration"]) for run in load_runs(lab.store)] == [
         ("a", "x"),
         ("a [max_evals=40]", "x"),
         ("a [max_evals=40]", "x [scale=1.0]"),
