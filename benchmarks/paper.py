@@ -19,6 +19,7 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
+from hyflex_py.experiments.report.figures.plots import COLOURS, style
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
@@ -31,7 +32,6 @@ from hyflex_py.experiments.report.analysis.comparison import (
     group_by,
 )
 from hyflex_py.experiments.report.analysis.significance import friedman, merge_ties
-from hyflex_py.experiments.report.figures.plots import COLOURS, style
 from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.study_file import read_study
 from routing import Run, solved_runs
@@ -138,7 +138,7 @@ def without_exact_fits(instances: list[InstanceResults]) -> list[InstanceResults
 def instances() -> dict[str, Any]:
     """Those of the three sets, by fingerprint."""
     cells = cells_of(read_study(STUDIES / "paper-pairs.toml"))
-    return {cell.task.settings["fingerprint"]: cell.task.subject.instance for cell in cells}
+    return {cell.task.settings["fingerprint"]: cell.task.loaded.instance for cell in cells}
 
 
 def middling(runs: list[Run]) -> None:

@@ -23,7 +23,7 @@ def resolve_exclusions(workload: Workload, cells: list[Cell]) -> dict[Cell, tupl
         configuration, pool = cell.strategy.configuration, pools.get(_pool_key(cell))
         if pool and pool <= set(configuration.without):
             raise InputError(
-                f"{path}: configuration '{configuration.name}' on {cell.task.subject.name}: "
+                f"{path}: configuration '{configuration.name}' on {cell.task.loaded.name}: "
                 "no heuristic is left in the pool"
             )
         # A domain that failed to list its pool may have any name. Its runs will report the fault.
@@ -50,7 +50,7 @@ def _list_pools(workload: Workload, cells: list[Cell]) -> dict[object, set[str]]
 def _pool_key(cell: Cell) -> object:
     task = cell.task
     return (
-        type(task.subject.domain),
+        type(task.loaded.domain),
         task.settings.get("subdomain"),
         cell.strategy.configuration.pool,
     )

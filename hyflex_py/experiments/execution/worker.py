@@ -94,16 +94,16 @@ class _Worker:
             for module in scope.modules.union(module for module, _ in scope.definitions):
                 file_tracker.clear_inherited_caches(module, bool(scope.definitions))
         registry = _load_plugins(item.plugins)
-        subject, configuration = self._instance(item.instance_key), pickle.loads(item.configuration)
+        loaded, configuration = self._instance(item.instance_key), pickle.loads(item.configuration)
         if (item.warm_up_key, item.timed) not in _warmed_up:
-            self._first_warm_up(item, subject, configuration.pool)
+            self._first_warm_up(item, loaded, configuration.pool)
         if item.action is Action.WARM_UP:
             return Answer()
-        warm_up(subject, configuration.pool)  # A cluster's worker may since have got other code.
+        warm_up(loaded, configuration.pool)  # A cluster's worker may since have got other code.
         self.heartbeat.send(RUNNING)
         arguments = item.limits.settings() | configuration.job_arguments(registry)
         arguments |= {"seed": item.seed, "step_log": item.step_log, "observers": [self.heartbeat]}
-        job = resolve_job(subject, registry, **arguments)
+        job = resolve_job(loaded, registry, **arguments)
         if item.action is Action.LIST_HEURISTICS:
             return Answer({heuristic.name for heuristic in prepare(job).search.state.heuristics})
         if (result := execute(job)).stopped == "interrupted":
@@ -114,7 +114,7 @@ class _Worker:
         self.heartbeat.send(NEEDS_INSTANCE)
         return pickle.loads(self._pipe.recv_bytes())
 
-    def _first_warm_up(self, item: WorkItem, subject: LoadedInstance, pool: str) -> None:
+    def _first_warm_up(self, item: WorkItem, loaded: LoadedInstance, pool: str) -> None:
         """Let one process of a machine compile, so that the others find its code in the cache."""
         self.heartbeat.send(WARMING_UP)
         lock = machine_lock(f"warm-up-{digest(os.fsencode(f'{sys.prefix} {item.warm_up_key}'))}")
@@ -126,7 +126,7 @@ class _Worker:
                 with contextlib.suppress(TimeoutError):  # Its holder may have been suspended.
                     lock.acquire(timeout=MAX_LOCK_WAIT)
                 lock.release()
-            warm_up(subject, pool)
+            warm_up(loaded, pool)
             if item.timed:
                 use_one_thread()
         finally:

@@ -60,7 +60,7 @@ class Workload:
     def item_for(self, run: PlannedRun) -> WorkItem:
         task, strategy, block = run.cell.task, run.cell.strategy, run.cell.task.block
         configuration = evolve(strategy.configuration, without=self.without.get(run.cell, ()))
-        limits, slack = task.limits, task.subject.domain.longest_call
+        limits, slack = task.limits, task.loaded.domain.longest_call
         timeout, stall_timeout = block.timeout, block.stall_timeout
         if limits.time_limit:
             timeout = timeout or 2 * limits.time_limit + GRACE_SECONDS + slack
@@ -72,7 +72,7 @@ class Workload:
         plugins = (*task.code.plugins, *strategy.code.plugins)
         return WorkItem(
             action=self.action,
-            instance_key=(task.key, task.code.key, task.subject.name),
+            instance_key=(task.key, task.code.key, task.loaded.name),
             plugins=self._plugins,
             configuration=pack(configuration, f"configuration '{configuration.name}'"),
             seed=run.seed,
@@ -95,9 +95,9 @@ class Workload:
         """Return a key that is the same for all cells that need the same compiled code."""
         task, pool = cell.task, cell.strategy.configuration.pool
         if (task, pool) not in self._warm_up_keys:
-            domain, variant = task.subject.domain, task.key
+            domain, variant = task.loaded.domain, task.key
             with contextlib.suppress(Exception):  # The worker meets the same fault, and reports it.
-                sample = domain.sample_for(task.subject.instance, pool)
+                sample = domain.sample_for(task.loaded.instance, pool)
                 variant = "" if sample is None else domain.fingerprint(sample)
             self._warm_up_keys[task, pool] = (
                 f"{type(domain)} {plugin_name(domain)} {pool} {variant}"
@@ -107,5 +107,5 @@ class Workload:
 
 def pack_instance(task: Task) -> bytes:
     """Pickle a task's domain and instance for a worker."""
-    title = f"instance '{task.subject.name}' of domain '{task.settings['domain']}'"
-    return pack(task.subject, title)
+    title = f"instance '{task.loaded.name}' of domain '{task.settings['domain']}'"
+    return pack(task.loaded, title)

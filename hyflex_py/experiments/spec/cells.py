@@ -38,7 +38,7 @@ class Task:
     key: str
     settings: Settings
     code: Code
-    subject: LoadedInstance
+    loaded: LoadedInstance
     block: InstanceBlock
     limits: Limits
     best_known: float | None
@@ -75,7 +75,7 @@ class PlannedRun:
     seed: int
 
     def __str__(self) -> str:
-        instance, name = self.cell.task.subject.name, self.cell.strategy.configuration.name
+        instance, name = self.cell.task.loaded.name, self.cell.strategy.configuration.name
         return f"{name} on {instance}, seed {self.seed}"
 
 
@@ -88,9 +88,9 @@ def cells_of(study: StudySpec) -> list[Cell]:
         with error_prefix(f"{study.path}: [[instances]] {number}"):
             for source in block.sources:
                 task = builder.task(source, block)
-                if (domain := type(task.subject.domain)) not in strategies:
+                if (domain := type(task.loaded.domain)) not in strategies:
                     strategies[domain] = [
-                        builder.strategy(configuration, task.subject)
+                        builder.strategy(configuration, task.loaded)
                         for configuration in study.configurations
                     ]
                 cells += (Cell(task, strategy) for strategy in strategies[domain])
@@ -99,7 +99,7 @@ def cells_of(study: StudySpec) -> list[Cell]:
 
 
 def _refuse_unused_targets(study: StudySpec, tasks: set[Task]) -> None:
-    names = {task.subject.name for task in tasks if _targets_by_name(task.block)}
+    names = {task.loaded.name for task in tasks if _targets_by_name(task.block)}
     for name in (name for block in study.blocks for name in _targets_by_name(block) or ()):
         if name not in names:
             hint = did_you_mean(name, names)
@@ -116,17 +116,17 @@ class _CellBuilder:
     inspector: CodeInspector
 
     def task(self, source: Source | None, block: InstanceBlock) -> Task:
-        subject, arguments = self._load(source, block), dict(block.limits)
-        domain, instance = subject.domain, subject.instance
+        loaded, arguments = self._load(source, block), dict(block.limits)
+        domain, instance = loaded.domain, loaded.instance
         with attributed_to("domain", domain):
             if arguments["max_evals"] == PAPER_BUDGET:
                 arguments["max_evals"] = int(domain.paper_budget(instance))
             fingerprint, best_known = domain.fingerprint(instance), domain.best_known(instance)
             optional = {"subdomain": domain.subdomain_of(instance), "step_log": block.step_log}
         if (targets := _targets_by_name(block)) is not None:
-            if subject.name not in targets:
-                raise InputError(f"'target_cost' has no entry for the instance '{subject.name}'")
-            arguments["target_cost"] = targets[subject.name]
+            if loaded.name not in targets:
+                raise InputError(f"'target_cost' has no entry for the instance '{loaded.name}'")
+            arguments["target_cost"] = targets[loaded.name]
         limits = Limits(**arguments)
         settings = {
             "domain": plugin_name(domain),
@@ -137,12 +137,12 @@ class _CellBuilder:
             **{key: value for key, value in optional.items() if value},
         }
         code = self.inspector.of_domain(domain)
-        return Task(json_digest(settings), settings, code, subject, block, limits, best_known)
+        return Task(json_digest(settings), settings, code, loaded, block, limits, best_known)
 
-    def strategy(self, configuration: Configuration, subject: LoadedInstance) -> Strategy:
+    def strategy(self, configuration: Configuration, loaded: LoadedInstance) -> Strategy:
         registry = self.study.registry
         with error_prefix(f"configuration '{configuration.name}'"):
-            job = resolve_job(subject, registry, **configuration.job_arguments(registry))
+            job = resolve_job(loaded, registry, **configuration.job_arguments(registry))
         settings: Settings = dict.fromkeys(STRATEGY_ROLES)
         for role in STRATEGY_ROLES:
             if (component := getattr(job, role)) is not None:
@@ -155,11 +155,11 @@ class _CellBuilder:
 
     def _load(self, source: Source | None, block: InstanceBlock) -> LoadedInstance:
         given = source.instance if isinstance(source, InstanceObject) else source
-        subject = resolve_instance(given, block.domain, block.options, self.study.registry)
+        loaded = resolve_instance(given, block.domain, block.options, self.study.registry)
         if not isinstance(source, InstanceObject):
-            return subject
-        has_name = subject.name == getattr(subject.instance, "name", None)
-        return subject if has_name and source.numbered else evolve(subject, name=source.name)
+            return loaded
+        has_name = loaded.name == getattr(loaded.instance, "name", None)
+        return loaded if has_name and source.numbered else evolve(loaded, name=source.name)
 
     def _parameters(self, component: object, with_defaults: bool) -> Settings:
         """Return a component's parameters as JSON data that stays the same when the study moves.

@@ -98,7 +98,7 @@ class Store:
         """Add a revision of a study: the cells that it asks for, and its names for them."""
         add = self._database.find_or_insert
         for task in dict.fromkeys(cell.task for cell in cells):
-            row = json.dumps(task.settings), task.subject.domain.maximise, None
+            row = json.dumps(task.settings), task.loaded.domain.maximise, None
             self._ids[task.key] = add("tasks", "key", task.key, *row)
             best_known = _encode_cost(task.best_known)
             self.query("UPDATE tasks SET best_known = ? WHERE key = ?", best_known, task.key)
@@ -112,7 +112,7 @@ class Store:
             (task_id, strategy_id, code_id), block = self.ids_of(cell), cell.task.block
             names = (
                 block.group,
-                _encodable(cell.task.subject.name),
+                _encodable(cell.task.loaded.name),
                 cell.strategy.configuration.name,
             )
             seeds = json.dumps(block.seeds, separators=(",", ":"))

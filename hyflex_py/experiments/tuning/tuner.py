@@ -169,14 +169,14 @@ def _search_space(
     """Open the instances, refuse sets that overlap, and find and announce what is varied."""
     specs = [Study("tune", instances=tables, **study_keys).spec() for tables in (training, testing)]
     train_tasks, test_tasks = ([cell.task for cell in cells_of(spec)] for spec in specs)
-    names = {task.key: task.subject.name for task in train_tasks}
+    names = {task.key: task.loaded.name for task in train_tasks}
     if repeat := next((task for task in test_tasks if task.key in names), None):
         raise InputError(
-            f"the test instance '{repeat.subject.name}' is the training instance "
+            f"the test instance '{repeat.loaded.name}' is the training instance "
             f"'{names[repeat.key]}'. A test means something only on other instances"
         )
     jobs = [
-        resolve_job(task.subject, specs[0].registry, pool=study_keys["pool"], **strategy)
+        resolve_job(task.loaded, specs[0].registry, pool=study_keys["pool"], **strategy)
         for task in (*train_tasks, *test_tasks)
     ]
     if len({repr([job.configuration()[role] for role in STRATEGY_ROLES]) for job in jobs}) > 1:

@@ -18,7 +18,7 @@ def cells(shared_data, monkeypatch):
 def test_the_ranking_has_36_pairs_on_the_larger_barreto_instances(cells):
     found = cells("paper-ranking.toml")
     assert len({(cell.task.key, cell.strategy.key) for cell in found}) == 36 * 9
-    sizes = {cell.task.subject.instance.num_clients for cell in found}
+    sizes = {cell.task.loaded.instance.num_clients for cell in found}
     assert (min(sizes), max(sizes)) == (50, 318)
 
 
