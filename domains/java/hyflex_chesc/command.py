@@ -52,10 +52,10 @@ def command(
     domains: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Run a strategy on Java HyFlex, and rank it among the entrants of CHeSC 2011.
+    """Rank a strategy among the entrants of CHeSC 2011.
 
-    Each run is kept in the store as it ends, so the same command goes on where it stopped.
-    The file for --medians needs the columns domain, hyflex_index and median.
+    The runs are done on Java HyFlex and kept in the store, so the same command goes on where it
+    stopped. The file for --medians needs the columns domain, hyflex_index and median.
     """
     from hyflex_chesc.entry import read_entry, run_entry
     from hyflex_chesc.leaderboard import Leaderboard

@@ -85,20 +85,23 @@ def run_entry(
     """Do the runs that the flags ask for, and take their medians. A dry run gives None."""
     strategy = {role: flags.pop(role) for role in ("loop", "selector", "acceptor")}
     configuration = {"name": name or None, "without": cli.split_names(flags.pop("without"))}
-    with cli.stdout_to_stderr():
-        study = Study(
-            "chesc",
-            instances={"domain": "java", "files": instances},
-            configurations=[configuration | strategy],
-            plugins=flags.pop("plugins"),
-            store=flags.pop("store"),
-            seeds=seeds,
-            time_limit=seconds,
-        )
-    [name] = study.configuration_names
-    study.name = f"chesc, {name}, {seconds:g} s"
-    if cli.run_in_terminal(study, study.store, **flags) is None:
-        return None
+    try:
+        with cli.stdout_to_stderr():
+            study = Study(
+                "chesc",
+                instances={"domain": "java", "files": instances},
+                configurations=[configuration | strategy],
+                plugins=flags.pop("plugins"),
+                store=flags.pop("store"),
+                seeds=seeds,
+                time_limit=seconds,
+            )
+            [name] = study.configuration_names
+        study.name = f"chesc, {name}, {seconds:g} s"
+        if cli.run_in_terminal(study, study.store, **flags) is None:
+            return None
+    except InputError as error:  # The user gave flags, so a place in a study file means nothing.
+        raise InputError(re.sub(r"^chesc: (\[\[\w+]] 1: )?", "", str(error))) from error
 
     costs, failed, caveats, late = defaultdict(list), [], {}, 0
     for run in load_runs(study.store, study.name):

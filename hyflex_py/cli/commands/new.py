@@ -11,7 +11,7 @@ import click
 @click.argument("kind", metavar="selector|acceptor|heuristic|loop|domain")
 @click.argument("name")
 def command(kind: str, name: str) -> None:
-    """Write a working plugin package, with tests, in ./NAME."""
+    """Write a working plugin package with tests into the folder NAME."""
     from hyflex_py.scaffold import RUN_ARGUMENTS, is_shipped, write_package
 
     files = write_package(kind, name, Path())

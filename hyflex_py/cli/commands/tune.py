@@ -36,7 +36,7 @@ from hyflex_py.cli.streams import stdout_to_stderr, warn
 @format_option("json", "Write the tuned setting and its test as JSON.")
 @shared.plugin_option
 def command(json: str | None, without: tuple[str, ...], **request: Any) -> None:
-    """Tune a strategy's parameters, and test the result on other instances.
+    """Tune a strategy's parameters, and test them on other instances.
 
     INSTANCES is a file, the name of a benchmark, or a pattern in quotes. Each run is kept in the
     store as it ends, so the same command goes on where it stopped.

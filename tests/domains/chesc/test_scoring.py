@@ -167,3 +167,8 @@ def test_flags_that_cannot_be_honoured_are_refused(chesc, flags, cause):
 def test_a_best_found_after_the_limit_is_ignored():
     trace = [TracePoint(0, seconds, cost) for seconds, cost in ((0.5, 9), (0.9, 7), (1.1, 3))]
     assert [cost_in_time(trace, limit) for limit in (2, 1, 0.1)] == [3, 7, 9]
+
+
+def test_a_wrong_strategy_is_refused_without_the_words_of_a_study_file(tmp_path):
+    outcome = hyflex("chesc", "--selector", "qs22", "--store", tmp_path / "chesc.sqlite")
+    assert outcome.exit_code == 2 and outcome.stderr.startswith("Error: unknown selector 'qs22'")
