@@ -6,7 +6,7 @@ import contextlib
 import csv
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from hyflex_py.core.errors import InputError
@@ -98,11 +98,16 @@ class DecimalMark(NamedTuple):
     proven: bool = True
 
     @classmethod
-    def infer(cls, proven: set[str], delimiter: str = "") -> DecimalMark:
-        """Infer it from the marks that numbers prove, or else from the file's delimiter."""
-        if not proven:
-            return cls(_USUAL_MARK_BY_DELIMITER.get(delimiter), proven=False)
-        return cls(min(proven) if len(proven) == 1 else None)
+    def infer(
+        cls, proven: set[str], delimiter: str = "", hints: Collection[str] = ()
+    ) -> DecimalMark:
+        """Infer it from the marks that the cells prove.
+
+        If they prove none, take the mark on which the file's delimiter and the `hints` agree,
+        which are the marks that other cells of the file prove.
+        """
+        marks = proven or {*hints, *_USUAL_MARK_BY_DELIMITER.get(delimiter, "")}
+        return cls(min(marks) if len(marks) == 1 else None, proven=bool(proven or hints))
 
     def choose(self, values: Mapping[str, float]) -> float | None:
         """Return the right one of a number's `values_by_mark`, or None if it stays ambiguous."""

@@ -15,7 +15,9 @@ from hyflex_clrpspd import Clrpspd
 from support.routing_samples import write
 
 DOCS = Path(__file__).parents[2] / "docs"
-FORMATS, PLANNER = ((DOCS / it).read_text(encoding="utf-8") for it in ("formats.md", "planner.md"))
+FORMATS, PLANNER = (
+    (DOCS / page).read_text(encoding="utf-8") for page in ("formats.md", "planner.md")
+)
 ON_TABLES = FORMATS[FORMATS.index("## Tables") : FORMATS.index("## Options")]
 ON_SITES = PLANNER[PLANNER.index("## 1.") : PLANNER.index("## 2.")]
 
@@ -157,8 +159,8 @@ def _prepare(sites, role, row):
 
 def as_csv(table, headings):
     roles = list(dict.fromkeys(role for cells in table.values() for role in cells))
-    rows = [[headings.get(it, it) for it in roles]]
-    rows += ([cells.get(it, "") for it in roles] for cells in table.values())
+    rows = [[headings.get(role, role) for role in roles]]
+    rows += ([cells.get(role, "") for role in roles] for cells in table.values())
     return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
@@ -182,7 +184,7 @@ def test_a_heading_changes_the_verdict(tmp_path, heading, role, kind):
         assert tight.cost == pytest.approx(trial.outcome, rel=1e-4)
 
 
-@pytest.mark.parametrize("headings", OF_A_PAIR, ids=lambda it: it[0])
+@pytest.mark.parametrize("headings", OF_A_PAIR, ids=lambda headings: headings[0])
 def test_the_headings_of_pairs_change_the_verdict(tmp_path, headings):
     def verdict(distance, time):
         """All arcs are 10 km and 10 minutes, but for the one from a to b."""
@@ -206,13 +208,17 @@ def test_no_heading_on_the_pages_is_left_untried():
     shown = {heading for line in examples for heading in line.split(",")}
     shown |= set(re.search(r"^\| (.*) \|$", ON_SITES, re.MULTILINE)[1].split(" | "))
     prose = re.sub(r"```.*?```", "", ON_TABLES + ON_SITES, flags=re.DOTALL)
-    shown |= {it for it in re.findall(r"`([^`]+)`", prose) if re.match(r"[A-Z][a-z ]", it)}
+    shown |= {text for text in re.findall(r"`([^`]+)`", prose) if re.match(r"[A-Z][a-z ]", text)}
     shown |= set(re.findall(r"`([a-z_]+)`", ON_SITES))
     shown.discard("NaN")  # A value, and no heading.
-    tried = [heading for heading, _, _ in CASES] + [it for row in OF_A_PAIR for it in row if it]
-    assert {it.casefold() for it in shown} <= {it.casefold() for it in tried}
+    tried = [heading for heading, _, _ in CASES] + [
+        name for row in OF_A_PAIR for name in row if name
+    ]
+    assert {text.casefold() for text in shown} <= {text.casefold() for text in tried}
     rows = re.findall(r"^\| Column \|.*\n.*\n((?:\|.*\n)+)", ON_TABLES, re.MULTILINE)
     roles = {
-        it for row in "".join(rows).splitlines() for it in re.findall("`(.+?)`", row.split("|")[1])
+        role
+        for row in "".join(rows).splitlines()
+        for role in re.findall("`(.+?)`", row.split("|")[1])
     }
     assert roles == {role for _, role, _ in tabled()} and "count" in roles

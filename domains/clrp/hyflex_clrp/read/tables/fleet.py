@@ -1,4 +1,4 @@
-"""Vehicles: from a table of their own, or from columns beside the sites."""
+"""Reads the fleet, from a table of vehicles or from columns beside the sites."""
 
 from __future__ import annotations
 
@@ -6,69 +6,75 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import define, evolve
+from attrs import frozen
 
-from hyflex_clrp.instance.fleet import VehicleType
+from hyflex_clrp.instance.fleet import Load, VehicleType
 from hyflex_clrp.instance.model import SiteId
-from hyflex_clrp.read.lines import quoted
 from hyflex_clrp.read.notes import note
-from hyflex_clrp.read.tables.entries import Entry
-from hyflex_clrp.read.tables.headings import NOTHING, UNLIMITED
-from hyflex_clrp.read.tables.roles import IGNORE, flag
-from hyflex_clrp.read.tables.sheets import text_of
-from hyflex_clrp.read.tables.times import Times
-from hyflex_clrp.read.tables.units import (
+from hyflex_clrp.read.tables.cells.text import (
+    NOTHING,
+    UNLIMITED,
+    lower_text,
+    quote,
+    text_of,
+    words_of,
+)
+from hyflex_clrp.read.tables.cells.units import (
     LENGTH,
-    MINUTES_AN_HOUR,
+    MINUTES_PER_HOUR,
     SPEED,
     Unit,
     ratio,
     unit_of,
-    words_of,
 )
-from hyflex_py import did_you_mean
+from hyflex_clrp.read.tables.columns.fields import GLOBE, PLANE, TIMES_OF_DAY
+from hyflex_clrp.read.tables.columns.records import Record
+from hyflex_clrp.read.tables.conversion.times import ALWAYS, TimeReader
+from hyflex_py import InputError, did_you_mean
 
 _LIMITS = ("max_duration", "max_distance", "count")
 _COSTS = ("vehicle_cost", "cost_per_distance")
-_COLUMNS = ("vehicle_capacity", *_COSTS, *_LIMITS)
 
 
-@define
+@frozen
 class FleetReader:
-    """Turns what tables say of vehicles into an instance's own units.
+    """Converts what tables say about vehicles to the fields and units of an instance.
 
     Attributes:
-        length: The unit of its distances, if that is known.
-        further: The names of the loads beside the main one.
-        depots: Each depot's id, with its coordinates if it has any.
+        length: The instance's unit of distance, if it is known.
+        extra_loads: The dimensions of the loads beside the main one.
+        depots: The coordinates of each depot, if it has any.
     """
 
-    times: Times
+    times: TimeReader
     length: Unit | None
-    further: Sequence[str]
-    depots: dict[SiteId, list[float] | None]
+    extra_loads: Sequence[str]
+    depots: dict[SiteId, Any]
+
+    @property
+    def _keys(self) -> tuple[str, ...]:
+        extra = (f"vehicle_capacity:{dimension}" for dimension in self.extra_loads)
+        return ("vehicle_capacity", *_COSTS, *_LIMITS, *extra)
 
     def read(
-        self, vehicles: Sequence[Entry], sites: Sequence[Entry], capacity: float | None
+        self, vehicles: Sequence[Record], sites: Sequence[Record], capacity: float | None
     ) -> dict[str, Any]:
-        """The fields of an `Instance`, and "limits" by further load. `capacity` is the option's."""
-        names = (*_COLUMNS, *(f"vehicle_capacity:{it}" for it in self.further))
-        common, by_depot = self._beside_sites(sites, names)
-        twice = [it for it in _COSTS if it in common and any(v.cell(it) != "" for v in vehicles)]
-        if vehicles and (by_depot or twice):
-            name = next(iter(by_depot or twice))
-            raise next(it for it in sites if it.cell(name) != "").error(
-                name, "belongs in the table of vehicles, as there is one"
-            )
-        if capacity is not None and not vehicles:
+        """Return the fields of an `Instance`. `capacity` is the value of `--vehicle-capacity`."""
+        common, by_depot = self._read_beside_sites(sites)
+        in_both = [key for key in _COSTS if key in common and _first_with(vehicles, key)]
+        for key in (*by_depot, *in_both) if vehicles else ():
+            if site := _first_with(sites, key):
+                raise site.error(key, "belongs in the table of vehicles, as there is one")
+        if capacity is not None:
             by_depot.pop("vehicle_capacity", None)
         capacity = capacity or common.get("vehicle_capacity")
-        types = [self._of_row(entry, names, capacity) for entry in vehicles]
+        types = [self.read_type(vehicle, capacity) for vehicle in vehicles]
         if by_depot and (capacity or "vehicle_capacity" in by_depot):
-            for at, depot in enumerate(self.depots):
-                own = {name: values[at] for name, values in by_depot.items()}
-                types.append(self._type(f"at {depot}", own, capacity or 0.0, depot))
-        largest = max((it.capacity for it in types), default=capacity)
+            for index, depot in enumerate(self.depots):
+                values = {key: column[index] for key, column in by_depot.items()}
+                types.append(self._make_type(f"at {depot}", values, capacity, depot))
+        largest = max((vehicle.capacity for vehicle in types), default=capacity)
+        clients = [site for site in sites if site.kind == "client"] if self.extra_loads else []
         return {
             "vehicles": types,
             "vehicle_capacity": common.get("vehicle_capacity", largest) if vehicles else largest,
@@ -77,135 +83,150 @@ class FleetReader:
             "max_vehicles": common.get("count"),
             "max_duration": common.get("max_duration"),
             "max_distance": common.get("max_distance"),
-            "limits": {it: common.get(f"vehicle_capacity:{it}") for it in self.further},
+            "loads": [
+                _read_load(clients, dimension, common.get(f"vehicle_capacity:{dimension}"))
+                for dimension in self.extra_loads
+            ],
         }
 
-    def speed(self, entries: Sequence[Entry]) -> float | None:
-        """In the instance's own units. All vehicles have one."""
-        values = [(it, self._value(it, "speed")) for it in entries if _gives(it, "speed")]
-        return _agreed(values, "speed", "all vehicles drive at one speed")
+    def speed(self, records: Sequence[Record]) -> float | None:
+        """Return the one speed of all vehicles, if a column gives it."""
+        speeds = self._values(records, "speed")
+        return _common_value(speeds, "speed", "all vehicles drive at one speed")
 
-    def shift(self, vehicles: Sequence[Entry]) -> tuple[float, float]:
-        """When the vehicles may be out. All have one."""
-        windows = [self.times.window(it) for it in vehicles]
-        for entry, window in zip(vehicles, windows, strict=True):
+    def shift(self, vehicles: Sequence[Record]) -> tuple[float, float]:
+        """Return the one time window in which all vehicles may be out."""
+        windows = list(map(self.times.window, vehicles))
+        for vehicle, window in zip(vehicles, windows, strict=True):
             if window != windows[0]:
-                names = ("opens", "closes", "window")
-                name = next(it for it in names if entry.cell(it) != vehicles[0].cell(it))
-                first = vehicles[0]
-                raise entry.error(
-                    name,
-                    f"is {entry.written(name)}, not {first.written(name)} as for {first.label}. "
-                    "Shifts that begin or end at different times are not modelled",
+                key = next(
+                    key for key in TIMES_OF_DAY if vehicle.cell(key) != vehicles[0].cell(key)
                 )
-        return windows[0] if windows else (0.0, math.inf)
+                advice = "shifts that begin or end at different times are not modelled"
+                raise _disagreement(vehicle, vehicles[0], key, advice)
+        return windows[0] if windows else ALWAYS
 
-    def _value(self, entry: Entry, name: str) -> float:
-        if name == "max_duration":
-            return self.times.read(entry, name, math.inf)
-        word = text_of(entry.cell(name)).casefold()
-        if name in _LIMITS and (word in UNLIMITED or (word in NOTHING and name != "count")):
+    def _value(self, record: Record, key: str) -> float:
+        if key == "max_duration":
+            return self.times.read(record, key, math.inf)
+        text = lower_text(record.cell(key))
+        if key in _LIMITS and (text in UNLIMITED or (text in NOTHING and key != "count")):
             return math.inf
-        value, heading = entry.number(name), entry.block.heading(name)
-        if name == "count" and not value.is_integer():
-            raise entry.error(name, f"is {entry.written(name)}; it must be a whole number")
-        if name == "speed":
-            hourly = MINUTES_AN_HOUR if self.times.clock else 1
-            return value * ratio(unit_of(heading, SPEED), self.length) / hourly
-        if name in ("max_distance", "cost_per_distance"):
+        value, heading = record.number(key), record.table.columns[key].heading
+        if key == "count" and not value.is_integer():
+            raise record.bad_value(key, "; it must be a whole number")
+        if key == "speed":
+            hour = MINUTES_PER_HOUR if self.times.clock else 1
+            return value * ratio(unit_of(heading, SPEED), self.length) / hour
+        if key in ("max_distance", "cost_per_distance"):
             factor = ratio(unit_of(heading, LENGTH), self.length)
-            return value * factor if name == "max_distance" else value / factor
+            return value * factor if key == "max_distance" else value / factor
         return value
 
-    def _beside_sites(
-        self, sites: Sequence[Entry], names: Sequence[str]
+    def _values(self, records: Sequence[Record], key: str) -> list[tuple[Record, float]]:
+        """Return the records that have a value, each with it. A client's dash or 0 is no value."""
+        return [
+            (record, self._value(record, key))
+            for record in records
+            if (cell := record.cell(key)) != ""
+            and not (record.kind == "client" and lower_text(cell) in (*NOTHING, "n/a", "0"))
+        ]
+
+    def _read_beside_sites(
+        self, sites: Sequence[Record]
     ) -> tuple[dict[str, float], dict[str, list[float]]]:
-        """One value in however many rows holds for all. Otherwise each depot must give its own."""
+        """Return the values that hold for the whole fleet, and those that each depot gives."""
         depots = [site for site in sites if site.kind == "depot"]
+        present = {key for table in {site.table for site in sites} for key in table.columns}
         common, by_depot = {}, {}
-        present = {name for block in {it.block for it in sites} for name in block.columns}
-        for name in filter(present.__contains__, names):
-            values = [(it, self._value(it, name)) for it in sites if _gives(it, name)]
+        for key in filter(present.__contains__, self._keys):
+            values = self._values(sites, key)
             givers = [site for site, _ in values]
-            counts_here = (
-                name == "count" and len(depots) > 1 and {it.kind for it in givers} == {"depot"}
-            )
-            if givers == depots and (counts_here or len({value for _, value in values}) > 1):
-                by_depot[name] = [value for _, value in values]
-                if counts_here:
+            by_depots_only = {site.kind for site in givers} == {"depot"}
+            is_count_per_depot = key == "count" and len(depots) > 1 and by_depots_only
+            if givers == depots and (is_count_per_depot or len({value for _, value in values}) > 1):
+                by_depot[key] = [value for _, value in values]
+                if is_count_per_depot:
                     note("Each depot has its own number of vehicles; --max-vehicles limits all")
-            elif counts_here:
-                raise next(it for it in depots if it not in givers).error(
-                    name, "is empty. Give each depot's, or the whole fleet's with --max-vehicles"
+            elif is_count_per_depot:
+                raise next(depot for depot in depots if depot not in givers).error(
+                    key, "is empty. Give each depot's, or the whole fleet's with --max-vehicles"
                 )
-            elif (
-                value := _agreed(values, name, "give one value, or one for each depot")
-            ) is not None:
-                common[name] = value
+            elif values:
+                _common_value(values, key, "give one value, or one for each depot")
+                common[key] = values[0][1]
         return common, by_depot
 
-    def _of_row(self, entry: Entry, names: Sequence[str], capacity: float | None) -> VehicleType:
-        block = entry.block
+    def read_type(self, vehicle: Record, capacity: float | None) -> VehicleType:
+        table = vehicle.table
         if capacity is None:
-            block.require("vehicle_capacity", "Or give --vehicle-capacity")
-        values = {name: self._value(entry, name) for name in names if block.filled(name)}
-        lists_types = {"type", "class", "model"} & set(words_of(block.heading("id")))
+            table.require("vehicle_capacity", "Or give --vehicle-capacity")
+        keys = (key for key in self._keys if key in table.columns and table.columns[key].is_filled)
+        values = {key: self._value(vehicle, key) for key in keys}
+        lists_types = {"type", "class", "model"} & set(words_of(table.columns["id"].heading))
         values.setdefault("count", math.inf if lists_types else 1)
-        return self._type(entry.label, values, capacity or 0.0, self._home(entry))
+        return self._make_type(vehicle.id, values, capacity, self._home_depot(vehicle))
 
-    def _type(
-        self, name: str, values: dict[str, float], capacity: float, depot: SiteId | None
+    def _make_type(
+        self, name: str, values: dict[str, float], capacity: float | None, depot: SiteId | None
     ) -> VehicleType:
-        vehicle = VehicleType(
+        limits: dict[str, Any] = {key: values[key] for key in _LIMITS if key in values}
+        return VehicleType(
             name,
-            values.get("vehicle_capacity", capacity),
+            values.get("vehicle_capacity", capacity or 0.0),
             fixed_cost=values.get("vehicle_cost", 0.0),
             cost_per_distance=values.get("cost_per_distance", 1.0),
             depot=depot,
-            capacities={it: values.get(f"vehicle_capacity:{it}") for it in self.further},
+            capacities={load: values.get(f"vehicle_capacity:{load}") for load in self.extra_loads},
+            **limits,
         )
-        limits: dict[str, Any] = {it: values[it] for it in _LIMITS if it in values}
-        return evolve(vehicle, **limits)
 
-    def _home(self, entry: Entry) -> SiteId | None:
-        """By its id, or by where the vehicle stands. A route ends where it starts."""
-        home = self._depot_in(entry, "depot")
-        for axes in (("x", "y"), ("lat", "lon")):
-            if any(entry.cell(axis) != "" for axis in axes):
-                place = [entry.number(axis) for axis in axes]
-                there = [name for name, own in self.depots.items() if own == place]
+    def _home_depot(self, vehicle: Record) -> SiteId | None:
+        """Return the depot that a vehicle names or stands at. Its route must end there too."""
+        home = self._named_depot(vehicle, "depot")
+        for axes in (PLANE, GLOBE):
+            if any(vehicle.cell(axis) != "" for axis in axes):
+                point = list(map(vehicle.number, axes))
+                there = [depot for depot, place in self.depots.items() if place == point]
                 if not there or home not in (None, *there):
                     whose = "no depot's" if home is None else f"not that of its depot {home}"
-                    raise entry.error(axes[0], f"is {whose}, and a vehicle starts from one")
+                    raise vehicle.error(axes[0], f"is {whose}, and a vehicle starts from one")
                 home = there[0] if home is None else home
         starts = list(self.depots) if home is None else [home]
-        if (end := self._depot_in(entry, "end")) is not None and starts != [end]:
-            heading = entry.block.heading("end")
-            raise entry.error(
+        if (end := self._named_depot(vehicle, "end")) is not None and starts != [end]:
+            raise vehicle.bad_value(
                 "end",
-                f"is {entry.written('end')}, but a route that ends elsewhere than it starts is not "
-                f"modelled. Start it there too, or give {flag((heading, IGNORE))}",
+                ", but a route that ends elsewhere than it starts is not modelled. Start it there "
+                f"too, or give {vehicle.table.columns['end'].flag()}",
             )
         return home
 
-    def _depot_in(self, entry: Entry, name: str) -> SiteId | None:
-        label, names = text_of(entry.cell(name)), {str(it): it for it in self.depots}
-        if label not in names and label.casefold() not in (*NOTHING, "any"):
-            raise entry.error(name, f"is {quoted(label)}. {did_you_mean(label, names)}")
-        return names.get(label)
+    def _named_depot(self, vehicle: Record, key: str) -> SiteId | None:
+        name, depots = text_of(vehicle.cell(key)), {str(depot): depot for depot in self.depots}
+        if name not in depots and name.casefold() not in (*NOTHING, "any"):
+            raise vehicle.bad_value(key, f". {did_you_mean(name, depots)}")
+        return depots.get(name)
 
 
-def _gives(entry: Entry, name: str) -> bool:
-    """A dash or a 0 only fills a client's cell."""
-    if (cell := entry.cell(name)) == "":
-        return False
-    return entry.kind != "client" or text_of(cell).casefold() not in (*NOTHING, "n/a", "0")
+def _first_with(records: Sequence[Record], key: str) -> Record | None:
+    return next((record for record in records if record.cell(key) != ""), None)
 
 
-def _agreed(values: list[tuple[Entry, float]], name: str, advice: str) -> float | None:
-    for entry, value in values:
+def _read_load(clients: Sequence[Record], dimension: str, capacity: float | None) -> Load:
+    delivery, key = (
+        [client.number(f"demand:{dimension}") for client in clients],
+        f"pickup:{dimension}",
+    )
+    pickup = [client.number(key) for client in clients] if _first_with(clients, key) else None
+    return Load(dimension, delivery, capacity, pickup=pickup)
+
+
+def _common_value(values: list[tuple[Record, float]], key: str, advice: str) -> float | None:
+    for record, value in values:
         if not math.isclose(value, values[0][1], rel_tol=1e-12):
-            first = values[0][0]
-            fault = f"is {entry.written(name)}, not {first.written(name)} as for {first.label}"
-            raise entry.error(name, f"{fault}; {advice}")
+            raise _disagreement(record, values[0][0], key, advice)
     return values[0][1] if values else None
+
+
+def _disagreement(record: Record, first: Record, key: str, advice: str) -> InputError:
+    return record.bad_value(key, f", not {quote(first.cell(key))} as for {first.id}; {advice}")

@@ -2,193 +2,196 @@
 
 from __future__ import annotations
 
-import functools
-import math
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hyflex_clrp.instance.model import Instance
 from hyflex_clrp.options import Options
-from hyflex_clrp.read.tables.block import Block
-from hyflex_clrp.read.tables.blocks import find_blocks
-from hyflex_clrp.read.tables.flag_units import by_distance, max_duration, refuse_idle_units
-from hyflex_clrp.read.tables.headings import header_score
-from hyflex_clrp.read.tables.matrix import MatrixReader
-from hyflex_clrp.read.tables.places import Places, Roads
-from hyflex_clrp.read.tables.roads import with_roads
-from hyflex_clrp.read.tables.roles import IGNORE, Roles, keeping_roles
-from hyflex_clrp.read.tables.selection import blocks_in, require_skipped_sheets
-from hyflex_clrp.read.tables.sheet_files import (
-    has_header,
-    naming_guesses,
-    read_sheets,
-    refuse_garbled,
+from hyflex_clrp.read.notes import note
+from hyflex_clrp.read.tables.cells.text import quote
+from hyflex_clrp.read.tables.columns.headings import header_score
+from hyflex_clrp.read.tables.columns.roles import Roles
+from hyflex_clrp.read.tables.columns.table import Table, filled_columns
+from hyflex_clrp.read.tables.conversion.flags import (
+    fields_from_unit_flags as fields_from_unit_flags,
 )
-from hyflex_clrp.read.tables.sheet_files import is_workbook as is_workbook
-from hyflex_clrp.read.tables.sheets import Sheet, numbered_rows
-from hyflex_clrp.read.tables.sites import has_pickups, instance_from_blocks, with_fleet
-from hyflex_py import InputError
+from hyflex_clrp.read.tables.layout.detection import find_tables
+from hyflex_clrp.read.tables.layout.selection import select_tables, usual_header
+from hyflex_clrp.read.tables.matrix.from_sheets import delimiter_score, read_matrices
+from hyflex_clrp.read.tables.matrix.model import Locations, Roads
+from hyflex_clrp.read.tables.matrix.osrm import is_json, read_osrm
+from hyflex_clrp.read.tables.sheets import sources
+from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
+from hyflex_clrp.read.tables.sheets.sources import is_workbook as is_workbook
+from hyflex_clrp.read.tables.sites import InstanceBuilder, with_fleet, with_roads
+from hyflex_py import InputError, did_you_mean
+from hyflex_py.files import is_same_file
 
 
 def has_table_header(head: str, columns: str | None = None) -> bool:
+    """Return whether the start of a text file has a header, given the value of `--columns`."""
     roles = Roles(columns)
-    return has_header(head, lambda row: header_score(roles.mark(row)))
+    return sources.best_delimiter(head, lambda row: header_score(roles.apply(row)))[1] > 0
 
 
 def has_pickup_column(path: Path) -> bool:
-    return any(map(has_pickups, find_blocks(read_sheets(path, None, header_score), Roles())))
+    tables = find_tables(sources.read_sheets(path, None, header_score), Roles())
+    return bool(filled_columns(tables, "pickup"))
 
 
 def leaves_out_data(options: Options) -> bool:
-    ignores = any(role == IGNORE for _, role, _ in Roles(options.columns)._roles.values())
-    return (
-        ignores
-        or bool(options.skip_sheets)
-        or "skip" in (options.hidden_rows, options.hidden_columns)
-    )
+    """Return whether the options leave out any sheet, row or column."""
+    skips_hidden = "skip" in (options.hidden_rows, options.hidden_columns)
+    return bool(options.skip_sheets) or skips_hidden or Roles(options.columns).ignores_any
 
 
-def fields_from_unit_flags(instance: Instance, options: Options) -> dict[str, Any]:
-    refuse_idle_units(instance, options)
-    changes = by_distance(instance, options)
-    if options.max_duration is not None:
-        changes["max_duration"] = max_duration(instance, options)
-    return changes
-
-
-@naming_guesses()
 def read_tables(path: Path, options: Options) -> Instance:
-    with keeping_roles(options.columns):
-        roles = Roles(options.columns)
-        require_skipped_sheets(path, options)
-        return _read_tables(path, options, roles)
+    """Return the instance in a file of tables, and in the other files that the options name."""
+    files = _Files(options, path)
+    with files.explaining_guesses():
+        paths = [path, Path(options.depots)] if options.depots else [path]
+        tables = [table for file in paths for table in files.tables(file)]
+        if options.vehicles and not any(is_same_file(options.vehicles, file) for file in paths):
+            tables += files.tables(Path(options.vehicles), of_vehicles=True)
+        read_roads = files.roads if options.matrix or options.times else None
+        if not read_roads:  # A misspelt heading is then the best error to report.
+            files.roles.require_all_seen()
+        instance = InstanceBuilder(tables, str(path), options, read_roads).build()
+        files.roles.require_all_seen()
+        for file in files.guesses:
+            sources.refuse_garbled_ids(instance.depot_ids + instance.client_ids, file)
+    return instance
+
+
+def with_tables(instance: Instance, options: Options) -> Instance:
+    """Return an instance from another source, with the matrices and vehicles of the options."""
+    files = _Files(options)
+    with files.explaining_guesses():
+        if options.matrix or options.times:
+            instance = with_roads(instance, files.roads, options)
+        if options.vehicles and instance.vehicles:
+            raise InputError(
+                "the instance has its own types of vehicle, so --vehicles does not apply"
+            )
+        if options.vehicles:
+            tables = files.tables(Path(options.vehicles), of_vehicles=True)
+            instance = with_fleet(instance, tables, options)
+        files.roles.require_all_seen()
+    return instance
 
 
 def read_frames(
     frames: Mapping[str, Any], options: Options, columns: Mapping[str, str] | None
 ) -> Instance:
-    matrix, times = frames["matrix"], frames["times"]
-    blocks, roles = [], Roles(columns)
-    for title, frame in ((key, frames[key]) for key in ("sites", "depots", "vehicles")):
-        if frame is not None or title == "sites":
-            with keeping_roles(columns):
-                found = find_blocks([_sheet(title, frame)], roles, of_vehicles=title == "vehicles")
-            if not found:
-                usual = (
-                    "vehicle, count and capacity"
-                    if title == "vehicles"
-                    else "id, type, x, y and demand"
+    """Return the instance in the frames "sites", "depots", "vehicles", "matrix" and "times"."""
+    tables, roles = [], Roles(columns)
+    for title in ("sites", "depots", "vehicles"):
+        if frames[title] is not None or title == "sites":
+            sheet, of_vehicles = sources.sheet_from_frame(title, frames[title]), title == "vehicles"
+            if not (found := find_tables([sheet], roles, of_vehicles=of_vehicles)):
+                raise InputError(
+                    f"{title} needs rows, and columns such as {usual_header(of_vehicles)}"
                 )
-                raise InputError(f"{title} needs rows, and columns such as {usual}")
-            blocks += found
+            tables += found
 
-    def roads(places: Places) -> Roads:
-        reader, found = MatrixReader(places, roles, options), Roads()
-        if matrix is not None:
-            found = reader.read([_sheet("matrix", matrix, with_index=True)], "matrix")
-        if times is not None:
-            own = reader.read([_sheet("times", times, with_index=True)], "times", times=True)
-            found = found.with_times_of(own)
-        return found
+    def read(title: str, locations: Locations) -> Roads:
+        if frames[title] is None:
+            return Roads()
+        sheet = sources.sheet_from_frame(title, frames[title], with_index=True)
+        return read_matrices([sheet], title, locations, options, roles, only_times=title == "times")
 
-    with keeping_roles(columns):
-        instance = instance_from_blocks(
-            blocks, "sites", options, None if matrix is None and times is None else roads
-        )
-    roles.require_all_met()
+    def read_roads(locations: Locations) -> Roads:
+        return read("matrix", locations).with_times_of(read("times", locations))
+
+    has_roads = frames["matrix"] is not None or frames["times"] is not None
+    instance = InstanceBuilder(tables, "sites", options, read_roads if has_roads else None).build()
+    roles.require_all_seen()
     return instance
 
 
-@naming_guesses()
-def with_tables(instance: Instance, options: Options) -> Instance:
-    with keeping_roles(options.columns):
-        require_skipped_sheets(None, options)
-        return _with_tables(instance, options)
+class _Files:
+    """Opens the files of one instance as the options say.
 
-
-def _with_tables(instance: Instance, options: Options) -> Instance:
-    """An instance from elsewhere, with the tables that options name.
-
-    The distances of `--matrix` are free of its format's scale and rounding.
+    Attributes:
+        guesses: For each file whose encoding was guessed, the sentence that says so.
     """
-    roles = Roles(options.columns)
-    if options.matrix or options.times:
-        places = _places_of(instance)
-        instance = with_roads(instance, _read_roads(options, roles, places), places, options)
-    if options.vehicles is not None:
-        if instance.vehicles:
+
+    def __init__(self, options: Options, path: Path | None = None) -> None:
+        self._options, self.roles = options, Roles(options.columns)
+        self.guesses: dict[str, str] = {}
+        self._skipped = _name_parts(options.skip_sheets or "")
+        if self._skipped:
+            files = (path, options.depots, options.vehicles, options.matrix, options.times)
+            self._require_skipped_sheets({Path(file) for file in files if file})
+
+    def _require_skipped_sheets(self, paths: set[Path]) -> None:
+        """Refuse a misspelt name in `--skip-sheets`, whose sheet would stay in the plan."""
+        from hyflex_clrp.read.tables.sheets.xlsx import sheet_names
+
+        names = [name for path in filter(is_workbook, paths) for name in sheet_names(path)]
+        if unknown := min(self._skipped - _name_parts(",".join(names)), default=""):
+            hint = did_you_mean(unknown, names) if names else ""
+            raise InputError(f"--skip-sheets: no workbook has a sheet {quote(unknown)}. {hint}")
+
+    @contextlib.contextmanager
+    def explaining_guesses(self) -> Iterator[None]:
+        """Add the guessed encodings to any error, because a wrong one garbles headings and ids."""
+        try:
+            yield
+        except InputError as error:
+            if not self.guesses:
+                raise
             raise InputError(
-                "the instance has its own types of vehicle, so --vehicles does not apply"
-            )
-        blocks = _blocks_in(Path(options.vehicles), options, roles, of_vehicles=True)
-        instance = with_fleet(instance, blocks, options)
-    roles.require_all_met()
-    return instance
+                ". ".join([str(error).rstrip(". "), *self.guesses.values()])
+            ) from error
+
+    def tables(self, path: Path, *, of_vehicles: bool = False) -> list[Table]:
+        options = self._options
+        has_matrix = any(
+            is_same_file(path, file) for file in (options.matrix, options.times) if file
+        )
+        sheets = self._sheets(path, header_score)
+        return select_tables(
+            path, sheets, options, self.roles, of_vehicles=of_vehicles, has_matrix=has_matrix
+        )
+
+    def roads(self, locations: Locations) -> Roads:
+        roads = self._read_roads(self._options.matrix, locations, only_times=False)
+        return roads.with_times_of(
+            self._read_roads(self._options.times, locations, only_times=True)
+        )
+
+    def _read_roads(self, file: Path | None, locations: Locations, *, only_times: bool) -> Roads:
+        if not file:
+            return Roads()
+        if is_json(path := Path(file)):
+            return read_osrm(path, locations, self._options, only_times=only_times)
+        sheets = self._sheets(path, lambda row: delimiter_score(row, locations), " ")
+        return read_matrices(
+            sheets, str(path), locations, self._options, self.roles, only_times=only_times
+        )
+
+    def _sheets(
+        self, path: Path, score: Callable[[Row], int], extra_delimiters: str = ""
+    ) -> list[Sheet]:
+        """Return the sheets of a file, without those that the options skip."""
+        options, kept = self._options, []
+        for sheet in sources.read_sheets(
+            path, options.encoding, lambda row: score(self.roles.apply(row)), extra_delimiters
+        ):
+            if sheet.encoding_note:
+                self.guesses[sheet.title] = sheet.encoding_note
+            if sheet.name and _name_parts(sheet.name) <= self._skipped:
+                note(f"{sheet.title}: not used, as --skip-sheets names it")
+            elif sheet.hidden and options.hidden_sheets == "skip":
+                note(f"{sheet.title}: not used, as it is hidden")
+            else:
+                kept.append(sheet)
+        return kept
 
 
-def _places_of(instance: Instance) -> Places:
-    """Nodes that are numbered throughout are listed by number, and others with the depots first."""
-    ids = instance.depot_ids + instance.client_ids
-    numbered = set(ids) in ({*range(len(ids))}, {*range(1, len(ids) + 1)})
-    listed = sorted(range(len(ids)), key=lambda site: int(ids[site]) if numbered else site)
-    degrees = instance.coordinates if instance.geographic else None
-    return Places(instance.depot_ids, instance.client_ids, listed, degrees)
-
-
-def _read_roads(options: Options, roles: Roles, places: Places) -> Roads:
-    reader = MatrixReader(places, roles, options)
-    roads = reader.read_file(Path(options.matrix), times=False) if options.matrix else Roads()
-    if options.times:
-        return roads.with_times_of(reader.read_file(Path(options.times), times=True))
-    return roads
-
-
-def _read_tables(path: Path, options: Options, roles: Roles) -> Instance:
-    paths = [path] if options.depots is None else [path, Path(options.depots)]
-    blocks = [block for each in paths for block in _blocks_in(each, options, roles)]
-    if options.vehicles is not None and not _is_one_of(Path(options.vehicles), paths):
-        blocks += _blocks_in(Path(options.vehicles), options, roles, of_vehicles=True)
-    roads = None
-    if options.matrix or options.times:
-        roads = functools.partial(_read_roads, options, roles)
-    else:
-        roles.require_all_met()
-    instance = instance_from_blocks(blocks, str(path), options, roads)
-    roles.require_all_met()
-    refuse_garbled(instance.depot_ids + instance.client_ids)
-    return instance
-
-
-def _is_one_of(path: Path, others: Sequence[Path | None]) -> bool:
-    return any(it is not None and Path(it).resolve() == path.resolve() for it in others)
-
-
-def _blocks_in(
-    path: Path, options: Options, roles: Roles, *, of_vehicles: bool = False
-) -> list[Block]:
-    holds_matrix = _is_one_of(path, (options.matrix, options.times))
-    return blocks_in(path, options, roles, of_vehicles=of_vehicles, matrix=holds_matrix)
-
-
-def _sheet(title: str, frame: Any, *, with_index: bool = False) -> Sheet:
-    """A frame as a sheet whose rows count from 0, as `iloc` counts them."""
-    if not hasattr(frame, "items"):
-        raise InputError(f"{title} must be a data frame or a dict of columns")
-    columns = [(heading, _values(column)) for heading, column in frame.items()]
-    index = getattr(frame, "index", None)
-    if index is not None and (with_index or index.name not in (None, *frame.columns)):
-        columns.insert(0, (index.name, _values(index)))
-    if len({len(values) for _, values in columns}) > 1:
-        raise InputError(f"the columns of {title} differ in length")
-    rows = list(zip(*([heading, *values] for heading, values in columns), strict=True))
-    return Sheet(title, lambda: numbered_rows(rows, first=-1), lettered=False)
-
-
-def _values(column: Any) -> list[object]:
-    if hasattr(column, "isna"):
-        return [None if absent else it for it, absent in zip(column, column.isna(), strict=True)]
-    values = column.tolist() if isinstance(column, np.ndarray) else column
-    return [None if isinstance(it, float) and math.isnan(it) else it for it in values]
+def _name_parts(names: str) -> set[str]:
+    """Split names of sheets at their commas. One name may itself contain a comma."""
+    return {part.strip().casefold() for part in names.split(",")} - {""}

@@ -4,248 +4,314 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from attrs import evolve
 
-from hyflex_clrp.instance.fleet import Load
 from hyflex_clrp.instance.model import Instance, SiteId
 from hyflex_clrp.instance.size_limits import require_size
 from hyflex_clrp.options import Options
-from hyflex_clrp.read.lines import quoted
 from hyflex_clrp.read.notes import note
-from hyflex_clrp.read.tables.account import give_account
-from hyflex_clrp.read.tables.block import Block
-from hyflex_clrp.read.tables.columns import refuse_other_rates
-from hyflex_clrp.read.tables.coordinates import (
-    axes_of,
-    column_figures,
-    convert_columns,
-    refuse_degrees_as_plane,
-    settle_length,
+from hyflex_clrp.read.tables.cells.text import key_of, quote
+from hyflex_clrp.read.tables.cells.units import MINUTE, SPEED, UNITS, Unit, ratio, unit_of
+from hyflex_clrp.read.tables.columns.fields import AMOUNTS, GLOBE, PLANE, TIMES_OF_DAY
+from hyflex_clrp.read.tables.columns.records import (
+    Record,
+    describe,
+    read_records,
+    refuse_duplicate_ids,
 )
-from hyflex_clrp.read.tables.dimensions import settle_dimensions
-from hyflex_clrp.read.tables.entries import GLOBE, PLANE, Entry, entries_of
-from hyflex_clrp.read.tables.flag_units import flag_figures, unit_beside
+from hyflex_clrp.read.tables.columns.table import Table, filled_columns
+from hyflex_clrp.read.tables.conversion import coordinates, costs, distances, loads, periods
+from hyflex_clrp.read.tables.conversion.times import ALWAYS, TimeReader
 from hyflex_clrp.read.tables.fleet import FleetReader
-from hyflex_clrp.read.tables.periods import settle_periods
-from hyflex_clrp.read.tables.places import Places, Roads
-from hyflex_clrp.read.tables.roads import (
-    require_like_limits,
-    require_minutes,
-    settle_distances,
-    settle_times,
-)
-from hyflex_clrp.read.tables.terms import gather_terms, settle_terms
-from hyflex_clrp.read.tables.times import MINUTE, Times
-from hyflex_clrp.read.tables.units import SPEED, UNITS, name_of, ratio, unit_of
-from hyflex_clrp.read.tables.unused import refuse_unused
+from hyflex_clrp.read.tables.matrix.calibration import CalibratedRoads
+from hyflex_clrp.read.tables.matrix.model import Locations, Roads
+from hyflex_clrp.read.tables.unused.refusal import refuse_unused_columns
 from hyflex_py import InputError
 from hyflex_py.domain_tools import naming
+from hyflex_py.text import counted
 
-RoadSource = Callable[[Places], Roads]
-
-_KINDS = ("depot", "client", "vehicle")
-_WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
+_WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,14}")
 
 
-def instance_from_blocks(
-    blocks: Sequence[Block], title: str, options: Options, roads: RoadSource | None = None
-) -> Instance:
-    """`title` opens messages about the whole."""
-    further = _settle(blocks, options)
-    entries = entries_of(blocks, options.decimal)
-    depots, clients, vehicles = ([it for it in entries if it.kind == kind] for kind in _KINDS)
-    _require_both_kinds(title, len(clients), len(depots), roads is not None)
-    refuse_duplicates(entries)
-    for depot in depots:
-        depot.refuse(*(it for it in depot.block.columns if it.startswith(("demand", "pickup"))))
-    for client in clients:
-        client.refuse("capacity", "opening_cost")
+class InstanceBuilder:
+    """Reads the records of some tables, and builds their instance.
 
-    sites = depots + clients
-    as_id = int if all(_WHOLE.fullmatch(site.label) for site in sites) else str
-    depot_ids: list[SiteId] = [as_id(depot.label) for depot in depots]
-    client_ids: list[SiteId] = [as_id(client.label) for client in clients]
-    of_sites = [block for block in blocks if not block.of_vehicles]
-    axes = axes_of(of_sites, optional=roads is not None)
-    length = settle_length(of_sites, axes)
-    with_pickups = any(map(has_pickups, blocks))
-    points = [list(map(site.number, axes)) for site in sites] if axes else None
-    rank = {id(site): at for at, site in enumerate(sites)}
-    listed = [rank[id(it)] for it in entries if it.kind != "vehicle"]
-    order = listed if len({it.sheet.file for it in of_sites}) == 1 else None
-    figures = column_figures(blocks, options)
-    by_distance, ways = [*flag_figures(options), *figures.values()], Roads()
-    has_speed = any(figure.role == "speed" for figure in by_distance)
-    if roads:
-        plane = (points, length) if axes == PLANE and length else None
-        located = Places(depot_ids, client_ids, order, points if axes == GLOBE else None, plane)
-        ways = settle_distances(roads(located), located, options, by_distance)
-        ways = settle_times(ways, located, options, speed=has_speed)
-    if ways.distances is not None:
-        length = ways.length_unit
-    elif not points:
-        axes_of(of_sites, optional=False)
-    elif axes == PLANE and length is None:
-        refuse_degrees_as_plane(of_sites[0], points)
-    elif length:
-        unit = unit_beside(length, points if axes == PLANE else None, by_distance, options, title)
-        convert_columns(figures, ratio(unit, length))
-    length = length or UNITS.get(options.distance_unit or "")
-    fields: dict[str, Any] = {
-        "delivery": [client.number("demand") for client in clients],
-        "pickup": [client.number("pickup") for client in clients] if with_pickups else None,
-        "depot_capacity": [depot.number("capacity") for depot in depots],
-        "opening_cost": [depot.number("opening_cost") for depot in depots],
-        "forced_open": [depot.forced() == "open" for depot in depots],
-        "forced_shut": [depot.forced() == "shut" for depot in depots],
-    }
-    refuse_unused(entries)
+    Args:
+        title: Begins the messages about the tables as a whole.
+        read_roads: Reads the matrices for the sites, if there are any.
+    """
 
-    speeds = (
-        unit_of(block.heading("speed"), SPEED) and MINUTE
-        for block in blocks
-        if block.filled("speed")
-    )
-    # A service's seconds do not show that a planner's own bare times are in seconds.
-    usual = MINUTE if ways.time_unit and not options.raw_units else None
-    driven = has_speed or ways.times is not None
-    times = Times(blocks, [ways.time_unit, usual, *speeds], driven=driven)
-    if roads and times.clock:
-        require_minutes(ways, located, options)
-    places = {name: points and points[at] for at, name in enumerate(depot_ids)}
-    reader = FleetReader(times, length, further, places)  # type: ignore[arg-type]
-    fields |= reader.read(vehicles, sites, options.vehicle_capacity)
-    if not fields["vehicle_capacity"]:
-        raise InputError(f"{title}: say what a vehicle holds, above 0, with --vehicle-capacity")
-    fields["loads"] = [_load(clients, *it) for it in fields.pop("limits").items()]
-    fields |= times.of_sites(sites, reader.shift(vehicles))
-    speed = reader.speed(entries)
-    if length and ways.times is None:
-        times.refuse_minutes_as_hours(options.speed or speed or 0, length)
-    if ways.times is not None:
-        fields["travel_time"] = ways.times * times.minutes_a_unit(ways.time_unit)
-    for block in blocks:
-        if ways.times is not None and block.filled("speed"):
-            block.ignore("speed")
-        give_account(block, entries)
-    if ways.distances is None:
-        name = name_of(length) if length else "the unit of x and y"
-        note(f"Distances are {'great circles' if axes == GLOBE else 'straight lines'}, in {name}")
-    with naming(Path(title)):
-        instance = Instance(
-            depot_ids=depot_ids,
-            client_ids=client_ids,
-            coordinates=points,
-            geographic=axes == GLOBE,
-            matrix=ways.distances,
-            length_unit=name_of(length) if length else "",
-            speed=1.0 if speed is None else speed,
-            **fields,
+    def __init__(
+        self,
+        tables: Sequence[Table],
+        title: str,
+        options: Options,
+        read_roads: Callable[[Locations], Roads] | None,
+    ) -> None:
+        self._tables, self._title, self._options = tables, title, options
+        self._read_roads = read_roads
+        self._site_tables = [table for table in tables if not table.of_vehicles]
+        self._extra_loads = _convert_columns(tables, options)
+        self._records = read_records(tables, options.decimal)
+        self._depots, self._clients, self._vehicles = (
+            [record for record in self._records if record.kind == kind]
+            for kind in ("depot", "client", "vehicle")
         )
-    if roads and not instance.clock:
-        require_like_limits(instance, ways, located, options)
-    if ways.times is None and speed is None and options.speed is None:
-        return _without_speed(instance, title, options)
-    return instance
+        self._sites = self._depots + self._clients
+        self._validate_sites()
+        as_id = int if all(_WHOLE_NUMBER.fullmatch(site.id) for site in self._sites) else str
+        self._depot_ids: list[SiteId] = [as_id(depot.id) for depot in self._depots]
+        self._client_ids: list[SiteId] = [as_id(client.id) for client in self._clients]
+
+    def build(self) -> Instance:
+        axes, points, length, roads = self._read_geometry()
+        matrix, travel_times = (roads.distances, roads.times) if roads else (None, None)
+        fields = self._read_amounts()
+        refuse_unused_columns(self._records)
+
+        times = self._time_reader(roads)
+        depots = {name: points and points[at] for at, name in enumerate(self._depot_ids)}
+        fleet = FleetReader(times, length, self._extra_loads, depots)
+        fields |= fleet.read(self._vehicles, self._sites, self._options.vehicle_capacity)
+        if not fields["vehicle_capacity"]:
+            advice = "say what a vehicle holds, above 0, with --vehicle-capacity"
+            raise InputError(f"{self._title}: {advice}")
+        if times.has_columns:
+            fields |= self._read_times(times, fleet.shift(self._vehicles))
+        speed = fleet.speed(self._records)
+        if travel_times:
+            if times.clock and not travel_times.unit:
+                note("The travel times name no unit, and are taken to be minutes")
+            fields["travel_time"] = travel_times.values * (travel_times.unit or MINUTE).size
+            for column in filled_columns(self._tables, "speed"):
+                column.table.ignore("speed")
+        elif length:
+            times.refuse_minutes_as_hours((self._options.speed or speed or 0) * length.size)
+
+        _note_tables(self._tables, self._records)
+        if not matrix:
+            kind = "great circles" if axes == GLOBE else "straight lines"
+            note(f"Distances are {kind}, in {length or 'the unit of x and y'}")
+        with naming(Path(self._title)):
+            instance = Instance(
+                depot_ids=self._depot_ids,
+                client_ids=self._client_ids,
+                coordinates=points,
+                geographic=axes == GLOBE,
+                matrix=matrix.values if matrix else None,
+                length_unit=str(length or ""),
+                speed=1.0 if speed is None else speed,
+                clock=times.clock,
+                **fields,
+            )
+        if roads and not instance.clock:
+            roads.require_unit_of_limits(self._time_limits(instance).max(initial=0))
+        if not travel_times and speed is None and self._options.speed is None:
+            return self._without_speed(instance)
+        return instance
+
+    def _validate_sites(self) -> None:
+        if not self._clients or not self._depots:
+            raise InputError(
+                f"{self._title}: there are no {'depots' if self._clients else 'clients'}. If they "
+                "are in another file, name the clients' file first and the depots' with --depots"
+            )
+        with naming(Path(self._title)):
+            require_size(len(self._clients), len(self._depots), matrix=bool(self._read_roads))
+        refuse_duplicate_ids(self._records)
+        for site in self._sites:
+            for key, column in site.table.columns.items():
+                if AMOUNTS.get(column.field, site.kind) != site.kind:
+                    site.require_empty(key)
+
+    def _read_geometry(self) -> tuple[tuple[str, ...], Any, Unit | None, CalibratedRoads | None]:
+        """Return the axes, the coordinates, the unit of distance, and the road matrices."""
+        tables, options = self._site_tables, self._options
+        axes = coordinates.axes_of(tables)
+        length = coordinates.convert_coordinates(tables, axes)
+        points = [list(map(site.number, axes)) for site in self._sites] if axes else None
+        settings, roads = distances.distance_settings(options, self._tables), None
+        if self._read_roads:
+            locations = Locations(
+                self._depot_ids,
+                self._client_ids,
+                self._listed_order(),
+                options,
+                degrees=points if axes == GLOBE else None,
+                plane=(points, length) if axes == PLANE and length else None,
+            )
+            roads = CalibratedRoads(self._read_roads(locations), locations, options, settings)
+        if roads and roads.distances:
+            length = roads.distances.unit
+        elif not points:
+            raise coordinates.no_coordinates(tables[0])
+        elif length:
+            plane = points if axes == PLANE else None
+            unit = distances.unit_of_settings(length, plane, settings, options, self._title)
+            distances.convert_columns(settings, ratio(unit, length))
+        else:
+            coordinates.refuse_degrees_as_plane(tables[0], points)
+        return axes, points, length or UNITS.get(options.distance_unit or ""), roads
+
+    def _listed_order(self) -> list[int] | None:
+        """Return the number of each site in the order of their file, if they are all in one."""
+        if len({table.sheet.file for table in self._site_tables}) > 1:
+            return None
+        numbers = {id(site): number for number, site in enumerate(self._sites)}
+        return [numbers[id(record)] for record in self._records if record.kind != "vehicle"]
+
+    def _read_amounts(self) -> dict[str, Any]:
+        clients, depots = self._clients, self._depots
+        has_pickups = filled_columns(self._tables, "pickup")
+        return {
+            "delivery": [client.number("demand") for client in clients],
+            "pickup": [client.number("pickup") for client in clients] if has_pickups else None,
+            "depot_capacity": [depot.number("capacity") for depot in depots],
+            "opening_cost": [depot.number("opening_cost") for depot in depots],
+            "forced_open": [depot.forced() == "open" for depot in depots],
+            "forced_shut": [depot.forced() == "shut" for depot in depots],
+        }
+
+    def _time_reader(self, roads: CalibratedRoads | None) -> TimeReader:
+        options, speeds = self._options, filled_columns(self._tables, "speed")
+        travel_times = roads.times if roads else None
+        units = [MINUTE for column in speeds if unit_of(column.heading, SPEED)]
+        if travel_times and travel_times.unit:
+            # A routing service's seconds do not show that the planner's own times are seconds.
+            units += [travel_times.unit] if options.raw_units else [travel_times.unit, MINUTE]
+        times = TimeReader(
+            self._tables, units, has_speed=bool(options.speed or speeds or travel_times)
+        )
+        if roads and times.clock:
+            roads.require_minutes()
+        return times
+
+    def _read_times(self, times: TimeReader, shift: tuple[float, float]) -> dict[str, Any]:
+        """Return the windows and service times. A depot is open only during the vehicles' shift."""
+        windows = list(map(times.window, self._sites))
+        for depot, (opens, closes) in enumerate(windows[: len(self._depots)]):
+            windows[depot] = max(opens, shift[0]), min(closes, shift[1])
+        service = [times.read(site, "service", 0.0) for site in self._sites]
+        return {
+            "windows": None if set(windows) == {ALWAYS} else windows,
+            "service": service if any(service) else None,
+        }
+
+    def _time_limits(self, instance: Instance) -> Any:
+        """Return all finite closing times and limits on the duration of a route."""
+        durations = [self._options.max_duration or math.inf, instance.max_duration]
+        durations += [vehicle.max_duration for vehicle in instance.fleet]
+        limits = np.append(instance.window_array[:, 1], durations)
+        return limits[np.isfinite(limits)]
+
+    def _without_speed(self, instance: Instance) -> Instance:
+        """Require a speed if clock times limit the routes. Other times count like distances."""
+        has_limits = self._time_limits(instance).size > 0
+        if instance.clock and has_limits:
+            raise InputError(
+                f"{self._title}: say how long driving takes, with --speed, --times, or a column "
+                "of times in --matrix"
+            )
+        if instance.clock:
+            note(
+                f"{self._title}: times are not used, as nothing limits them and there is no --speed"
+            )
+            return evolve(instance, windows=None, service=None, clock=False)
+        if has_limits:
+            note(f"{self._title}: travel time equals distance, as there is no --speed or --times")
+        return instance
 
 
-def with_fleet(instance: Instance, blocks: Sequence[Block], options: Options) -> Instance:
-    """The instance with the vehicles of these tables in place of its own one kind."""
-    _settle(blocks, options)
-    vehicles = entries_of(blocks, options.decimal)
-    refuse_duplicates(vehicles)
-    refuse_unused(vehicles)
-    times = Times(blocks, [MINUTE if instance.clock else None])
-    for block in blocks:
-        for name in (
-            "speed",
-            "opens",
-            "closes",
-            "window",
-            *(["max_duration"] * (times.clock != instance.clock)),
-        ):
-            if block.filled(name):
-                raise block.error(block.header, name, "such times need the sites in a table too")
-        give_account(block, vehicles)
+def with_fleet(instance: Instance, tables: Sequence[Table], options: Options) -> Instance:
+    """Return an instance from another source, with the vehicles of these tables as its fleet."""
+    _convert_columns(tables, options)
+    records = read_records(tables, options.decimal)
+    refuse_duplicate_ids(records)
+    refuse_unused_columns(records)
+    times = TimeReader(tables, [MINUTE] if instance.clock else [], has_speed=False)
+    durations = ["max_duration"] if times.clock != instance.clock else []
+    for column in filled_columns(tables, "speed", *TIMES_OF_DAY, *durations):
+        raise column.table.error("such times need the sites in a table too", column=column)
+    _note_tables(tables, records)
+    is_raw_matrix = options.raw_units and instance.matrix is not None
+    length = None if is_raw_matrix else UNITS.get(instance.distance_unit)
+    factor = ratio(UNITS.get(options.distance_unit or ""), length)
+    distances.convert_columns(distances.distance_settings(options, tables), factor)
     points = None if instance.coordinates is None else instance.coordinates.tolist()
-    places = {name: points and points[at] for at, name in enumerate(instance.depot_ids)}
-    length, figures = UNITS.get(instance.distance_unit), column_figures(blocks, options)
-    if options.raw_units and instance.matrix is not None:
-        length = None
-    if length and options.distance_unit:
-        convert_columns(figures, ratio(UNITS[options.distance_unit], length))
-    reader = FleetReader(times, length, (), places)
-    fleet = reader.read(vehicles, (), options.vehicle_capacity or instance.vehicle_capacity)
-    priced = any(block.filled("vehicle_cost") for block in blocks)
+    depots = {name: points and points[at] for at, name in enumerate(instance.depot_ids)}
+    fleet = FleetReader(times, length, (), depots)
+    capacity = options.vehicle_capacity or instance.vehicle_capacity
+    types = [fleet.read_type(record, capacity) for record in records]
     return evolve(
         instance,
-        vehicles=fleet["vehicles"],
-        vehicle_capacity=fleet["vehicle_capacity"],
-        vehicle_cost=0.0 if priced else instance.vehicle_cost,
+        vehicles=types,
+        vehicle_capacity=max((vehicle.capacity for vehicle in types), default=capacity),
+        vehicle_cost=0.0 if filled_columns(tables, "vehicle_cost") else instance.vehicle_cost,
     )
 
 
-def _settle(blocks: Sequence[Block], options: Options) -> list[str]:
-    """Fix what each column means, and in what unit. Returns the names of further loads."""
-    for block in blocks:
-        if not options.raw_units:
-            gather_terms(block)
-        refuse_other_rates(block)
-    further = settle_dimensions(blocks)
-    settle_terms(blocks)
-    settle_periods(blocks, options)
-    return further
-
-
-def has_pickups(block: Block) -> bool:
-    return any(block.filled(name) for name in block.columns if name.startswith("pickup"))
-
-
-def _load(clients: Sequence[Entry], name: str, capacity: float | None) -> Load:
-    delivery = [client.number(f"demand:{name}") for client in clients]
-    collected = any(client.cell(f"pickup:{name}") != "" for client in clients)
-    pickup = [client.number(f"pickup:{name}") for client in clients] if collected else None
-    return Load(name, delivery, capacity, pickup=pickup)
-
-
-def _without_speed(instance: Instance, title: str, options: Options) -> Instance:
-    """Times that have a unit need one. Bare numbers are counted like distances."""
-    limits = [options.max_duration or math.inf, *(it.max_duration for it in instance.fleet)]
-    matters = min(*limits, instance.window_array[:, 1].min()) < math.inf
-    if instance.clock and matters:
-        raise InputError(
-            f"{title}: say how long driving takes, with --speed, --times, or a column of "
-            "times in --matrix"
+def with_roads(
+    instance: Instance, read_roads: Callable[[Locations], Roads], options: Options
+) -> Instance:
+    """Return an instance from another source, with road distances and times in place of its own."""
+    # Nodes that are numbered throughout are listed by number, and others with the depots first.
+    ids = instance.depot_ids + instance.client_ids
+    is_numbered = set(ids) in ({*range(len(ids))}, {*range(1, len(ids) + 1)})
+    listed = sorted(range(len(ids)), key=lambda site: int(ids[site]) if is_numbered else site)
+    degrees = instance.coordinates if instance.geographic else None
+    locations = Locations(instance.depot_ids, instance.client_ids, listed, options, degrees)
+    settings = distances.distance_settings(options)
+    roads = CalibratedRoads(read_roads(locations), locations, options, settings)
+    if matrix := roads.distances:
+        instance = evolve(
+            instance,
+            matrix=matrix.values,
+            length_unit=str(matrix.unit or ""),
+            cost_per_distance=1.0,
+            rounding="none",
         )
-    if instance.clock:
-        note(f"{title}: times are not used, as nothing limits them and there is no --speed")
-        return evolve(instance, windows=None, service=None, clock=False)
-    if matters:
-        note(f"{title}: travel time equals distance, as there is no --speed or --times")
+    if times := roads.times:
+        if instance.clock:
+            roads.require_minutes()
+        minutes, clock = (
+            times.values * (times.unit or MINUTE).size,
+            instance.clock or bool(times.unit),
+        )
+        instance = evolve(instance, travel_time=minutes, speed=1.0, clock=clock)
     return instance
 
 
-def _require_both_kinds(title: str, clients: int, depots: int, matrix: bool) -> None:
-    if not clients or not depots:
-        raise InputError(
-            f"{title}: there are no {'depots' if clients else 'clients'}. If they are in another "
-            "file, name the clients' file first and the depots' with --depots"
+def _convert_columns(tables: Sequence[Table], options: Options) -> list[str]:
+    """Set the factors of costs and loads, and return the dimensions of the extra loads."""
+    costs.convert_costs(tables, options)
+    extra_loads = loads.convert_loads(tables)
+    periods.convert_periods(tables, options)
+    return extra_loads
+
+
+def _note_tables(tables: Sequence[Table], records: Sequence[Record]) -> None:
+    """Tell the user what each table held, which column gave what, and what was left out."""
+    for table in tables:
+        counts = Counter(record.kind for record in records if record.table is table)
+        found = " and ".join(
+            f"{counted(count, 'row')} of vehicles" if kind == "vehicle" else counted(count, kind)
+            for kind, count in counts.items()
         )
-    with naming(Path(title)):
-        require_size(clients, depots, matrix=matrix)
-
-
-def refuse_duplicates(sites: Sequence[Entry]) -> None:
-    """Ids are unique within a table and within a kind; two tables may each count from 1."""
-    seen: dict[tuple[object, str], Entry] = {}
-    for site in sites:
-        for scope in (site.block, site.kind):
-            if (first := seen.setdefault((scope, site.label), site)) is not site:
-                place = first.block.sheet.place(first.row.number)
-                message = f"duplicate id {quoted(site.label)}, first used at {place}"
-                message += site.block.way_out * (first.block.sheet is not site.block.sheet)
-                raise site.block.error(site.row, "id", message)
+        sources = []
+        for key, column in sorted(table.columns.items(), key=lambda pair: pair[1].position):
+            heading = (
+                "" if key_of(column.heading) == key_of(key) else f" from {quote(column.heading)}"
+            )
+            factor = "" if column.factor == 1 else f" times {column.factor:.6g}"
+            sources += [describe(key) + heading + factor] if column.is_filled else []
+        note(f"{table.sheet.title}: {found}, with {', '.join(sources)}")
+        for row in table.totals:
+            note(f"{table.sheet.place(row.number)}: not used, as it is a total")
+        if table.ignored_headings:
+            note(f"{table.sheet.title}: columns not used: {', '.join(table.ignored_headings)}")

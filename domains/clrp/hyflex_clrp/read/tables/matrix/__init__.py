@@ -1,0 +1,1 @@
+"""Reads matrices of road distances and travel times, and checks them against the coordinates."""
