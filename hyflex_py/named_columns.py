@@ -10,7 +10,7 @@ from pathlib import Path
 
 from attrs import frozen
 
-from hyflex_py.core.costs import parse_cost
+from hyflex_py.core.costs import MAX_EXACT_INTEGER
 from hyflex_py.core.errors import InputError
 from hyflex_py.delimited import (
     DecimalMark,
@@ -29,11 +29,13 @@ class NamedRow:
     Attributes:
         location: The file and the line, for messages.
         cells: The text of each wanted column that the file has.
+        readings: The value of each text in the file under each decimal mark that it allows.
         decimal_mark: What the file's numbers show of its decimal mark.
     """
 
     location: str
     cells: Mapping[str, str]
+    readings: Mapping[str, Mapping[str, float]]
     decimal_mark: DecimalMark
 
     def error(self, cause: str) -> InputError:
@@ -46,7 +48,7 @@ class NamedRow:
     def number(self, column: str) -> float:
         """Return the cell's number. An integer keeps all of its digits, however long it is."""
         cell = self.text(column)
-        values = values_by_mark(cell)
+        values = self.readings.get(cell)
         if not values or not all(map(math.isfinite, values.values())):
             raise self.error(f"the {column} must be a plain number such as 1234.5, not {cell!r}")
         if (value := self.decimal_mark.choose(values)) is None:
@@ -54,9 +56,10 @@ class NamedRow:
                 f"the {column} '{cell}' may have a decimal mark or a thousands separator; "
                 "save the file with commas between cells, decimal points, and no separators"
             )
-        digits = re.sub(r"\D", "", cell)
-        is_integer = float(digits) == abs(value)
-        return parse_cost("-" * (value < 0) + digits) if is_integer else value
+        if abs(value) < MAX_EXACT_INTEGER:
+            return value
+        integer = re.sub(r"\D", "", cell)
+        return int(integer) * (-1 if value < 0 else 1) if float(integer) == abs(value) else value
 
     def whole_number(self, column: str) -> int:
         number = self.number(column)
@@ -103,9 +106,10 @@ def read_named_rows(
     if not body:
         raise InputError(f"{path}: there is no row under the headings")
     texts = {cell for row in body.values() for cell in row.values()}
+    readings = {cell: values_by_mark(cell) for cell in texts}
     # Programs write decimal points between semicolons too, so only a comma suggests the mark.
-    mark = DecimalMark.infer(proven_marks(map(values_by_mark, texts)), "," * (delimiter == ","))
-    return [NamedRow(f"{path}, line {line}", cells, mark) for line, cells in body.items()]
+    mark = DecimalMark.infer(proven_marks(readings.values()), "," * (delimiter == ","))
+    return [NamedRow(f"{path}, line {line}", row, readings, mark) for line, row in body.items()]
 
 
 def _find_columns(
@@ -129,4 +133,4 @@ def _normalise(heading: str) -> str:
 
 def _unguard(cell: str) -> str:
     """Drop the apostrophe that `guard_formula` or a spreadsheet puts before a formula's sign."""
-    return re.sub(r"^'(?=[-+=@])", "", cell)
+    return cell[1:] if cell.startswith(("'-", "'+", "'=", "'@")) else cell

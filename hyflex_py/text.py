@@ -33,7 +33,7 @@ def duration(seconds: float) -> str:
 
 def format_value(value: object) -> str:
     """Return a number with thousands separators and few decimals, or any other value as text."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, str | bool) or not isinstance(value, numbers.Real):
         return str(value)
     if isinstance(value, numbers.Integral):
         return f"{int(value):,}"

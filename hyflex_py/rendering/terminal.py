@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -22,8 +22,9 @@ def lay_out(table: Table, max_rows: int | None, wrap: bool) -> RichTable:
     rows, numeric = format_cells(table, max_rows)
     layout = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading, is_numeric in zip(table.columns, numeric, strict=True):
+        justify: JustifyMethod = "right" if is_numeric else "left"
         title = Text(one_line(heading))
-        layout.add_column(title, justify="right" if is_numeric else "left", overflow="fold")
+        layout.add_column(title, justify=justify, overflow="fold", no_wrap=not wrap)
     if table.highlighted_row is not None:
         rows = [[*row, "<--" * (index == table.highlighted_row)] for index, row in enumerate(rows)]
     if not wrap:  # Rich lays out one tall cell for each column three times as fast.
