@@ -16,7 +16,7 @@ class MetropolisIls:
     """Iterated local search from a newly constructed solution, with the acceptor `metropolis`.
 
     Attributes:
-        applied: The perturbations of the last iteration, each with its intensity.
+        drawn: The last iteration's perturbations with their intensities, if those are drawn.
         accepted: Whether the last iteration replaced the incumbent.
         new_best: Whether it found a new best solution.
         effort: The effort that it took.
@@ -27,24 +27,27 @@ class MetropolisIls:
         search: Search,
         descent: DescentRule,
         temperature: float,
-        draw_intensity: Callable[[Heuristic], float] = lambda heuristic: heuristic.intensity,
+        draw_intensity: Callable[[Heuristic], float] | None = None,
     ) -> None:
         self._search, self._descent, self._draw_intensity = search, descent, draw_intensity
         self.acceptor = Metropolis(temperature)
         self.acceptor.start(search.state)
         self.incumbent = search.construct()
         self._candidate = search.copy(self.incumbent)
+        self.drawn: list[tuple[Heuristic, float]] = []
 
     def iterate(self, perturbations: Sequence[Heuristic]) -> None:
         """Apply the perturbations in turn, or construct if there are none; descend; and judge."""
         search, state, incumbent = self._search, self._search.state, self.incumbent
         effort_before, best_before = state.effort, state.best_cost
         candidate = search.copy(incumbent, self._candidate) if perturbations else search.construct()
-        self.applied: list[tuple[Heuristic, float]] = []
+        self.drawn.clear()
         for heuristic in perturbations:
-            intensity = self._draw_intensity(heuristic)
+            intensity = None
+            if self._draw_intensity:
+                intensity = self._draw_intensity(heuristic)
+                self.drawn.append((heuristic, intensity))
             search.apply(heuristic, candidate, intensity)
-            self.applied.append((heuristic, intensity))
         is_new = self._descent.descend(candidate, incumbent)
         self.accepted = is_new and self.acceptor.accept(candidate.cost, incumbent.cost, state)
         search.judged(self.accepted)

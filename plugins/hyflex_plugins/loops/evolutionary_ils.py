@@ -85,7 +85,7 @@ class _AdaptiveIls:
         ils = self._ils
         ils.iterate(chain)
         if ils.accepted:
-            for heuristic, setting in (*ils.applied, *self._descent.improving):
+            for heuristic, setting in (*ils.drawn, *self._descent.improving):
                 self._accepted_settings[heuristic.index].append(setting)
         if ils.new_best:
             self._descent.reinforce()

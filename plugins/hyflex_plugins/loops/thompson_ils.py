@@ -56,7 +56,7 @@ class ThompsonIls(Loop):
             bandit.update(ils.new_best)
             if ils.new_best:
                 descent.reinforce()
-                for heuristic, setting in (*ils.applied, *descent.improving):
+                for heuristic, setting in (*ils.drawn, *descent.improving):
                     settings[heuristic].reinforce(setting)
 
 
