@@ -7,15 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hyflex_py.core.contracts.domain import FULL_POOL, LLH, ProblemDomain, Verdict
-from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
-from hyflex_py.core.data.result import Result, is_result_file, plain_number
-from hyflex_py.core.errors import InputError
+from hyflex_py.core.data.result import Result
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.job import DEFAULT_SEED, PARTS, Job, LoadedInstance
-from hyflex_py.core.run.rereading import reread_instance
-from hyflex_py.core.run.stages.check import check_result
-from hyflex_py.core.run.stages.complete import complete
+from hyflex_py.core.run.job import DEFAULT_SEED, PARTS, Job
+from hyflex_py.core.run.saved_results import check_result
+from hyflex_py.core.run.saved_results import load_saved_result as load_saved_result
 from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.run.stages.prepare import prepare
 from hyflex_py.core.run.stages.resolve import resolve_job
@@ -88,29 +85,11 @@ def run(
         KeyboardInterrupt: The user pressed Ctrl-C. If the search had begun, this exception has
             a `result` too.
     """
+    settings = dict(locals())  # Every argument by name. Most of them go on to `resolve_job`.
+    del settings["instance"], settings["domain"], settings["options"], settings["plugins"]
     registry = registry_for([plugins] if isinstance(plugins, str | Path) else plugins)
-    job = resolve_job(
-        resolve_instance(instance, domain, options, registry),
-        registry,
-        selector=selector,
-        acceptor=acceptor,
-        loop=loop,
-        pool=pool,
-        heuristics=heuristics,
-        without=without,
-        observers=observers,
-        seed=seed,
-        time_limit=time_limit,
-        max_evals=max_evals,
-        initial=initial,
-        max_effort=max_effort,
-        target_cost=target_cost,
-        stall_evals=stall_evals,
-        stall_seconds=stall_seconds,
-        step_log=step_log,
-        jobs=jobs,
-        cooperation=cooperation,
-    )
+    loaded = resolve_instance(instance, domain, options, registry, settings)
+    job = resolve_job(loaded, registry, **settings)
     with protect_result():
         result = execute(job)
     return raise_if_interrupted(result)
@@ -126,9 +105,9 @@ def raise_if_interrupted(result: R) -> R:
 
 
 def execute(job: Job) -> Result:
-    """Take a resolved job through the remaining stages, on as many cores as it asks for."""
+    """Carry out a job, on as many cores as it asks for."""
     if job.jobs == 1 or job.cooperation == PARTS:
-        return complete(prepare(job))
+        return prepare(job).complete()
     from hyflex_py.core.parallel.coordinator import run_in_parallel
 
     return run_in_parallel(job)
@@ -152,36 +131,3 @@ def check(
         **options: Options of the domain, which replace those that the result records.
     """
     return check_result(*load_saved_result(instance, result, plugins, domain, options))
-
-
-def load_saved_result(
-    instance: Any,
-    result: Any,
-    plugins: Iterable[str | Path],
-    domain: str | None,
-    options: dict[str, Any],
-    recost: bool = False,
-) -> tuple[LoadedInstance, Result]:
-    """Load a result and its instance, with the arguments of `check`.
-
-    A solution file becomes a result, which keeps the cost that the file states unless `recost`.
-    """
-    if isinstance(result, Result) or is_result_file(result):
-        file = None if isinstance(result, Result) else Path(result)
-        saved = result if file is None else Result.load(file)
-        if domain not in (None, saved.domain):
-            raise InputError(f"the result is for the domain '{saved.domain}'; leave out --domain")
-        return reread_instance(saved, instance, plugins, file, options), saved
-    if instance is None:
-        raise InputError(f"{result} is no result file; give its instance before it")
-    loaded = resolve_instance(instance, domain, options, registry_for(plugins))
-    solution = dict(loaded.domain.read_solution(loaded.instance, Path(result)))
-    cost = solution.pop("stated_cost", None)
-    return loaded, Result(
-        domain=plugin_name(loaded.domain),
-        instance=loaded.name,
-        cost=plain_number(loaded.check(solution).cost if cost is None or recost else cost),
-        solution=solution,
-        maximise=loaded.domain.maximise,
-        best_known=loaded.domain.best_known(loaded.instance),
-    )

@@ -7,7 +7,7 @@ import hashlib
 import math
 import pickle
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
 from random import Random
@@ -232,6 +232,7 @@ class ProblemDomain(ABC, Generic[InstanceT]):
         export_formats: The file extensions that `export` writes, such as ".csv".
         plot_formats: The file extensions that `draw` writes.
         catalogue: Its table of benchmarks, which `locate`, `libraries` and `best_known` consult.
+            A value that is not a `Catalogue` is ignored.
         prepare_is_timed: Set it to False to start a run's clock only after `prepare`. This is for
             a domain that cannot read its instance any earlier.
         longest_call: The extra seconds that a study waits before it treats a run as hung. This is
@@ -281,7 +282,7 @@ class ProblemDomain(ABC, Generic[InstanceT]):
     @classmethod
     def locate(cls, name: str) -> Path | None:
         """Return the file that a benchmark's name stands for, when no file has that name."""
-        return cls.catalogue.locate(name) if cls.catalogue else None
+        return cls.catalogue.locate(name) if isinstance(cls.catalogue, Catalogue) else None
 
     @classmethod
     def named_instances(cls) -> Mapping[str, Any]:
@@ -291,7 +292,7 @@ class ProblemDomain(ABC, Generic[InstanceT]):
     @classmethod
     def libraries(cls) -> Sequence[Library]:
         """Return the libraries that `hyflex fetch` can download for this domain."""
-        return cls.catalogue.libraries() if cls.catalogue else ()
+        return cls.catalogue.libraries() if isinstance(cls.catalogue, Catalogue) else ()
 
     def read_solution(self, instance: InstanceT, path: Path) -> Mapping[str, Any]:
         """Read a solution in the problem's usual file format, for `hyflex check` and `--initial`.
@@ -348,7 +349,10 @@ class ProblemDomain(ABC, Generic[InstanceT]):
 
     def best_known(self, instance: InstanceT) -> float | None:
         """Return the best published value, matched by content. The search never sees it."""
-        return self.catalogue.best_known(self.fingerprint(instance)) if self.catalogue else None
+        if not isinstance(self.catalogue, Catalogue):
+            return None
+        values = map(self.catalogue.best_known, fingerprints_of(self, instance))
+        return next((value for value in values if value is not None), None)
 
     def paper_budget(self, instance: InstanceT) -> int:
         """Return the evaluations that the literature allows, for `--max-evals paper`."""
@@ -368,6 +372,16 @@ class ProblemDomain(ABC, Generic[InstanceT]):
     def draw(self, instance: InstanceT, result: Result, path: Path) -> None:
         """Draw a result in the one of `plot_formats` that the path's extension names."""
         raise InputError(f"domain '{self.name}' draws no figures")
+
+
+def fingerprints_of(domain: ProblemDomain[InstanceT], instance: InstanceT) -> Iterator[str]:
+    """Yield each fingerprint by which a saved result or a catalogue may know this instance."""
+    yield domain.fingerprint(instance)
+    cls = type(domain)
+    from_file = cls.__module__.startswith(PLUGIN_MODULE_PREFIX)
+    if from_file and cls.fingerprint is ProblemDomain.fingerprint:
+        # Version 0.1.0 hashed the pickle with the name of the file's module still in it.
+        yield hashlib.sha256(pickle.dumps(instance, protocol=5)).hexdigest()
 
 
 def dry_run(domain: ProblemDomain[InstanceT], instance: InstanceT, pool: str) -> None:

@@ -185,6 +185,11 @@ def format_spec(name: str, values: Mapping[str, Any]) -> str:
     return ":".join(filter(None, (name, assignments)))
 
 
+def as_flag(name: str, value: object = True) -> str:
+    """Return the flag that gives a field this value. For True it is the flag alone."""
+    return f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
+
+
 def field_name(key: str) -> str:
     """Return the field that a key stands for. Users may write "-" for "_"."""
     return key.replace("-", "_")

@@ -17,10 +17,8 @@ from hyflex_py.core.contracts.plugin_errors import PluginError
 from hyflex_py.core.data.result import Result, TracePoint
 from hyflex_py.core.parallel.migration import Migrants, Migration
 from hyflex_py.core.parallel.worker import Checkpoint, pack_job, work
-from hyflex_py.core.run.active_run import ActiveRun
+from hyflex_py.core.run.active_run import ActiveRun, verified_fields
 from hyflex_py.core.run.job import ISLANDS, Job
-from hyflex_py.core.run.stages.check import verified_fields
-from hyflex_py.core.run.stages.complete import complete
 from hyflex_py.core.run.stages.prepare import prepare, warm_up
 from hyflex_py.core.search.limits import INTERRUPTED, SUCCESSES
 from hyflex_py.core.system.signals import TERMINATION_SIGNALS, graceful_stop
@@ -52,7 +50,7 @@ def run_in_parallel(job: Job) -> Result:
 
 
 class _Coordinator:
-    """Is island 0 itself, and has a thread that reads from each worker and one that writes."""
+    """Searches as island 0. Each worker has a thread that reads its pipe; one writes to all."""
 
     def __init__(self, run: ActiveRun, pipes: dict[int, Connection]) -> None:
         self._run, self._pipes = run, pipes
@@ -72,7 +70,7 @@ class _Coordinator:
         # `SimpleQueue.put` never blocks, so a signal handler may call it.
         with graceful_stop(lambda: self._outbox.put(INTERRUPTED), grace=None):
             try:
-                outcome: Outcome = complete(self._run)
+                outcome: Outcome = self._run.complete()
             except PluginError as error:
                 outcome = error
             self._finish(0, outcome)

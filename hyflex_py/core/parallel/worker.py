@@ -14,7 +14,6 @@ from hyflex_py.core.loading.plugin_files import loaded_modules, pin_modules
 from hyflex_py.core.parallel.migration import Migrants, Migration
 from hyflex_py.core.run.active_run import ActiveRun, Best
 from hyflex_py.core.run.job import ISLANDS, Job
-from hyflex_py.core.run.stages.complete import complete
 from hyflex_py.core.run.stages.prepare import prepare
 from hyflex_py.core.search.limits import INTERRUPTED
 from hyflex_py.processes import pack
@@ -44,7 +43,7 @@ def work(job: Job | bytes, island: int, pipe: Connection) -> None:
         migration = Migration(run, island, pipe.send) if run.job.cooperation == ISLANDS else None
         threading.Thread(target=_listen, args=(run, pipe, migration), daemon=True).start()
         _send_checkpoints(run, pipe)
-        pipe.send(complete(run))
+        pipe.send(run.complete())
     except HyflexError as error:
         pipe.send(error if isinstance(error, PluginError) else PluginError(str(error)))
 

@@ -1,7 +1,10 @@
-"""The state that a run carries from stage to stage: its search, and the best solutions found."""
+"""A run in progress: it drives the loop, keeps the best solutions, and reports a verified one."""
 
-from __future__ import annotations
-
+import contextlib
+import platform
+import sys
+import traceback
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from hyflex_py.core.contracts.domain import Problem, Verdict
@@ -13,10 +16,13 @@ from hyflex_py.core.contracts.plugin_errors import (
 )
 from hyflex_py.core.contracts.strategy import Heuristic
 from hyflex_py.core.costs import costs_agree
-from hyflex_py.core.data.result import TracePoint, plain_number
+from hyflex_py.core.data.result import Result, TracePoint, plain_number
+from hyflex_py.core.errors import HyflexError
 from hyflex_py.core.run.job import Job
-from hyflex_py.core.search.budget import Budget
-from hyflex_py.core.search.search import Search
+from hyflex_py.core.search.budget import Budget, BudgetSpent
+from hyflex_py.core.search.search import RestartFromFeasible, Search
+from hyflex_py.core.system.signals import InterruptHandler, graceful_stop
+from hyflex_py.version import __version__
 
 
 class Best(NamedTuple):
@@ -29,7 +35,7 @@ class Best(NamedTuple):
 
 
 class ActiveRun:
-    """A run that has been prepared.
+    """A run as `prepare` returns it. `complete` takes it from there to its result.
 
     Attributes:
         first: The initial solution.
@@ -48,12 +54,41 @@ class ActiveRun:
         self.failure: PluginError | None = None
         self._added_names = {llh.name for llh in job.added}
 
+    def complete(self) -> Result:
+        """Search, and return the result. A signal ends the search, but not the checking."""
+        with graceful_stop(self.budget.interrupt) as handler:
+            self._search_until_stopped(handler)
+            result = self.result()
+        try:
+            for observer in self.job.observers:
+                with attributed_to("observer", observer):
+                    observer.finish(result)
+        except PluginError as error:
+            error.result = result
+            raise
+        return result
+
+    def start(self) -> None:
+        """Start the observers and the strategies, and record the initial solution."""
+        for observer in self.job.observers:
+            with attributed_to("observer", observer):
+                observer.start(self.search.state)
+        if self.problem.feasible(self.first):
+            self.record_best(self.first, self.search.state.initial_cost, None)
+        self.start_strategies()
+
+    def start_strategies(self) -> None:
+        for role in ("selector", "acceptor"):
+            if (strategy := getattr(self.job, role)) is not None:
+                with attributed_to(role, strategy):
+                    strategy.start(self.search.state)
+
     def record_best(self, solution: Any, cost: float, finder: Heuristic | None) -> None:
         """Keep a new best feasible solution, and tell the observers."""
         state, bests = self.search.state, self.bests
         best = Best(self.problem.copy(solution), cost, finder, state.evaluations)
         if finder is not None and finder.name in self._added_names:
-            self.verify(best)  # A heuristic from outside the domain is not trusted.
+            self._verify(best)  # A heuristic from outside the domain is not trusted.
         if len(bests) > 1 and bests[-1].evaluations < 2 * bests[-2].evaluations:
             bests[-1] = best
         else:
@@ -67,8 +102,87 @@ class ActiveRun:
             except Exception as error:
                 raise plugin_error("observer", observer, error) from error
 
-    def verify(self, best: Best) -> tuple[dict[str, Any], Verdict]:
-        """Return the saved solution and its verdict, or raise `PluginError` if it is rejected."""
+    def result(self) -> Result:
+        """Return the verified result so far, or raise the run's `failure` with that result."""
+        loaded, domain = self.job.loaded, self.job.loaded.domain
+        fields = {"seconds": round(self.budget.elapsed(), 6), **self._best_verified()}
+        try:  # A fault here must not lose the solution.
+            with attributed_to("domain", domain):
+                fields["fingerprint"] = domain.fingerprint(loaded.instance)
+                if (best_known := domain.best_known(loaded.instance)) is not None:
+                    fields["best_known"] = plain_number(best_known)
+                fields["reading"] = list(domain.account_of(loaded.instance))
+        except HyflexError as error:
+            self.failure = self.failure or PluginError(str(error))
+        reason = self.budget.final_reason(self.search.state.evaluations)
+        result = Result(
+            domain=plugin_name(domain),
+            instance=loaded.name,
+            maximise=domain.maximise,
+            seed=self.job.seed,
+            stopped="error" if self.failure else reason,
+            configuration=self.job.configuration(),
+            versions=_versions(),
+            **self.search._summary(),
+            **fields,
+        )
+        if self.failure:
+            self.failure.result = result
+            raise self.failure
+        return result
+
+    def _search_until_stopped(self, handler: InterruptHandler) -> None:
+        """Run the loop until the budget is spent, a signal arrives or a plugin fails."""
+        try:
+            try:
+                self._run_loop()
+            finally:
+                handler.may_raise = False
+        except BudgetSpent:
+            pass
+        except KeyboardInterrupt:
+            self.budget.interrupt()
+        except PluginError as error:
+            self.failure = error
+        except HyflexError as error:  # A plugin raised it, and what was found must not be lost.
+            if not self.search.state.evaluations:
+                raise
+            self.failure = PluginError(str(error))
+            self.failure.__cause__ = error
+        except SystemExit as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            place = f"{Path(frame.filename).name}, line {frame.lineno}"
+            self.failure = PluginError(f"a plugin's '{frame.name}' ({place}) raised SystemExit")
+
+    def _run_loop(self) -> None:
+        self.start()
+        self.search._awaits_feasible = not self.bests
+        with attributed_to("loop", self.job.loop):
+            try:
+                return self.job.loop.run(self.search)
+            except RestartFromFeasible:
+                self.start_strategies()
+            self.job.loop.run(self.search)
+
+    def _best_verified(self) -> dict[str, Any]:
+        """Return the fields of a `Result` for the best solution that passes the checker."""
+        for best in reversed(self.bests):
+            try:
+                fields = self._verify(best)
+            except PluginError as error:
+                self.failure = self.failure or error
+            else:
+                trace = [point for point in self.trace if point.evaluations <= best.evaluations]
+                return {**fields, "trace": trace, "trace_effort": self.trace_effort[: len(trace)]}
+        violations = []
+        if not self.bests:
+            with contextlib.suppress(Exception):  # A domain need not save an infeasible solution.
+                verdict = self.job.loaded.check(self.problem.save(self.search._best._solution))
+                violations = list(map(str, verdict.violations))
+        return {"cost": None, "solution": None, "feasible": False, "violations": violations}
+
+    def _verify(self, best: Best) -> dict[str, Any]:
+        """Return the solution's `verified_fields`, or raise `PluginError` if it is rejected."""
         domain, value = self.job.loaded.domain, self.job.sign * best.cost
         with attributed_to("domain", domain):
             saved = self.problem.save(best.solution)
@@ -77,10 +191,29 @@ class ActiveRun:
             dtype = getattr(self.problem.cost(best.solution), "dtype", None)
             claimed = dtype.type(value) if dtype is not None and dtype.kind == "f" else value
             if verdict.ok and costs_agree(verdict.cost, claimed, self.search.state.initial_cost):
-                return saved, verdict
+                return verified_fields(saved, verdict)
         source = f"heuristic '{best.finder.name}'" if best.finder else "the constructor"
         fault = f"it claims a cost of {plain_number(value)}, but has {plain_number(verdict.cost)}"
         raise PluginError(
             f"{source} of domain '{plugin_name(domain)}' gave a solution that fails the checker: "
             + (fault if verdict.ok else verdict.violations[0])
         )
+
+
+def verified_fields(solution: dict[str, Any], verdict: Verdict) -> dict[str, Any]:
+    """Return the fields of a `Result` for a solution that the checker has passed."""
+    return {
+        "solution": solution,
+        "feasible": True,
+        "violations": [],
+        "cost": plain_number(verdict.cost),
+        "cost_parts": {name: plain_number(cost) for name, cost in verdict.parts.items()},
+        "caveat": verdict.caveat,
+    }
+
+
+def _versions() -> dict[str, str]:
+    """Return the versions that can change a seeded run's result."""
+    libraries = [name for name in ("numpy", "numba") if name in sys.modules]
+    versions = {"hyflex-py": __version__, "python": platform.python_version()}
+    return versions | {name: sys.modules[name].__version__ for name in libraries}

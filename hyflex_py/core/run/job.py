@@ -9,7 +9,7 @@ from typing import Any
 
 from attrs import frozen
 
-from hyflex_py.core.contracts.domain import LLH, ProblemDomain, Verdict
+from hyflex_py.core.contracts.domain import LLH, ProblemDomain, Verdict, fingerprints_of
 from hyflex_py.core.contracts.parameters import parameters_of, values_of
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
@@ -34,6 +34,10 @@ class LoadedInstance:
 
     def check(self, solution: Mapping[str, Any]) -> Verdict:
         return self.domain.check(self.instance, solution)
+
+    def matches(self, fingerprint: str) -> bool:
+        """Whether a result that records this fingerprint, or none, may be for this instance."""
+        return not fingerprint or fingerprint in fingerprints_of(self.domain, self.instance)
 
 
 @frozen(kw_only=True)
@@ -91,7 +95,7 @@ def _described(strategy: object) -> dict[str, Any] | None:
 
 
 def _recorded_values(component: object) -> dict[str, Any]:
-    """Return its parameters, leaving out any absolute path that the user did not give."""
+    """Return a plugin's parameters, leaving out any absolute path that the user did not give."""
     values = values_of(component)
     for name, parameter in parameters_of(type(component)).items():
         if values[name] == str(parameter.default) and os.path.isabs(values[name]):

@@ -5,10 +5,9 @@ import time
 from random import Random
 
 import pytest
-from attrs import frozen
 
 import hyflex_py
-from hyflex_py import FunctionLLH, InputError, Kind, Loop, Result, Verdict, parameter
+from hyflex_py import FunctionLLH, InputError, Kind, Loop, Result, Verdict
 from hyflex_py.core.search.limits import reaches_target
 from support.strategy_rig import LOOPS
 from support.terminal import TOY, hyflex
@@ -149,16 +148,6 @@ def test_the_summary_says_whether_the_target_was_reached():
     assert "The target, 0, was not reached" in hyflex(*run, 0).stdout
     with pytest.raises(InputError, match="--target-cost"):
         solve(target_cost="low")
-
-
-def test_a_setting_of_the_run_does_not_reach_a_domains_option_of_the_same_name():
-    @frozen
-    class WithTargetOption(Toy):
-        target_cost: float = parameter(0.0, "The domain's own")
-
-    result = solve(domain=WithTargetOption(target_cost=5), target_cost=1e9)
-    assert result.configuration["options"]["target_cost"] == 5
-    assert result.stopped == "target"
 
 
 def test_a_results_own_key_of_a_later_name_is_kept():

@@ -9,15 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from hyflex_py.core.contracts.domain import ProblemDomain
-from hyflex_py.core.contracts.parameters import build, field_name, parameters_of
+from hyflex_py.core.contracts.parameters import as_flag, build, field_name, parameters_of
 from hyflex_py.core.contracts.plugin_errors import plugin_name
+from hyflex_py.core.data.catalogue import Catalogue
 from hyflex_py.core.errors import HyflexError, InputError
 from hyflex_py.core.loading.registry import Registry, registry_for
-from hyflex_py.core.run.job import (
-    EXAMPLE_NAME,
-    LoadedInstance,
-)
+from hyflex_py.core.run.job import EXAMPLE_NAME, LoadedInstance
 from hyflex_py.core.system.overwrite_guard import register_input
+
+# In version 0.1.0 a domain's option took over a setting of these names, so either may be meant.
+_AMBIGUOUS_SETTINGS = frozenset(
+    {"max_effort", "target_cost", "stall_evals", "stall_seconds", "step_log", "cooperation"}
+)
 
 
 def resolve_instance(
@@ -25,8 +28,12 @@ def resolve_instance(
     domain: Any = None,
     options: Mapping[str, Any] | None = None,
     registry: Registry | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> LoadedInstance:
-    """Load a file, a benchmark's name, an instance object, or for None the domain's example."""
+    """Load a file, a benchmark's name, an instance object, or for None the domain's example.
+
+    Pass the run's `settings` if the user gave them among the options, as flags or keywords.
+    """
     if isinstance(source, LoadedInstance):
         return source
     registry = registry or registry_for()
@@ -38,7 +45,12 @@ def resolve_instance(
     if given_path is not None:
         candidates = [domain] if domain else [entry.value for entry in registry.of("domain")]
         source = _locate(given_path, candidates)
-    domain = _configure(domain or _recognise(source, registry), options or {}, registry)
+    domain = domain or _recognise(source, registry)
+    if isinstance(domain, type):
+        _refuse_ambiguous(domain, settings or {})
+        domain = _configure(domain, options or {}, registry)
+    elif options:
+        raise InputError("give options to the domain object itself, or name the domain")
     if source is None:
         return LoadedInstance(domain, domain.example(), EXAMPLE_NAME)
     if isinstance(source, Path):
@@ -86,7 +98,7 @@ def benchmarks_matching(pattern: str, domains: Iterable[Any]) -> list[str]:
     library, _, rest = pattern.partition("/")
     if not set(rest) & set("*?[") or set(library) & set("*?["):
         return []
-    catalogues = (domain.catalogue for domain in domains if domain.catalogue)
+    catalogues = (domain.catalogue for domain in domains if isinstance(domain.catalogue, Catalogue))
     names = dict.fromkeys(name for catalogue in catalogues for name in catalogue.names())
     return [name for name in names if fnmatch.fnmatchcase(name, pattern)]
 
@@ -126,21 +138,23 @@ def _recognise(source: object, registry: Registry) -> Any:
     return winners[0]
 
 
-def _configure(
-    domain: ProblemDomain[Any] | type[ProblemDomain[Any]],
-    options: Mapping[str, Any],
-    registry: Registry,
-) -> ProblemDomain[Any]:
-    if isinstance(domain, ProblemDomain):
-        if options:
-            raise InputError("give options to the domain object itself, or name the domain")
-        return domain
+def _refuse_ambiguous(domain: type, settings: Mapping[str, Any]) -> None:
+    for name in parameters_of(domain):
+        if name in _AMBIGUOUS_SETTINGS and settings.get(name) is not None:
+            raise InputError(
+                f"{as_flag(name)} is both a setting of the run and an option of domain "
+                f"'{plugin_name(domain)}'. Rename the option '{name}', or in Python pass a "
+                "domain object that has its options set"
+            )
+
+
+def _configure(domain: type, options: Mapping[str, Any], registry: Registry) -> Any:
     for option in set(map(field_name, options)) - set(parameters_of(domain)):
         domains = registry.of("domain")
         owners = [entry.name for entry in domains if option in parameters_of(entry.value)]
         if owners:
             raise InputError(
-                f"--{option.replace('_', '-')} is not an option of domain '{plugin_name(domain)}', "
+                f"{as_flag(option)} is not an option of domain '{plugin_name(domain)}', "
                 f"but of --domain {' or '.join(owners)}"
             )
     return build(domain, options, f"domain '{plugin_name(domain)}'", "option")

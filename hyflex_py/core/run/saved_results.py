@@ -1,18 +1,22 @@
-"""Reads a saved result's instance again, in the way that it was read for the run."""
-
-from __future__ import annotations
+"""Loads a saved result together with its instance, read as it was for the run, and checks it."""
 
 import contextlib
 import itertools
 import logging
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from hyflex_py.core.contracts.parameters import parameters_of
-from hyflex_py.core.data.result import Result
+from attrs import evolve
+
+from hyflex_py.core.contracts.domain import Verdict
+from hyflex_py.core.contracts.parameters import as_flag, parameters_of
+from hyflex_py.core.contracts.plugin_errors import plugin_name
+from hyflex_py.core.costs import costs_agree
+from hyflex_py.core.data.result import Result, is_result_file, plain_number
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.loading.registry import registry_for
+from hyflex_py.core.loading.registry import Registry, registry_for
 from hyflex_py.core.run.job import EXAMPLE_NAME, LoadedInstance
 from hyflex_py.core.run.moved_files import candidate_files
 from hyflex_py.core.run.stages.load import named_instances, resolve_instance
@@ -23,18 +27,60 @@ MAX_COMBINATIONS = 16
 EARLIER_VERSION = "0.1.0"
 
 
-def reread_instance(
-    result: Result,
+def check_result(loaded: LoadedInstance, result: Result) -> Verdict:
+    """Return the checker's verdict on a result, with a violation if its stated cost is wrong."""
+    if result.solution is None or result.cost is None:
+        return Verdict(math.nan, ["the result holds no solution"])
+    verdict = loaded.check(result.solution)
+    has_no_cost = not verdict.ok and not math.isfinite(verdict.cost)
+    scale = result.trace[0].cost if result.trace else 0.0
+    if has_no_cost or costs_agree(verdict.cost, result.cost, scale):
+        return verdict
+    wrong_cost = f"the stated cost is {result.cost}, but it is {plain_number(verdict.cost)}"
+    return evolve(verdict, violations=(*verdict.violations, wrong_cost))
+
+
+def load_saved_result(
     instance: Any,
+    result: Any,
     plugins: Iterable[str | Path],
-    file: Path | None,
-    given: Mapping[str, Any],
+    domain: str | None,
+    options: dict[str, Any],
+    recost: bool = False,
+) -> tuple[LoadedInstance, Result]:
+    """Load a result and its instance, with the arguments of `hyflex_py.check`.
+
+    A solution file becomes a result. Its cost is the one that the file states, or the checker's
+    if the file states none or `recost` is set.
+    """
+    if isinstance(result, Result) or is_result_file(result):
+        file = None if isinstance(result, Result) else Path(result)
+        saved = result if file is None else Result.load(file)
+        if domain not in (None, saved.domain):
+            raise InputError(f"the result is for the domain '{saved.domain}'; leave out --domain")
+        return _reread_instance(saved, instance, registry_for(plugins), file, options), saved
+    if instance is None:
+        raise InputError(f"{result} is no result file; give its instance before it")
+    loaded = resolve_instance(instance, domain, options, registry_for(plugins))
+    solution = dict(loaded.domain.read_solution(loaded.instance, Path(result)))
+    cost = solution.pop("stated_cost", None)
+    return loaded, Result(
+        domain=plugin_name(loaded.domain),
+        instance=loaded.name,
+        cost=plain_number(loaded.check(solution).cost if cost is None or recost else cost),
+        solution=solution,
+        maximise=loaded.domain.maximise,
+        best_known=loaded.domain.best_known(loaded.instance),
+    )
+
+
+def _reread_instance(
+    result: Result, instance: Any, registry: Registry, file: Path | None, given: Mapping[str, Any]
 ) -> LoadedInstance:
     """Load an instance with the domain and options that the result records.
 
     `file` is the path of the result, if it has one. The options in `given` override the record.
     """
-    registry = registry_for(plugins)
     if instance is None and result.instance != EXAMPLE_NAME:
         domains = (entry.value for entry in registry.of("domain") if entry.name == result.domain)
         if (instance := named_instances(domains).get(result.instance)) is None:
@@ -50,8 +96,7 @@ def reread_instance(
 
     def read_if_matching(options: Mapping[str, Any]) -> LoadedInstance | None:
         with contextlib.suppress(InputError):
-            loaded = read(options)
-            if result.fingerprint in ("", loaded.domain.fingerprint(loaded.instance)):
+            if (loaded := read(options)).matches(result.fingerprint):
                 return loaded
         return None
 
@@ -63,7 +108,7 @@ def reread_instance(
         return loaded
     for reading in readings:
         if loaded := read_if_matching({**nearest, **reading}):
-            flags = " ".join(_flag(name, value) for name, value in reading.items())
+            flags = " ".join(as_flag(name, value) for name, value in reading.items())
             logging.getLogger("hyflex").warning(
                 f"The result is from version {EARLIER_VERSION}, which read the instance as "
                 f"{flags} does today. It is judged by that reading."
@@ -73,7 +118,7 @@ def reread_instance(
         name = next(name for name in files if files[name] != nearest[name])
         raise InputError(
             f"the result was made with the content of {files[name]}, but {nearest[name]} is "
-            f"nearer and differs; give {_flag(name, 'FILE')} to say which one counts"
+            f"nearer and differs; give {as_flag(name)} FILE to say which one counts"
         )
     return read(nearest)
 
@@ -92,7 +137,3 @@ def _candidates(
         for name, value in result.configuration.get("options", {}).items()
         if name in paths and isinstance(value, str)
     }
-
-
-def _flag(name: str, value: object) -> str:
-    return f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
