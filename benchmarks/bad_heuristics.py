@@ -15,7 +15,7 @@ from typing import Any
 
 import hyflex_py
 from hyflex_py import LLH, Context, FunctionLLH, Kind
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 
 INSTANCES = (
     *("tsplib/pcb1173", "tsplib/u2152", "taillard/ta051", "taillard/ta082"),

@@ -15,11 +15,11 @@ from hyflex_py.core.data.result import Result
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.core.run.active_run import ActiveRun
+from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.core.run.prepare import prepare
+from hyflex_py.core.run.resolve import require_positive, resolve_job
 from hyflex_py.core.run.stages.check import check
-from hyflex_py.core.run.stages.load import resolve_instance
-from hyflex_py.core.run.stages.prepare import prepare
 from hyflex_py.core.run.stages.report import report
-from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
 from hyflex_py.core.run.stages.search import start_run, start_strategies
 from hyflex_py.core.search.loop import Loop
 from hyflex_py.core.search.search import Search

@@ -13,7 +13,7 @@ from hyflex_py import InputError, ProblemDomain
 from hyflex_py.cli.streams import stdout_to_stderr, warn
 from hyflex_py.core.contracts.parameters import Parameter, parameters_of
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 
 _METAVARS = {int: "N", float: "NUMBER", Path: "FILE"}
 

@@ -11,11 +11,11 @@ from hyflex_py.core.contracts.strategy import Acceptor, Observer, Selector
 from hyflex_py.core.data.result import Result
 from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.core.run.job import DEFAULT_SEED, PARTS, Job
+from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.core.run.prepare import prepare
+from hyflex_py.core.run.resolve import resolve_job
 from hyflex_py.core.run.saved_results import check_result
 from hyflex_py.core.run.saved_results import load_saved_result as load_saved_result
-from hyflex_py.core.run.stages.load import resolve_instance
-from hyflex_py.core.run.stages.prepare import prepare
-from hyflex_py.core.run.stages.resolve import resolve_job
 from hyflex_py.core.search.limits import INTERRUPTED
 from hyflex_py.core.search.loop import Loop
 from hyflex_py.core.system.signals import protect_result

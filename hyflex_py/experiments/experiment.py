@@ -16,7 +16,7 @@ from attrs import evolve, frozen
 
 from hyflex_py.core.errors import HyflexError, InputError
 from hyflex_py.core.loading.plugin_files import PluginFile
-from hyflex_py.core.run.stages.resolve import require_positive
+from hyflex_py.core.run.resolve import require_positive
 from hyflex_py.experiments.execution.cluster import connect, run_on_cluster
 from hyflex_py.experiments.execution.cores import job_count, usable_cores
 from hyflex_py.experiments.execution.exclusions import resolve_exclusions

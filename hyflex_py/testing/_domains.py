@@ -17,8 +17,8 @@ from hyflex_py.core.costs import costs_agree, plain_cost
 from hyflex_py.core.data.result import as_json
 from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.core.run.job import LoadedInstance
-from hyflex_py.core.run.stages.load import resolve_instance
-from hyflex_py.core.run.stages.resolve import make_plugin
+from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.core.run.resolve import make_plugin
 from hyflex_py.core.search.search import WORSENING_TOLERANCE
 from hyflex_py.testing._reproducibility import ConformanceError, require_reproducible
 

@@ -8,7 +8,7 @@ from hyflex_py.core.contracts.plugin_errors import PluginError, plugin_name
 from hyflex_py.core.contracts.strategy import Acceptor, Selector
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.stages.resolve import make_plugin
+from hyflex_py.core.run.resolve import make_plugin
 from hyflex_py.core.runner import run
 from hyflex_py.core.search.loop import Loop
 from hyflex_py.core.search.search import Search

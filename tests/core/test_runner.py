@@ -8,8 +8,8 @@ from attrs import evolve
 
 from hyflex_py import FunctionLLH, InputError, Kind, Loop, Observer, Verdict, check, run
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.stages.load import resolve_instance
-from hyflex_py.core.run.stages.resolve import resolve_job
+from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.core.run.resolve import resolve_job
 from hyflex_py.core.search import budget, search
 from support import toy
 from support.toy import Dice, NoWorse, Toy, ToyProblem, optimum, solve, variant

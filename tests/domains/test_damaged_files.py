@@ -8,8 +8,8 @@ import re
 import pytest
 
 from hyflex_py import InputError
+from hyflex_py.core.run.load import resolve_instance
 from hyflex_py.core.run.stages.check import check_result
-from hyflex_py.core.run.stages.load import resolve_instance
 from hyflex_py.core.runner import load_saved_result
 from support.routing_samples import write
 from support.samples import COMMANDS, FILES, write_all

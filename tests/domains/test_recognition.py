@@ -3,7 +3,7 @@
 import pytest
 
 from hyflex_py import InputError
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from support.samples import FILES
 
 UNKNOWN = {

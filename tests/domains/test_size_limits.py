@@ -7,7 +7,7 @@ import pytest
 from hyflex_clrp.instance import size_limits
 from hyflex_clrp.read.benchmarks import schneider, solomon
 from hyflex_py import InputError, files
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from hyflex_py_sat import reader
 from support.samples import FILES
 

@@ -15,8 +15,8 @@ from hyflex_py.cli.output import Output
 from hyflex_py.cli.streams import stdout_to_stderr, warn
 from hyflex_py.core.loading.registry import registry_for
 from hyflex_py.core.run.job import DEFAULT_SEED
-from hyflex_py.core.run.stages.load import resolve_instance
-from hyflex_py.core.run.stages.resolve import resolve_job, selector_scope_note
+from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.core.run.resolve import resolve_job, selector_scope_note
 from hyflex_py.core.runner import execute
 from hyflex_py.core.system.signals import protect_result
 

@@ -19,7 +19,7 @@ from hyflex_py.core.parallel.migration import Migrants, Migration
 from hyflex_py.core.parallel.worker import Checkpoint, pack_job, work
 from hyflex_py.core.run.active_run import ActiveRun, verified_fields
 from hyflex_py.core.run.job import ISLANDS, Job
-from hyflex_py.core.run.stages.prepare import prepare, warm_up
+from hyflex_py.core.run.prepare import prepare, warm_up
 from hyflex_py.core.search.limits import INTERRUPTED, SUCCESSES
 from hyflex_py.core.system.signals import TERMINATION_SIGNALS, graceful_stop
 from hyflex_py.processes import start_method, start_worker, stop_worker

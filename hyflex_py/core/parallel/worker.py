@@ -14,7 +14,7 @@ from hyflex_py.core.loading.plugin_files import loaded_modules, pin_modules
 from hyflex_py.core.parallel.migration import Migrants, Migration
 from hyflex_py.core.run.active_run import ActiveRun, Best
 from hyflex_py.core.run.job import ISLANDS, Job
-from hyflex_py.core.run.stages.prepare import prepare
+from hyflex_py.core.run.prepare import prepare
 from hyflex_py.core.search.limits import INTERRUPTED
 from hyflex_py.processes import pack
 

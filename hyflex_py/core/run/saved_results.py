@@ -18,8 +18,8 @@ from hyflex_py.core.data.result import Result, is_result_file, plain_number
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.loading.registry import Registry, registry_for
 from hyflex_py.core.run.job import EXAMPLE_NAME, LoadedInstance
+from hyflex_py.core.run.load import named_instances, resolve_instance
 from hyflex_py.core.run.moved_files import candidate_files
-from hyflex_py.core.run.stages.load import named_instances, resolve_instance
 
 # How many combinations of candidate files are tried for the options that name files.
 MAX_COMBINATIONS = 16

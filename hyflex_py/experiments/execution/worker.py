@@ -20,8 +20,8 @@ from hyflex_py.core.errors import HyflexError
 from hyflex_py.core.loading.plugin_files import PluginFile, pin_modules
 from hyflex_py.core.loading.registry import Registry
 from hyflex_py.core.run.job import LoadedInstance
-from hyflex_py.core.run.stages.prepare import prepare, warm_up
-from hyflex_py.core.run.stages.resolve import resolve_job
+from hyflex_py.core.run.prepare import prepare, warm_up
+from hyflex_py.core.run.resolve import resolve_job
 from hyflex_py.core.runner import execute
 from hyflex_py.experiments.execution.cores import machine_lock, try_acquire, use_one_thread
 from hyflex_py.experiments.execution.heartbeat import NEEDS_INSTANCE, RUNNING, WARMING_UP, Heartbeat

@@ -21,7 +21,7 @@ from hyflex_py.experiments.provenance.pruning import parse_without_output
 Import = tuple[str, str | None]
 
 # Every run passes through these modules and their imports.
-KERNEL = ("hyflex_py.core.run.stages.prepare", "hyflex_py.core.run.stages.complete")
+KERNEL = ("hyflex_py.core.run.prepare", "hyflex_py.core.run.stages.complete")
 # The versions of these count, because they compute what a search finds.
 NUMERICAL_LIBRARIES = frozenset({"numba", "numpy", "scipy"})
 # These only find, configure or report a run. Whatever they decide is among the run's settings.

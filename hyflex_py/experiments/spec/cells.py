@@ -16,8 +16,8 @@ from hyflex_py.core.contracts.parameters import is_dataclass, parameters_of
 from hyflex_py.core.contracts.plugin_errors import attributed_to, plugin_name
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.core.run.job import PAPER_BUDGET, LoadedInstance
-from hyflex_py.core.run.stages.load import resolve_instance
-from hyflex_py.core.run.stages.resolve import resolve_job
+from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.core.run.resolve import resolve_job
 from hyflex_py.core.search.limits import Limits
 from hyflex_py.experiments.provenance.dependencies import Code, CodeInspector
 from hyflex_py.experiments.provenance.digests import file_digest, json_digest

@@ -23,7 +23,7 @@ from hyflex_py.core.contracts.parameters import (
 from hyflex_py.core.contracts.plugin_errors import plugin_name
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.loading.registry import CONTRACTS, Registry
-from hyflex_py.core.run.stages.resolve import make_plugin
+from hyflex_py.core.run.resolve import make_plugin
 from hyflex_py.experiments.provenance.object_digest import ObjectDigest
 from hyflex_py.experiments.provenance.paths import relative_path
 from hyflex_py.experiments.spec.section import Section, as_list, error_prefix

@@ -13,7 +13,7 @@ from typing import Any
 from attrs import frozen
 
 from hyflex_py.core.errors import InputError
-from hyflex_py.core.run.stages.load import benchmarks_matching, named_instances
+from hyflex_py.core.run.load import benchmarks_matching, named_instances
 from hyflex_py.experiments.spec.section import Section
 
 

@@ -17,7 +17,7 @@ from attrs import Factory, define
 from hyflex_py.core.contracts.domain import FULL_POOL
 from hyflex_py.core.contracts.parameters import field_name, parse_spec
 from hyflex_py.core.errors import HyflexError, InputError
-from hyflex_py.core.run.stages.resolve import require_positive, resolve_job
+from hyflex_py.core.run.resolve import require_positive, resolve_job
 from hyflex_py.experiments.execution.fork_server import shared_fork_server
 from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.configurations import STRATEGY_ROLES

@@ -12,7 +12,7 @@ import pytest
 from hyflex_py import InputError, parameter
 from hyflex_py.core.contracts.parameters import build, values_of
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.stages.resolve import make_plugin
+from hyflex_py.core.run.resolve import make_plugin
 from support import toy
 
 

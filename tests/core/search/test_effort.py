@@ -8,7 +8,7 @@ import hyflex_py
 from hyflex_clrp.domain import Clrp
 from hyflex_clrp.instance.generator import generate
 from hyflex_py import FunctionLLH, Kind, Selector
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from support.strategy_rig import LOOPS
 from support.toy import ToyProblem, variant
 

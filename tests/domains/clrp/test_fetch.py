@@ -16,7 +16,7 @@ from hyflex_clrp import Clrp
 from hyflex_py import Catalogue, InputError
 from hyflex_py.cli.app import hyflex
 from hyflex_py.core.data import download
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from support.classic_cases import CASES
 from support.mirror import mirror
 from support.routing_samples import PRODHON

@@ -4,7 +4,7 @@ from attrs import evolve
 from hyflex_clrp import Clrp
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from support.routing_samples import tiny
 
 

@@ -11,8 +11,8 @@ import pytest
 import hyflex_py
 from hyflex_py import InputError
 from hyflex_py.core.loading.registry import registry_for
-from hyflex_py.core.run.stages.load import resolve_instance
-from hyflex_py.core.run.stages.resolve import resolve_job
+from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.core.run.resolve import resolve_job
 from hyflex_py.experiments import load_result, load_runs, tune
 from hyflex_py.experiments.tuning.sampler import Sampler
 from hyflex_py.experiments.tuning.space import SearchSpace

@@ -11,7 +11,7 @@ from hyflex_clrp import Clrp
 from hyflex_clrp.checker import check
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import Catalogue
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from support.routing_samples import PRODHON, plan, read
 
 

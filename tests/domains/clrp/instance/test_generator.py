@@ -6,7 +6,7 @@ from hyflex_clrp.checker import check
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.instance.hashes import problem_hash
 from hyflex_py.cli.app import hyflex
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from support.routing_samples import plan, write
 
 

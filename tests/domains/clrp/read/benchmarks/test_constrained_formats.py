@@ -11,7 +11,7 @@ from hyflex_clrp import Clrp
 from hyflex_clrp.write import export
 from hyflex_clrpspd import Clrpspd
 from hyflex_py import InputError
-from hyflex_py.core.run.stages.load import resolve_instance
+from hyflex_py.core.run.load import resolve_instance
 from support.routing_samples import read, tiny, write
 from support.samples import VRP
 
