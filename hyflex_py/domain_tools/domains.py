@@ -10,7 +10,6 @@ from attrs import asdict, evolve, frozen
 
 from hyflex_py.core.contracts.domain import InstanceT, Problem, ProblemDomain
 from hyflex_py.core.contracts.parameters import parameter
-from hyflex_py.core.data.catalogue import Catalogue
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.domain_tools.instances import Provenance, content_hash
 from hyflex_py.domain_tools.rows import Row, peek_rows
@@ -86,7 +85,7 @@ class ModelDomain(ProblemDomain[InstanceT]):
         return evolve(traced, provenance=Provenance(listed.sha256, self.fingerprint(instance)))  # type: ignore[no-any-return]
 
     def best_known(self, instance: InstanceT) -> float | None:
-        if not isinstance(self.catalogue, Catalogue):
+        if self.catalogue is None:
             return None
         fingerprint = self.fingerprint(instance)
         file_hash, as_read = getattr(instance, "provenance", None) or (None, None)

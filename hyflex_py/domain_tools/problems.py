@@ -51,12 +51,12 @@ class EngineProblem(Problem[SolutionT]):
     Attributes:
         engine: The state of the compiled code. Its field `effort` counts the work done.
         call_overhead: The effort of a call that counts nothing. If None, there is no tariff.
-        slowdown: A factor on all weights, for an instance that outgrows the processor's cache.
+        weight_scale: A factor on all weights, for an instance on which a unit takes longer.
     """
 
     engine: Any
     call_overhead: float | None = None
-    slowdown: float = 1.0
+    weight_scale: float = 1.0
     _llh_methods: ClassVar[dict[str, _Declaration]] = {}
 
     def __init_subclass__(cls) -> None:
@@ -80,7 +80,7 @@ class EngineProblem(Problem[SolutionT]):
         if self.call_overhead is None:
             return None
         weights = {declared.name: declared.weight for declared in self._llh_methods.values()}
-        return self.call_overhead, self.slowdown * weights.get(heuristic, 1.0)
+        return self.call_overhead, self.weight_scale * weights.get(heuristic, 1.0)
 
     def take_effort(self) -> int:
         """Return the work counted since the last call, and reset the count."""

@@ -14,7 +14,7 @@ def test_rows_keep_their_line_numbers(tmp_path):
         "# a note\r\n\r\n 1\t2.0 \N{MINUS SIGN}3e1\r\nx\r\n", encoding="utf-16", newline=""
     )
     numbers, word = read_rows(path)
-    assert [numbers.whole(index, "it") for index in range(3)] == [1, 2, -30]
+    assert [numbers.whole(index, "a value") for index in range(3)] == [1, 2, -30]
     with pytest.raises(InputError, match=r"data\.txt, line 4: a size must be a"), naming(path):
         word.number(0, "a size")
 

@@ -25,9 +25,7 @@ def example_of(domain, make):
     rng = Random(1)
     places = [(rng.random(), rng.random()) for _ in range(150)]
     return hyflex_tsp.Instance(  # Going up costs more.
-        matrix=[
-            [math.dist(at, to) + max(0, to[0] * to[1] - at[1]) for to in places] for at in places
-        ]
+        matrix=[[math.dist(a, b) + max(0, b[0] * b[1] - a[1]) for b in places] for a in places]
     )
 
 
@@ -65,7 +63,7 @@ def test_any_walk_keeps_solutions_valid_and_costs_true(domain, make, seed, size)
 @given(seed=seeds, size=st.integers(1, 6))
 def test_the_default_strategy_finds_what_enumeration_finds(domain, make, seed, size):
     instance = make(Random(seed), size + 3 * domain.maximise)
-    verdicts = (domain.check(instance, it) for it in every_solution(domain, instance))
+    verdicts = (domain.check(instance, saved) for saved in every_solution(domain, instance))
     costs = [verdict.cost for verdict in verdicts if verdict.ok]
     result = hyflex_py.run(instance, max_evals=100)
     assert result.domain == domain.name

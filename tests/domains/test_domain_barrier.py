@@ -17,7 +17,9 @@ DOMAIN_WORDS = re.compile(
 )
 
 
-@pytest.mark.parametrize("package", [hyflex_py, hyflex_plugins], ids=lambda it: it.__name__)
+@pytest.mark.parametrize(
+    "package", [hyflex_py, hyflex_plugins], ids=lambda package: package.__name__
+)
 def test_no_source_names_a_domain(package):
     root = Path(package.__file__).parent
     # `hyflex new` writes a sample heuristic, which has to join some domain.

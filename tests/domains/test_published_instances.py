@@ -37,16 +37,20 @@ def test_the_published_optimum_is_reached(shared_data, name, optimum):
     assert result.cost == result.best_known == optimum
 
 
+def claimants(path):
+    return {domain.name for domain in DOMAINS.values() if domain.recognises(path)}
+
+
 def test_each_file_is_claimed_by_its_own_domain_alone(shared_data):
     folders = [path for path in shared_data.iterdir() if path.is_dir()]
     for folder in (
         *folders,
-        *(shared_data / "chesc" / it for it in ("sat", "binpacking", "knapsack")),
+        *(shared_data / "chesc" / name for name in ("sat", "binpacking", "knapsack")),
     ):
         files = sorted(path for path in folder.iterdir() if path.is_file())
         owner = {DOMAINS[folder.name].name} if folder.name in DOMAINS else set()
         for path in files[: None if owner else 8]:
-            assert {it.name for it in DOMAINS.values() if it.recognises(path)} == owner, path
+            assert claimants(path) == owner, path
 
 
 def test_best_known_values_are_those_of_the_table(shared_data):

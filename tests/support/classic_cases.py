@@ -67,8 +67,9 @@ def random_sat(rng, size):
     def clause(least):  # With repeated and opposed literals.
         return [rng.choice((-1, 1)) * rng.randint(1, size) for _ in range(rng.randint(least, 4))]
 
-    hidden = {it * rng.choice((-1, 1)) for it in range(1, size + 1)}
-    hard = [it for it in (clause(1) for _ in range(rng.choice([0, size]))) if hidden & set(it)]
+    hidden = {variable * rng.choice((-1, 1)) for variable in range(1, size + 1)}
+    drawn = (clause(1) for _ in range(rng.choice([0, size])))
+    hard = [literals for literals in drawn if hidden & set(literals)]
     soft, most = [clause(0) for _ in range(rng.randint(0, 6 * size))], rng.choice([1, 9, 10**12])
     return hyflex_py_sat.Instance(
         size, soft, weights=[rng.randint(0, most) for _ in soft], hard=hard
@@ -85,10 +86,12 @@ def random_binpacking(rng, size):
 def random_knapsack(rng, size):
     most, per_unit = rng.choice([(0, 1), (3, 1), (100, 1), (100, 10), (10**12, 1)])
     weights = [rng.randint(0, most) for _ in range(size)]
-    profits = rng.choice([[it + 10 for it in weights], [rng.randint(0, most) for _ in weights]])
+    profits = rng.choice(
+        [[weight + 10 for weight in weights], [rng.randint(0, most) for _ in weights]]
+    )
     capacity = rng.randint(0, sum(weights) + 1) / per_unit
     return hyflex_py_knapsack.Instance(
-        *([it / per_unit for it in amounts] for amounts in (profits, weights)), capacity
+        *([amount / per_unit for amount in amounts] for amounts in (profits, weights)), capacity
     )
 
 
@@ -101,9 +104,9 @@ def partitions(items):
     if not items:
         yield []
         return
-    for company in subsets(items[1:]):
-        for others in partitions([it for it in items[1:] if it not in company]):
-            yield [[items[0], *company], *others]
+    for block in subsets(items[1:]):
+        for others in partitions([item for item in items[1:] if item not in block]):
+            yield [[items[0], *block], *others]
 
 
 def every_solution(domain, instance):
@@ -117,7 +120,7 @@ def every_solution(domain, instance):
         "knapsack": lambda: ("packed", subsets, len(instance.weights)),
         "binpacking": lambda: ("bins", partitions, len(instance.sizes)),
     }[domain.name]()
-    return ({key: list(it)} for it in kind(range(1, size + 1)))
+    return ({key: list(members)} for members in kind(range(1, size + 1)))
 
 
 CASES = {

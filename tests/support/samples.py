@@ -69,10 +69,8 @@ _TABLE = "run sites.csv --vehicle-capacity 900 --speed 50"
 COMMANDS = {
     "sites.csv": _TABLE,
     "vans.csv": "run sites.csv --vehicles vans.csv --speed 50",
-    **{
-        it: f"{_TABLE} --matrix {it}" for it in ("square.csv", "bare.csv", "pairs.csv", "osrm.json")
-    },
-    **{it: f"run {it}" for it in ("prodhon.dat", "four.vrp", "solomon.txt", "cordeau.txt")},
+    **{name: f"{_TABLE} --matrix {name}" for name in _MATRICES},
+    **{name: f"run {name}" for name in ("prodhon.dat", "four.vrp", "solomon.txt", "cordeau.txt")},
     "four.sol": "check four.vrp four.sol",
     "four.tsp": "run four.tsp",
     "four.tour": "check four.tsp four.tour",
@@ -80,10 +78,10 @@ COMMANDS = {
     "three.sln": "check three.dat three.sln --domain qap",
     "jobs.fsp": "run jobs.fsp --domain flowshop",
     "graph.txt": "run graph.txt --domain maxcut",
-    **{it: f"run {it}" for it in ("plain.cnf", "old.wcnf", "new.wcnf", "three.atsp")},
-    **{it: f"run {it}" for it in ("labelled.bpp", "counted.bpp", "library.bpp")},
-    **{it: f"run {it}" for it in ("pieces.kp", "bare.kp", "jooken.in", "rolls.vbp")},
-    **{it: f"run {it}" for it in ("akca.txt", "schneider.json")},
+    **{name: f"run {name}" for name in ("plain.cnf", "old.wcnf", "new.wcnf", "three.atsp")},
+    **{name: f"run {name}" for name in ("labelled.bpp", "counted.bpp", "library.bpp")},
+    **{name: f"run {name}" for name in ("pieces.kp", "bare.kp", "jooken.in", "rolls.vbp")},
+    **{name: f"run {name}" for name in ("akca.txt", "schneider.json")},
     "new.sol": "check new.wcnf new.sol",
     "counted.sol": "check counted.bpp counted.sol",
     "pisinger.csv": "check pisinger.csv pisinger.csv",

@@ -1,67 +1,45 @@
-"""Items made ready for a run."""
+"""The heuristic pool of bin packing."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
 from random import Random
 from typing import Any
 
 import numpy as np
 
-from hyflex_py import LLH, Context, Kind
+from hyflex_py import Context, Kind
 from hyflex_py.compiled import Ints, Rng
-from hyflex_py.domain_tools import ArrayProblem, ArraySolution, scaled
+from hyflex_py.domain_tools import ArrayProblem, ArraySolution, SavedSolution, llh, scaled
 from hyflex_py_binpacking.engine.local_search import anneal, descend
-from hyflex_py_binpacking.engine.perturbation import cross, refill, ruin
-from hyflex_py_binpacking.engine.state import NONE, Bins, measure
+from hyflex_py_binpacking.engine.perturbation import adopt_bins, refill, ruin
+from hyflex_py_binpacking.engine.state import NONE, PackingState, evaluate
 from hyflex_py_binpacking.model import Instance
 
-_MOST_EFFORT = 4_000_000  # Of one call.
-_TRIES = 1, 64  # For each new bin. Each call draws a number from this range.
-# Temperatures and the bonus for a full bin, in squares of a bin's fill.
-_HEATS = 0.001, 0.05
-_WALK_HEAT = 0.1
-_WALK_BONUS = 2.0
-# The effort of each unit that a heuristic counts.
-_WEIGHTS = {
-    "reheat": 0.45,
-    "fill-walk": 0.4,
-    "ruin-refill": 0.3,
-    "repack-descent": 0.45,
-    "bin-crossover": 0.4,
-}
+_MAX_EFFORT = 4_000_000  # Of one call.
+_ATTEMPTS = 1, 64  # At filling each new bin. Each call draws a number from this range.
+# Temperatures and the bonus for a full bin, in units of (load / capacity)².
+_COLDEST, _HOTTEST = 0.001, 0.05
+_WALK_TEMPERATURE, _WALK_BONUS = 0.1, 2.0
 
 
 class BinPackingProblem(ArrayProblem):
-    """A solution's `values` are the bins of the items, with the largest item first."""
+    """A solution's `values` are the bin of each item, with the items sorted by decreasing size."""
+
+    call_overhead = 1700
 
     def __init__(self, instance: Instance, rng: Random) -> None:
-        sizes, capacity = instance.whole()
-        self._items = np.argsort(-np.array(sizes), kind="stable")
-        self.engine = Bins.of(np.array(sizes)[self._items], capacity, Rng.seeded_from(rng))
-        self._most_effort = min(_MOST_EFFORT, 20_000 * len(sizes))
-        self._slowdown = max(1.0, len(sizes) / 30_000) ** 0.4  # Many bins do not fit the cache.
+        sizes, capacity = instance.as_integers()
+        self._items = items = np.argsort(-np.array(sizes), kind="stable")
+        self.engine = PackingState.of(np.array(sizes)[items], capacity, Rng.seeded_from(rng))
+        self.weight_scale = max(1.0, len(sizes) / 30_000) ** 0.4  # Many bins outgrow the cache.
         self.construction_effort = 2000 + 20 * len(sizes)
-
-    def heuristics(self) -> Sequence[LLH[ArraySolution]]:
-        return [
-            self.heuristic("reheat", Kind.MUTATION, self._reheat),
-            self.heuristic("fill-walk", Kind.MUTATION, self._fill_walk),
-            self.heuristic("ruin-refill", Kind.RUIN_RECREATE, self._ruin_refill),
-            self.heuristic("repack-descent", Kind.LOCAL_SEARCH, self._repack_descent),
-            self.heuristic("bin-crossover", Kind.CROSSOVER, self._bin_crossover),
-        ]
-
-    def effort_tariff(self, heuristic: str) -> tuple[float, float]:
-        return 1700, self._slowdown * _WEIGHTS.get(heuristic, 1.0)
+        self._max_effort = min(_MAX_EFFORT, 20_000 * len(sizes))
 
     def construct(self, rng: Random) -> ArraySolution:
-        homes = np.full(len(self._items), NONE, np.int32)
-        self._refill(homes, rng)
-        return ArraySolution(homes, self.evaluate(homes))
+        bin_of = np.full(len(self._items), NONE, np.int32)
+        self._refill(bin_of, rng)
+        return self.solution_from(bin_of)
 
     def evaluate(self, values: Ints) -> float:
-        return measure(self.engine, values)
+        return evaluate(self.engine, values)
 
     def proves_optimal(self, solution: ArraySolution) -> bool:
         """No packing beats one in which all bins but one are full."""
@@ -70,38 +48,41 @@ class BinPackingProblem(ArrayProblem):
 
     def save(self, solution: ArraySolution) -> dict[str, Any]:
         bins: dict[int, list[int]] = {}
-        for item, home in enumerate(solution.values[np.argsort(self._items)].tolist(), 1):
-            bins.setdefault(home, []).append(item)
+        for item, bin_id in enumerate(solution.values[np.argsort(self._items)].tolist(), 1):
+            bins.setdefault(bin_id, []).append(item)
         return {"bins": list(bins.values())}
 
-    def load(self, data: Mapping[str, Any]) -> ArraySolution:
-        by_item = np.zeros(len(self._items), np.int32)
-        for home, items in enumerate(data["bins"]):
-            by_item[np.array(items) - 1] = home
-        homes = by_item[self._items]
-        return ArraySolution(homes, self.evaluate(homes))
+    def load(self, data: SavedSolution) -> ArraySolution:
+        bin_of = np.zeros(len(self._items), np.int32)
+        for bin_id, items in enumerate(data["bins"]):
+            bin_of[np.array(items) - 1] = bin_id
+        return self.solution_from(bin_of[self._items])
 
-    def _refill(self, homes: Ints, rng: Random) -> None:
-        refill(self.engine, homes, scaled(rng.random(), *_TRIES))
+    def _refill(self, bin_of: Ints, rng: Random) -> None:
+        refill(self.engine, bin_of, scaled(rng.random(), *_ATTEMPTS))
 
-    def _reheat(self, homes: Ints, context: Context) -> None:
-        coldest, hottest = _HEATS
+    @llh("reheat", Kind.MUTATION, weight=0.45)
+    def _reheat(self, bin_of: Ints, context: Context) -> None:
         level = (context.intensity + context.rng.random()) / 2
-        heat = coldest * (hottest / coldest) ** level
-        anneal(self.engine, homes, heat, 0.0, self._most_effort)
+        temperature = _COLDEST * (_HOTTEST / _COLDEST) ** level
+        anneal(self.engine, bin_of, temperature, 0.0, self._max_effort)
 
-    def _fill_walk(self, homes: Ints, context: Context) -> None:
-        effort = scaled(context.intensity, self._most_effort / 1000, self._most_effort)
-        anneal(self.engine, homes, _WALK_HEAT, _WALK_BONUS, effort)
+    @llh("fill-walk", Kind.MUTATION, weight=0.4)
+    def _fill_walk(self, bin_of: Ints, context: Context) -> None:
+        effort = scaled(context.intensity, self._max_effort / 1000, self._max_effort)
+        anneal(self.engine, bin_of, _WALK_TEMPERATURE, _WALK_BONUS, effort)
 
-    def _ruin_refill(self, homes: Ints, context: Context) -> None:
-        ruin(self.engine, homes, scaled(context.intensity, 2, 50))
-        self._refill(homes, context.rng)
+    @llh("ruin-refill", Kind.RUIN_RECREATE, weight=0.3)
+    def _ruin_refill(self, bin_of: Ints, context: Context) -> None:
+        ruin(self.engine, bin_of, scaled(context.intensity, 2, 50))
+        self._refill(bin_of, context.rng)
 
-    def _repack_descent(self, homes: Ints, context: Context) -> None:
-        descend(self.engine, homes, scaled(context.intensity, 2, 2000), self._most_effort)
+    @llh("repack-descent", Kind.LOCAL_SEARCH, weight=0.45)
+    def _repack_descent(self, bin_of: Ints, context: Context) -> None:
+        descend(self.engine, bin_of, scaled(context.intensity, 2, 2000), self._max_effort)
 
-    def _bin_crossover(self, homes: Ints, context: Context) -> None:
+    @llh("bin-crossover", Kind.CROSSOVER, weight=0.4)
+    def _bin_crossover(self, bin_of: Ints, context: Context) -> None:
         share = scaled(context.intensity, 2, 50) / (context.partner.values.max() + 1)
-        cross(self.engine, homes, context.partner.values, share)
-        self._refill(homes, context.rng)
+        adopt_bins(self.engine, bin_of, context.partner.values, share)
+        self._refill(bin_of, context.rng)

@@ -1,18 +1,14 @@
-"""Judges a saved job order, in plain Python and without the engine."""
-
-from __future__ import annotations
+"""Verifies a saved job order in plain Python, independently of the search."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from hyflex_flowshop.model import Instance
 from hyflex_py import Verdict
-from hyflex_py.domain_tools import id_faults
+from hyflex_py.domain_tools import SavedSolution, id_faults
 
 
-def check(instance: Instance, solution: Mapping[str, Any]) -> Verdict:
-    """The makespan of `{"order": [job, ...]}`, or why it is no order of all jobs."""
+def check(instance: Instance, solution: SavedSolution) -> Verdict:
+    """Return the makespan of `{"order": [job, ...]}`, or its violations."""
     if faults := id_faults(solution, "order", range(1, len(instance.times) + 1), "job"):
         return Verdict(math.nan, faults)
     free_at = [0] * len(instance.times[0])

@@ -1,6 +1,4 @@
-"""The permutation flow shop, as a plugin."""
-
-from __future__ import annotations
+"""The plugin that joins the permutation flow shop to the framework."""
 
 from pathlib import Path
 from random import Random
@@ -27,14 +25,16 @@ class FlowShop(EntryDomain[Instance]):
         "acceptor": "record-to-record:deviation=0.003",
     }
     catalogue = Catalogue.beside(__file__)
+    suffixes = (".fsp",)
+
     confidence = staticmethod(reader.confidence)
     needs_all_rows = staticmethod(reader.could_begin)
-    suffixes = (".fsp",)
     check = staticmethod(checker.check)
 
     def read(self, path: Path) -> Instance:
         return self.traced_to(path, reader.read(path, self.entry))
 
     def example(self) -> Instance:
+        """Return 40 jobs on 10 machines, with random times from 1 to 99."""
         rng = Random(1)
         return self.adopt(Instance([[rng.randint(1, 99) for _ in range(10)] for _ in range(40)]))

@@ -1,6 +1,4 @@
-"""Maximum cut, as a plugin."""
-
-from __future__ import annotations
+"""The plugin that joins maximum cut to the framework."""
 
 import itertools
 from pathlib import Path
@@ -21,23 +19,22 @@ class MaxCut(ModelDomain[Instance]):
     problem = "hyflex_maxcut.problem:MaxCutProblem"
     strategy: ClassVar = {"loop": "ils", "selector": "random", "acceptor": "metropolis"}
     catalogue = Catalogue.beside(__file__)
+    maximise = known_by_head = True
+
     confidence = staticmethod(reader.confidence)
-    known_by_head = True
     check = staticmethod(checker.check)
-    maximise = True
 
     def read(self, path: Path) -> Instance:
         return self.traced_to(path, reader.read(path))
 
     def example(self) -> Instance:
-        """A random graph of 200 vertices and 1,000 edges, a third of them negative."""
+        """Return a random graph of 200 vertices and 1,000 edges, a third of them negative."""
         rng = Random(1)
         pairs = rng.sample(list(itertools.combinations(range(1, 201), 2)), 1000)
-        return Instance(
-            200, [(*pair, rng.choice((-1, 1, 1)) * rng.randint(1, 9)) for pair in pairs]
-        )
+        edges = [(u, v, rng.choice((-1, 1, 1)) * rng.randint(1, 9)) for u, v in pairs]
+        return Instance(200, edges)
 
     def fingerprint(self, instance: Instance) -> str:
-        """The same however the edges are ordered or directed."""
-        edges = sorted((min(one, other), max(one, other), w) for one, other, w in instance.edges)
+        """Return a hash that does not depend on the order or the direction of the edges."""
+        edges = sorted((min(u, v), max(u, v), weight) for u, v, weight in instance.edges)
         return content_hash(instance.vertices, edges)

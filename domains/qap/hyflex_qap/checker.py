@@ -1,18 +1,14 @@
-"""Judges a saved assignment, in plain Python and without the engine."""
-
-from __future__ import annotations
+"""Verifies a saved assignment in plain Python, independently of the search."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from hyflex_py import Verdict
-from hyflex_py.domain_tools import id_faults
+from hyflex_py.domain_tools import SavedSolution, id_faults
 from hyflex_qap.model import Instance
 
 
-def check(instance: Instance, solution: Mapping[str, Any]) -> Verdict:
-    """The cost of `{"locations": [location of facility 1, ...]}`, or why it is no assignment."""
+def check(instance: Instance, solution: SavedSolution) -> Verdict:
+    """Return the cost of `{"locations": [location of facility 1, ...]}`, or its violations."""
     if faults := id_faults(solution, "locations", range(1, len(instance.flows) + 1), "location"):
         return Verdict(math.nan, faults)
     locations = solution["locations"]

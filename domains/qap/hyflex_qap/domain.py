@@ -1,12 +1,10 @@
-"""Quadratic assignment, as a plugin."""
-
-from __future__ import annotations
+"""The plugin that joins quadratic assignment to the framework."""
 
 from pathlib import Path
 from random import Random
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from hyflex_py import Catalogue, Result
+from hyflex_py import Catalogue
 from hyflex_py.domain_tools import ModelDomain
 from hyflex_qap import checker, reader, solutions
 from hyflex_qap.model import Instance
@@ -16,29 +14,26 @@ class Qap(ModelDomain[Instance]):
     """Quadratic assignment: place facilities for the least sum of flow times distance."""
 
     name = "qap"
-    export_formats = (".sln",)
     model = Instance
     problem = "hyflex_qap.problem:QapProblem"
     strategy: ClassVar = {"loop": "ils", "selector": "random", "acceptor": "am"}
     catalogue = Catalogue.beside(__file__)
+    suffixes = (".qap",)
+    export_formats = (".sln",)
+
     confidence = staticmethod(reader.confidence)
     needs_all_rows = staticmethod(reader.could_begin)
-    suffixes = (".qap",)
     check = staticmethod(checker.check)
+    read_solution = staticmethod(solutions.read)
+    export = staticmethod(solutions.write)
 
     def read(self, path: Path) -> Instance:
         return self.traced_to(path, reader.read(path))
 
-    def read_solution(self, instance: Instance, path: Path) -> dict[str, Any]:
-        return solutions.read_sln(instance, path)
-
-    def export(self, instance: Instance, result: Result, path: Path) -> None:
-        solutions.write_sln(result, path)
-
     def example(self) -> Instance:
-        """Random one-way flows between the 30 rooms of a 5 by 6 grid."""
+        """Return random one-way flows between the 30 cells of a 5 by 6 grid."""
         rng = Random(1)
-        rooms = [(row, column) for row in range(5) for column in range(6)]
-        flows = [[0 if to == at else max(0, rng.randint(-9, 9)) for to in rooms] for at in rooms]
-        distances = [[abs(at[0] - to[0]) + abs(at[1] - to[1]) for to in rooms] for at in rooms]
+        cells = [(row, column) for row in range(5) for column in range(6)]
+        flows = [[0 if i == j else max(0, rng.randint(-9, 9)) for j in cells] for i in cells]
+        distances = [[abs(x1 - x2) + abs(y1 - y2) for x2, y2 in cells] for x1, y1 in cells]
         return Instance(flows, distances)

@@ -1,13 +1,11 @@
-"""A quadratic assignment problem."""
-
-from __future__ import annotations
+"""An instance of the quadratic assignment problem."""
 
 from collections.abc import Iterable
 
 from attrs import field, frozen
 
 from hyflex_py import InputError
-from hyflex_py.domain_tools import Provenance, whole_rows
+from hyflex_py.domain_tools import TracedInstance, require_count, whole_rows
 
 MAX_SIZE = 500
 MAX_COST = 10**15  # Up to here, the engine's floats add costs and their changes exactly.
@@ -20,25 +18,22 @@ def _matrix(rows: Iterable[Iterable[float]]) -> Matrix:
 
 
 @frozen
-class Instance:
-    """Facilities, each to get a location of its own. Both count from 1.
+class Instance(TracedInstance):
+    """Facilities, each of which gets a location of its own. Both are numbered from 1.
 
     Attributes:
-        flows: Between facilities; the first matrix of a QAPLIB file.
-        distances: Between locations; the second.
-        name: What results call it.
-        provenance: Set if it was read from a known benchmark file.
+        flows: The flow between each two facilities: the first matrix of a QAPLIB file.
+        distances: The distance between each two locations: the second matrix.
+        name: The instance's name in results.
     """
 
     flows: Matrix = field(converter=_matrix, repr=False)
     distances: Matrix = field(converter=_matrix, repr=False)
     name: str = ""
-    provenance: Provenance | None = field(default=None, kw_only=True, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         size = len(self.flows)
-        if not 1 <= size <= MAX_SIZE:
-            raise InputError(f"there must be 1 to {MAX_SIZE} facilities, not {size}")
+        require_count(size, 1, MAX_SIZE, "facilities")
         if len(self.distances) != size or {len(self.flows[0]), len(self.distances[0])} != {size}:
             raise InputError(f"flows and distances must both be {size} by {size}")
         total_flow = sum(sum(map(abs, row)) for row in self.flows)

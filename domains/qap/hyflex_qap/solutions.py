@@ -1,38 +1,40 @@
-"""QAPLIB's solution files: the size, the cost, and a permutation."""
-
-from __future__ import annotations
+"""Reads and writes QAPLIB's solution files: the size, the cost, and a permutation."""
 
 import logging
 from pathlib import Path
-from typing import Any
 
 from hyflex_py import InputError, Result
-from hyflex_py.domain_tools import Row, cost_claim, naming, read_rows
+from hyflex_py.domain_tools import (
+    Row,
+    SavedSolution,
+    cost_claim,
+    naming,
+    read_rows,
+    solution_of,
+    write_lines,
+)
 from hyflex_qap.checker import check
 from hyflex_qap.model import Instance
 
 
-def read_sln(instance: Instance, path: Path) -> dict[str, Any]:
-    """Some published files count from 0, and some list the inverse. The stated cost tells."""
-    rows = [Row(line, " ".join(words).replace(",", " ").split()) for line, words in read_rows(path)]
+def read(instance: Instance, path: Path) -> SavedSolution:
+    """Some published files count from 0. Others list the inverse, which the stated cost reveals."""
+    rows = [Row(row.line, row.text.replace(",", " ").split()) for row in read_rows(path)]
     with naming(path):
-        numbers = [row.whole(at, "each value") for row in rows for at in range(len(row.words))]
+        numbers = [number for row in rows for number in row.wholes("each value")]
         if len(numbers) < 2 or len(numbers) != numbers[0] + 2:
             raise InputError("expected a size, a cost, and then as many locations as that size")
     _, cost, *listed = numbers
-    locations = [it + 1 for it in listed] if 0 in listed else listed
+    locations = [location + 1 for location in listed] if 0 in listed else listed
     verdict = check(instance, {"locations": locations})
     if verdict.ok and verdict.cost != cost:
-        inverse = sorted(range(1, len(locations) + 1), key=lambda it: locations[it - 1])
+        inverse = [locations.index(number) + 1 for number in sorted(locations)]
         if check(instance, {"locations": inverse}).cost == cost:
             logging.getLogger("hyflex").info("%s: read as the facility at each location", path)
             return {"locations": inverse}
     return {"locations": locations} | cost_claim(Row(rows[0].line, [str(cost)]), verdict.cost)
 
 
-def write_sln(result: Result, path: Path) -> None:
-    if result.solution is None:
-        raise InputError("the result holds no assignment")
-    locations = result.solution["locations"]
-    lines = f"{len(locations)} {result.cost}", " ".join(map(str, locations))
-    path.write_text("\n".join(lines) + "\n", encoding="ascii")
+def write(instance: Instance, result: Result, path: Path) -> None:
+    locations = solution_of(result)["locations"]
+    write_lines(path, [f"{len(locations)} {result.cost}", " ".join(map(str, locations))])

@@ -1,6 +1,4 @@
-"""Reads DIMACS formulas: plain, weighted with a "p" line, and weighted in the form of 2022."""
-
-from __future__ import annotations
+"""Reads DIMACS formulas: CNF, WCNF with a "p" line, and the WCNF of 2022, which has none."""
 
 import collections
 import itertools
@@ -11,15 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hyflex_py import InputError
-from hyflex_py.domain_tools import Row, collector_paused, iter_rows, naming
+from hyflex_py.domain_tools import Row, collector_paused, iter_rows, naming, quoted
 from hyflex_py.files import read_lines
 from hyflex_py_sat.model import MAX_LITERALS, MAX_VARIABLES, Instance
 
 _CLAUSE = re.compile(r"(h|-?\d+)( -?[1-9]\d*)* 0")
-_LINES_A_BATCH = 1000
+_LINES_PER_BATCH = 1000
 _HARD = math.inf
 
-_Clause = tuple[float, tuple[int, ...]]  # A weight, and literals.
+_Clause = tuple[float, tuple[int, ...]]  # Its weight and its literals.
 
 
 class _Header(NamedTuple):
@@ -35,7 +33,7 @@ class _UnclosedClause(InputError):
 
 
 def confidence(rows: list[Row]) -> int:
-    """How sure it is that these rows are a formula, on the scale of `recognises`."""
+    """Rate how surely these rows are a formula. 2 means a damaged one."""
     head = list(itertools.islice(without_comments(rows), 20))
     if head and head[0].text.lower().startswith(("p cnf", "p wcnf")):
         return 5
@@ -44,7 +42,7 @@ def confidence(rows: list[Row]) -> int:
         return 0
     if len(clauses) == len(head):
         return 5
-    return 2 if clauses[0] is head[0] and 3 * len(clauses) >= 2 * len(head) else 0  # Damaged.
+    return 2 if clauses[0] is head[0] and 3 * len(clauses) >= 2 * len(head) else 0
 
 
 def without_comments(rows: Iterable[Row]) -> Iterator[Row]:
@@ -53,7 +51,7 @@ def without_comments(rows: Iterable[Row]) -> Iterator[Row]:
 
 @collector_paused()
 def read(path: Path) -> Instance:
-    """The formula of a file."""
+    """Return the file's instance."""
     rows = without_comments(iter_rows(path))
     with naming(path):
         if (first := next(rows, None)) is None:
@@ -62,13 +60,12 @@ def read(path: Path) -> Instance:
         header = _header(first) if has_header else _Header()
         _require_size(path, header)
         if has_header:
-            found = _after_header(first, _before_end(rows), header, path)
+            found = _after_header(first, _until_end_mark(rows), header, path)
         else:
-            found = _without_header(first, _before_end(rows), path.suffix.lower())
-        named = (abs(literal) for _, clause in found for literal in clause)
+            found = _without_header(first, _until_end_mark(rows), path.suffix.lower())
         soft = [(weight, clause) for weight, clause in found if weight < header.top]
         return Instance(
-            header.variables if has_header else max(named, default=1),
+            header.variables if has_header else _last_variable(found) or 1,
             [clause for _, clause in soft],
             path.stem,
             weights=[int(weight) for weight, _ in soft],
@@ -82,7 +79,7 @@ def _require_size(path: Path, header: _Header) -> None:
     if path.stat().st_size < 2 * MAX_LITERALS:
         return
     lines, literals = (line for line in read_lines(path) if line.lstrip()[:1] not in "cCpP#%"), 0
-    while words := " ".join(itertools.islice(lines, _LINES_A_BATCH)).split():
+    while words := " ".join(itertools.islice(lines, _LINES_PER_BATCH)).split():
         literals += len(words) - words.count("0") * (1 + header.weighted)
         if literals > MAX_LITERALS + 1:  # The last clause may have a weight, but no 0.
             raise InputError(f"there must be at most {MAX_LITERALS} literals, but it has more")
@@ -91,7 +88,7 @@ def _require_size(path: Path, header: _Header) -> None:
 def _header(row: Row) -> _Header:
     form = "".join(row.words[1:2]).lower()
     if form not in ("cnf", "wcnf"):
-        raise row.error(f"expected 'p cnf' or 'p wcnf', not '{row.text[:40]}'")
+        raise row.error(f"expected 'p cnf' or 'p wcnf', not {quoted(row.text)}")
     has_top = form == "wcnf" and len(row.words) == 5
     if not has_top:
         row.expect(4, f"'p {form}', and the numbers of variables and clauses")
@@ -99,22 +96,22 @@ def _header(row: Row) -> _Header:
     return _Header(form == "wcnf", variables, _weight(row, 4) if has_top else _HARD)
 
 
-def _after_header(head: Row, rows: Iterator[Row], header: _Header, path: Path) -> list[_Clause]:
-    count, found = head.whole(3, "the number of clauses"), list[_Clause]()
+def _after_header(p_line: Row, rows: Iterator[Row], header: _Header, path: Path) -> list[_Clause]:
+    count, found = p_line.whole(3, "the number of clauses"), list[_Clause]()
     try:
         found += _clauses(rows, header)
     except _UnclosedClause as unclosed:
         _, literals = unclosed.clause
-        if len(found) + 1 != count or not _is_whole(literals, found, header, path):
+        if len(found) + 1 != count or not _is_complete(literals, found, header, path):
             raise
         found.append(unclosed.clause)
     if len(found) != count:
-        raise head.error(f"it announces {count} clauses, but {len(found)} follow")
+        raise p_line.error(f"it announces {count} clauses, but {len(found)} follow")
     return found
 
 
-def _is_whole(last: tuple[int, ...], others: list[_Clause], header: _Header, path: Path) -> bool:
-    """Whether a last clause without its 0 has its line's end, or no room to have been longer."""
+def _is_complete(last: tuple[int, ...], others: list[_Clause], header: _Header, path: Path) -> bool:
+    """Say whether a last clause that lacks its 0 ends its line, or could not have been longer."""
     if not last:
         return False
     if collections.deque(read_lines(path), maxlen=1)[0].endswith("\n"):
@@ -124,7 +121,7 @@ def _is_whole(last: tuple[int, ...], others: list[_Clause], header: _Header, pat
 
 
 def _without_header(first: Row, rows: Iterator[Row], suffix: str) -> list[_Clause]:
-    """The form of 2022, unless the weights could be the first literals of a plain formula."""
+    """Read the WCNF of 2022, unless the weights could be the first literals of a plain formula."""
     found: list[_Clause] = []
     refusal = first.error(
         "expected 'p cnf', and the numbers of variables and clauses. If each clause begins with "
@@ -139,21 +136,25 @@ def _without_header(first: Row, rows: Iterator[Row], suffix: str) -> list[_Claus
             raise refusal from error
         raise InputError(f"{error}. A formula without weights needs a line 'p cnf'") from error
     weights = {weight for weight, _ in found}
-    if suffix != ".wcnf" and _HARD not in weights:
-        variables = max((abs(literal) for _, clause in found for literal in clause), default=0)
-        if suffix == ".cnf" or (len(weights) > 1 and max(weights) <= variables):
-            raise refusal
+    if suffix == ".wcnf" or _HARD in weights:
+        return found
+    if suffix == ".cnf" or (len(weights) > 1 and max(weights) <= _last_variable(found)):
+        raise refusal
     return found
 
 
+def _last_variable(clauses: list[_Clause]) -> int:
+    return max((abs(literal) for _, literals in clauses for literal in literals), default=0)
+
+
 def _one_clause(row: Row) -> Row:
-    """With no count to check, only the end of a line shows that a 0 was lost."""
+    """Require a line to end with 0. Without a count of clauses, nothing else shows a lost 0."""
     if row.words[-1] != "0" or len(row.words) < 2:
         raise row.error("expected a weight, literals and a 0; is the line cut short?")
     return row
 
 
-def _before_end(rows: Iterator[Row]) -> Iterator[Row]:
+def _until_end_mark(rows: Iterator[Row]) -> Iterator[Row]:
     """SATLIB's files end with "%", and then a 0 that is no clause."""
     for row in rows:
         if row.words != ["%"]:
@@ -163,18 +164,17 @@ def _before_end(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _clauses(rows: Iterable[Row], header: _Header) -> Iterator[_Clause]:
-    """A clause ends at its 0, wherever the lines do."""
+    """Yield the clauses, each of which ends at its 0, wherever the lines break."""
     weight: float | None = None
     clause: list[int] = []
-    most = header.variables
     for row in rows:
-        if weight is None and not clause and (whole := _on_one_line(row, header)):
-            yield whole
+        if weight is None and not clause and (complete := _on_one_line(row, header)):
+            yield complete
             continue
         for index, word in enumerate(row.words):
             if weight is None and header.weighted:
                 weight = _HARD if word == "h" else _weight(row, index)
-            elif literal := row.whole(index, "a literal", -most, most):
+            elif literal := row.whole(index, "a literal", -header.variables, header.variables):
                 clause.append(literal)
             else:
                 yield 1 if weight is None else weight, tuple(clause)
@@ -184,7 +184,7 @@ def _clauses(rows: Iterable[Row], header: _Header) -> Iterator[_Clause]:
 
 
 def _on_one_line(row: Row, header: _Header) -> _Clause | None:
-    """The quick way for the usual line, which is one sound clause."""
+    """Parse quickly the usual line, which holds one valid clause. Return None for any other."""
     words = row.words
     try:
         literals = tuple(map(int, words[header.weighted : -1]))
@@ -197,6 +197,6 @@ def _on_one_line(row: Row, header: _Header) -> _Clause | None:
 
 
 def _weight(row: Row, index: int) -> int:
-    """A float would confuse a weight near 2⁶³ with the top."""
+    """Parse a weight exactly, since a float would confuse one near 2⁶³ with the top."""
     weight, word = row.whole(index, "a weight", 0), row.words[index]
     return int(word) if word.isdecimal() else weight

@@ -1,41 +1,44 @@
-"""Assignments as the solvers of the SAT Competition and the MaxSAT Evaluation print them."""
-
-from __future__ import annotations
+"""Reads and writes assignments as the solvers of the SAT and MaxSAT competitions print them."""
 
 import itertools
 from pathlib import Path
-from typing import Any
 
 from hyflex_py import InputError, Result
-from hyflex_py.domain_tools import Row, cost_claim, naming, read_rows
+from hyflex_py.domain_tools import (
+    Row,
+    SavedSolution,
+    cost_claim,
+    naming,
+    read_rows,
+    solution_of,
+    write_lines,
+)
 from hyflex_py_sat.checker import check
 from hyflex_py_sat.model import Instance
 from hyflex_py_sat.reader import without_comments
 
-_LITERALS_A_LINE = 10
-_NO_VALUES = ("s", "o", "sat", "unsat", "indet")
+_LITERALS_PER_LINE = 10
+_STATUS_WORDS = ("s", "o", "sat", "unsat", "indet")  # They begin the lines that hold no values.
 
 
-def write_sol(instance: Instance, result: Result, path: Path) -> None:
-    """Literals for a plain formula, and a row of 0s and 1s for a weighted one."""
-    if result.solution is None:
-        raise InputError("the result holds no assignment")
-    true = set(result.solution["true"])
-    literals = [it if it in true else -it for it in range(1, instance.variables + 1)]
+def write(instance: Instance, result: Result, path: Path) -> None:
+    """Write literals for a plain formula, and a string of 0s and 1s for a weighted one."""
+    true, variables = set(solution_of(result)["true"]), range(1, instance.variables + 1)
     optimal = result.stopped == "optimal" or not result.cost
     if instance.weighted:
         head = [f"o {result.cost}", "s OPTIMUM FOUND" if optimal else "s SATISFIABLE"]
-        values = ["".join("01"[it > 0] for it in literals)]
+        lines = ["".join("01"[variable in true] for variable in variables)]
     else:
         status = "s OPTIMUM FOUND" if optimal else "s UNKNOWN"
         head = [f"o {result.cost}", status] if result.cost else ["s SATISFIABLE"]
-        words, width = [*map(str, literals), "0"], _LITERALS_A_LINE
-        values = [" ".join(words[at : at + width]) for at in range(0, len(words), width)]
-    path.write_text("\n".join([*head, *(f"v {it}" for it in values)]) + "\n", encoding="ascii")
+        words = [str(variable if variable in true else -variable) for variable in variables] + ["0"]
+        starts = range(0, len(words), _LITERALS_PER_LINE)
+        lines = [" ".join(words[start : start + _LITERALS_PER_LINE]) for start in starts]
+    write_lines(path, [*head, *(f"v {line}" for line in lines)])
 
 
-def read_sol(instance: Instance, path: Path) -> dict[str, Any]:
-    """The last assignment of a solver's log, in either form of "v" lines or in MiniSat's."""
+def read(instance: Instance, path: Path) -> SavedSolution:
+    """Return the last assignment in a solver's log, from its "v" lines or in MiniSat's form."""
     rows = list(without_comments(read_rows(path)))
     with naming(path):
         values = _last_values(rows)
@@ -45,9 +48,9 @@ def read_sol(instance: Instance, path: Path) -> dict[str, Any]:
 
 
 def _last_values(rows: list[Row]) -> list[Row]:
-    """The last run of lines of values, without their "v"."""
-    runs = itertools.groupby(reversed(rows), lambda row: row.words[0].lower() not in _NO_VALUES)
-    last = next((list(run) for has_values, run in runs if has_values), [])
+    """Return the last run of lines of values, without their "v"."""
+    runs = itertools.groupby(reversed(rows), lambda row: row.words[0].lower() in _STATUS_WORDS)
+    last = next((list(run) for is_status, run in runs if not is_status), [])
     values = [Row(line, words[words[0].lower() == "v" :]) for line, words in reversed(last)]
     if not (values := [row for row in values if row.words]):
         raise InputError("it holds no assignment: there is no line of values")
@@ -55,7 +58,7 @@ def _last_values(rows: list[Row]) -> list[Row]:
 
 
 def _from_bits(rows: list[Row], variables: int) -> list[int] | None:
-    """The true variables, or None if the rows hold literals and not a 0 or a 1 for each."""
+    """Return the true variables, or None if the rows hold literals instead of 0s and 1s."""
     words = [word for row in rows for word in row.words]
     bits = "".join(words)
     if bits.strip("01"):
@@ -66,16 +69,15 @@ def _from_bits(rows: list[Row], variables: int) -> list[int] | None:
     if len(bits) % variables or (len(rows) == 1 and len(bits) != variables):
         found = len(bits) if len(rows) == 1 else len(bits) % variables
         raise rows[-1].error(f"it has {found} values, for {variables} variables")
-    return [at for at, bit in enumerate(bits[-variables:], 1) if bit == "1"]
+    return [variable for variable, bit in enumerate(bits[-variables:], 1) if bit == "1"]
 
 
 def _from_literals(rows: list[Row], instance: Instance) -> list[int]:
-    """An assignment ends at a 0, or once it has every variable. One that it leaves out is false."""
+    """Return the true variables of the last assignment. One ends at a 0, or once it is complete."""
     count, values, is_closed = instance.variables, dict[int, bool](), False
     used = set(map(abs, itertools.chain(*instance.clauses, *instance.hard)))
     for row in rows:
-        for index in range(len(row.words)):
-            literal = row.whole(index, "a literal", -count, count)
+        for index, literal in enumerate(row.wholes("a literal", -count, count)):
             variable = abs(literal)
             if index == 0 and literal:
                 if is_closed or (variable in values and used <= values.keys()):
@@ -91,7 +93,7 @@ def _from_literals(rows: list[Row], instance: Instance) -> list[int]:
 
 
 def _stated_cost(rows: list[Row], instance: Instance) -> Row | None:
-    """That of the last "o" line. To call a plain formula satisfied is to state a cost of 0."""
+    """Return the cost on the last "o" line. Calling a plain formula satisfied states 0."""
     for line, (key, *rest) in reversed(rows):
         if key.lower() == "o":
             return Row(line, rest[:1])

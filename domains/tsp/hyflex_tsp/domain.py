@@ -1,6 +1,4 @@
-"""The travelling salesman problem, as a plugin."""
-
-from __future__ import annotations
+"""The plugin that joins the travelling salesman problem to the framework."""
 
 from pathlib import Path
 from random import Random
@@ -8,7 +6,7 @@ from typing import Any, ClassVar
 
 from attrs import evolve, frozen
 
-from hyflex_py import Catalogue, InputError, Problem, Result, parameter
+from hyflex_py import Catalogue, InputError, Problem, parameter
 from hyflex_py.domain_tools import ModelDomain, content_hash, naming
 from hyflex_tsp import checker, reader, solutions
 from hyflex_tsp.model import Instance
@@ -23,13 +21,18 @@ class Tsp(ModelDomain[Instance]):
     problem = "hyflex_tsp.problem:TspProblem"
     strategy: ClassVar = {"loop": "fair-share"}
     catalogue = Catalogue.beside(__file__)
-    confidence = staticmethod(reader.confidence)
     known_by_head = True
-    check = staticmethod(checker.check)
-    export_formats = solutions.EXPORT_FORMATS
-    plot_formats = solutions.PLOT_FORMATS
     suffixes = (".tsp", ".atsp")
+    export_formats = (".tour",)
+    plot_formats = solutions.PLOT_FORMATS
     earlier_readings: ClassVar = ({"distance": "rounded"},)
+
+    confidence = staticmethod(reader.confidence)
+    check = staticmethod(checker.check)
+    read_solution = staticmethod(solutions.read)
+    check_output = staticmethod(solutions.check_output)
+    export = staticmethod(solutions.write)
+    draw = staticmethod(solutions.draw)
 
     distance: str | None = parameter(
         None,
@@ -44,9 +47,6 @@ class Tsp(ModelDomain[Instance]):
                 reader.require_meaningful_rounding(instance)
             return self.adopt(instance)
 
-    def read_solution(self, instance: Instance, path: Path) -> dict[str, Any]:
-        return reader.read_tour(instance, path)
-
     def adopt(self, instance: Instance) -> Instance:
         super().adopt(instance)
         if self.distance != "euclidean":
@@ -56,26 +56,22 @@ class Tsp(ModelDomain[Instance]):
         return evolve(instance, metric="EUCLIDEAN", scale=1)
 
     def example(self) -> Instance:
-        """200 random points in a square."""
+        """Return 200 random points in a square."""
         rng = Random(1)
         points = [(rng.randrange(10_000), rng.randrange(10_000)) for _ in range(200)]
         return self.adopt(Instance(points=points, metric="EUC_2D"))
 
     def prepare(self, instance: Instance, pool: str, rng: Random) -> Problem[Any]:
-        if instance.scale != 1:
-            from hyflex_tsp.scaled import ScaledProblem
-
-            return ScaledProblem(instance, rng)
         if not instance.asymmetric:
             return super().prepare(instance, pool, rng)
-        from hyflex_tsp.asymmetric.problem import DirectedProblem
+        from hyflex_tsp.asymmetric.problem import AtspProblem
 
-        return DirectedProblem(instance, rng)
+        return AtspProblem(instance, rng)
 
     def sample_for(self, instance: Instance, pool: str) -> Instance | None:
         if not instance.asymmetric:
             return None
-        return Instance(matrix=[[(3 * at + to * to) % 7 for to in range(9)] for at in range(9)])
+        return Instance(matrix=[[(3 * i + j * j) % 7 for j in range(9)] for i in range(9)])
 
     def subdomain_of(self, instance: Instance) -> str:
         return "asymmetric" if instance.asymmetric else ""
@@ -83,12 +79,3 @@ class Tsp(ModelDomain[Instance]):
     def fingerprint(self, instance: Instance) -> str:
         scale = () if instance.scale == 1 else (instance.scale,)
         return content_hash(instance.metric, instance.points, instance.matrix, *scale)
-
-    def check_output(self, instance: Instance, path: Path) -> None:
-        solutions.check_output(instance, path)
-
-    def export(self, instance: Instance, result: Result, path: Path) -> None:
-        solutions.export(result, path)
-
-    def draw(self, instance: Instance, result: Result, path: Path) -> None:
-        solutions.draw(instance, result, path)

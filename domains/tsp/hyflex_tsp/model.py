@@ -1,6 +1,4 @@
-"""A travelling salesman problem."""
-
-from __future__ import annotations
+"""An instance of the travelling salesman problem."""
 
 import functools
 from collections.abc import Iterable
@@ -8,7 +6,7 @@ from collections.abc import Iterable
 from attrs import field, frozen
 
 from hyflex_py import InputError, did_you_mean
-from hyflex_py.domain_tools import Provenance
+from hyflex_py.domain_tools import TracedInstance, require_count
 
 METRICS = ("EUC_2D", "CEIL_2D", "FLOOR_2D", "ATT", "GEO", "EXPLICIT", "EUCLIDEAN")
 MIN_CITIES = 3
@@ -30,8 +28,8 @@ def _rows(rows: Iterable[Iterable[float]]) -> Rows:
 
 
 @frozen(kw_only=True)
-class Instance:
-    """Cities, given by either `points` or `matrix`. They count from 1.
+class Instance(TracedInstance):
+    """Cities, given by either `points` or `matrix`. They are numbered from 1.
 
     Attributes:
         points: Two coordinates for each city.
@@ -40,8 +38,7 @@ class Instance:
             is "EUCLIDEAN" for points, and "EXPLICIT" for a matrix.
         scale: The coordinates are multiplied by this before a distance is rounded, and the
             distance is divided by it afterwards.
-        name: What results call it.
-        provenance: Set if it was read from a known benchmark file.
+        name: The instance's name in results.
     """
 
     points: Rows = field(default=(), converter=_rows, repr=False)
@@ -49,10 +46,9 @@ class Instance:
     metric: str = field()
     scale: int = 1
     name: str = ""
-    provenance: Provenance | None = field(default=None, kw_only=True, eq=False, repr=False)
 
     @metric.default
-    def _usual_metric(self) -> str:
+    def _default_metric(self) -> str:
         return "EXPLICIT" if self.matrix else "EUCLIDEAN"
 
     @property
@@ -69,19 +65,17 @@ class Instance:
 
     @functools.cached_property
     def asymmetric(self) -> bool:
-        """Whether some distance differs from the one back."""
+        """Whether some distance differs between the two directions."""
         return self.matrix != tuple(zip(*self.matrix, strict=True))
 
     def __attrs_post_init__(self) -> None:
         if self.metric not in METRICS:
-            raise InputError(
-                f"unknown metric '{self.metric}'. {did_you_mean(self.metric, METRICS)}"
-            )
+            hint = did_you_mean(self.metric, METRICS)
+            raise InputError(f"unknown metric '{self.metric}'. {hint}")
         if self.points if self.metric == "EXPLICIT" else self.matrix:
             raise InputError("give a matrix for the metric EXPLICIT, and points for any other")
         most = MAX_MATRIX_CITIES if self.matrix else MAX_CITIES
-        if not MIN_CITIES <= self.size <= most:
-            raise InputError(f"there must be {MIN_CITIES} to {most} cities, not {self.size}")
+        require_count(self.size, MIN_CITIES, most, "cities")
         if any(len(point) != 2 for point in self.points):
             raise InputError("each point must have two coordinates")
         if any(len(row) != self.size for row in self.matrix):
@@ -89,4 +83,4 @@ class Instance:
         if self.scale != 1:
             if self.metric in ("EXPLICIT", "GEO") or type(self.scale) is not int or self.scale < 1:
                 raise InputError("a scale must be a whole number from 1, for points in a plane")
-            _rows(self.scaled_points)
+            _rows(self.scaled_points)  # They too must be within the limit.

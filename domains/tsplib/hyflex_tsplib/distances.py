@@ -1,7 +1,5 @@
 """The distance between two points, for each EDGE_WEIGHT_TYPE (Reinelt 1991)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 
@@ -11,7 +9,7 @@ _EARTH_RADIUS = 6378.388
 
 
 def distance(metric: str, start: Sequence[float], end: Sequence[float], scale: int = 1) -> float:
-    """In double precision, with no allowance for its error. It is rounded to 1 / `scale`."""
+    """Return the distance as the metric rounds it, in steps of 1 / `scale`, in double precision."""
     length = scale * exact_distance(metric, start, end)
     match metric:
         case "EUC_2D":
@@ -26,7 +24,7 @@ def distance(metric: str, start: Sequence[float], end: Sequence[float], scale: i
 
 
 def exact_distance(metric: str, start: Sequence[float], end: Sequence[float]) -> float:
-    """Before the metric's rounding."""
+    """Return the distance before the metric rounds it."""
     (x1, y1), (x2, y2) = start, end
     if metric == "GEO":
         q1 = math.cos(_radians(y1) - _radians(y2))
@@ -39,6 +37,6 @@ def exact_distance(metric: str, start: Sequence[float], end: Sequence[float]) ->
 
 
 def _radians(degrees_and_minutes: float) -> float:
-    """With TSPLIB's short value of pi, which its published lengths depend on."""
+    """Convert with TSPLIB's short value of pi, on which its published lengths depend."""
     degrees = int(degrees_and_minutes)
     return 3.141592 * (degrees + 5 * (degrees_and_minutes - degrees) / 3) / 180

@@ -1,20 +1,19 @@
-"""The keywords and sections of a file."""
-
-from __future__ import annotations
+"""Parses the keywords and sections of a TSPLIB file."""
 
 import math
 import re
 from array import array
 from collections.abc import Callable, Collection, Iterator
+from typing import Self
 
 from attrs import define, field
 
 from hyflex_py import InputError
-from hyflex_py.domain_tools import Row
+from hyflex_py.domain_tools import Row, quoted
 
 _KEYWORD = re.compile(r"(?!(?:nan|inf|infinity)\b)([a-z][a-z_0-9]*)\s*:?(.*)", re.IGNORECASE)
 _SECTION = re.compile(r"^[ \t]*\w+_SECTION", re.IGNORECASE | re.MULTILINE)
-_MOST_SCALE = 10**9
+_MAX_SCALE = 10**9
 EXACT_SCALE = 1000  # LKH-3 counts in whole numbers, and scales EXACT_2D by this unless told.
 # The columns that each row of the matrix gives, from the row and the size.
 _LAYOUTS: dict[str, Callable[[int, int], range]] = {
@@ -28,7 +27,7 @@ _LAYOUTS: dict[str, Callable[[int, int], range]] = {
 
 @define
 class Keyword:
-    """A keyword: its line with the words that follow it, and the lines of its section."""
+    """A keyword's own line, without the keyword, and the numbered lines of its section."""
 
     head: Row
     body: list[tuple[int, str]] = field(factory=list)
@@ -37,11 +36,10 @@ class Keyword:
         return (Row(line, text.split()) for line, text in self.body)
 
     def ended_list(self, what: str, most: float = math.inf) -> list[int]:
-        """Whole numbers from 1, in lines of any length, up to the end or a closing -1."""
+        """Return the section's whole numbers from 1, which a closing -1 may follow."""
         numbers, ended = [], False
         for row in self.rows():
-            for index in range(len(row.words)):
-                number = row.whole(index, what)
+            for number in row.wholes(what):
                 if number == -1:
                     ended = True
                 elif ended or not 1 <= number <= most:
@@ -53,7 +51,7 @@ class Keyword:
 
 
 class TsplibFile(dict[str, Keyword]):
-    """By keyword, in upper case.
+    """The keywords of a file, by their names in upper case. A missing one raises `InputError`.
 
     Attributes:
         has_end: Whether it has an EOF.
@@ -74,13 +72,13 @@ class TsplibFile(dict[str, Keyword]):
                 self.has_end, head = keyword == "EOF", Row(line, match[2].split())
                 section = None if self.has_end else self._begin(keyword, head)
             elif section is None:
-                raise InputError(f"line {line}: '{content[:40]}' is in no section")
+                raise InputError(f"line {line}: {quoted(content)} is in no section")
             else:
                 section.body.append((line, content))
 
     @classmethod
-    def specification(cls, head: str) -> TsplibFile:
-        """The keywords before the first section, by which a large file can be refused unread."""
+    def specification(cls, head: str) -> Self:
+        """Parse only what precedes the first section, so a large file can be refused unread."""
         section = _SECTION.search(head)
         return cls(head[: section.start()] if section else "")
 
@@ -97,13 +95,14 @@ class TsplibFile(dict[str, Keyword]):
         raise InputError(f"there is no {keyword}; is the file cut short?")
 
     def setting(self, keyword: str) -> Row:
-        """The line of a keyword that takes one value."""
+        """Return the line of a keyword that takes one value."""
         head = self[keyword].head
         if len(head.words) != 1:
-            raise head.error(f"expected one value after {keyword}, but found '{head.text[:40]}'")
+            raise head.error(f"expected one value after {keyword}, but found {quoted(head.text)}")
         return head
 
     def choice(self, keyword: str, known: Collection[str]) -> str:
+        """Return the value of a keyword, which must be one of `known`."""
         row = self.setting(keyword)
         if (word := row.words[0].upper()) not in known:
             raise row.error(f"{keyword} {word[:40]} is not supported; only {', '.join(known)} are")
@@ -116,17 +115,17 @@ class TsplibFile(dict[str, Keyword]):
         return metric
 
     def scaled_metric(self, known: Collection[str]) -> tuple[str, int]:
-        """The metric, and the SCALE by which LKH-3 multiplies a distance before it rounds it."""
+        """Return the metric, and the SCALE by which LKH-3 multiplies before it rounds."""
         metric = self.metric(known)
         if "SCALE" not in self:
             return metric, 1
-        scale = self.setting("SCALE").whole(0, "SCALE", 1, _MOST_SCALE)
+        scale = self.setting("SCALE").whole(0, "SCALE", 1, _MAX_SCALE)
         if metric == "EXACT_2D" and scale < EXACT_SCALE:
             return "EUC_2D", scale
         return metric, 1 if metric in ("GEO", "EXACT_2D", "EUCLIDEAN") else scale
 
     def numbered(self, keyword: str, size: int, columns: str) -> list[Row]:
-        """A section's lines in the order of their first numbers, each of which must have one.
+        """Return a section's lines, which must be numbered 1 to `size`, in that order.
 
         `columns` names what a line holds, as in "node, x, y".
         """
@@ -149,8 +148,8 @@ class TsplibFile(dict[str, Keyword]):
         rows = self.numbered(keyword, size, "node, x, y")
         return [(row.number(1, "a coordinate"), row.number(2, "a coordinate")) for row in rows]
 
-    def matrix(self, size: int) -> array[float]:
-        """All distances, row after row, with 0 on the diagonal. A SCALE rounds them."""
+    def matrix(self, size: int) -> "array[float]":
+        """Return all distances, row after row, with 0 on the diagonal. A SCALE rounds them."""
         layout = self.choice("EDGE_WEIGHT_FORMAT", _LAYOUTS)
         section, values = self["EDGE_WEIGHT_SECTION"], array("d")
         for row in section.rows():
@@ -167,16 +166,17 @@ class TsplibFile(dict[str, Keyword]):
         matrix, used = values, 0
         if layout != "FULL_MATRIX":
             matrix = array("d", bytes(8 * size * size))
-            for at, span in enumerate(spans):
+            for node, span in enumerate(spans):
                 own, used = values[used : used + len(span)], used + len(span)
-                matrix[at * size + span.start : at * size + span.stop] = own
+                matrix[node * size + span.start : node * size + span.stop] = own
                 if span:
-                    matrix[span.start * size + at : span[-1] * size + at + 1 : size] = own
+                    matrix[span.start * size + node : span[-1] * size + node + 1 : size] = own
         matrix[:: size + 1] = array("d", bytes(8 * size))
         return matrix
 
 
 def _numbers(row: Row) -> list[float]:
+    """Convert a row at once, and word by word only to name a fault."""
     try:
         if math.isfinite(sum(values := list(map(float, row.words)))):
             return values

@@ -22,7 +22,7 @@ OR_LIBRARY = f" 2\n u5_00\n 10 5 3\n{SIZES} u5_01\n 100.0 2 1\n36.6\n63.4\n"
     [HYFLEX, BPPLIB, f"1\nu5_00\n10 5 3\n{SIZES}", f"4\n10\n{COUNTED}", f"1\n10\n4\n{COUNTED}"],
     ids=["HyFlex", "BPPLIB", "OR-Library", "cutting stock", "VPSolver"],
 )
-def test_each_layout_is_read(file, text):
+def test_each_format_is_read(file, text):
     assert BinPacking().read(file(text)) == Instance([7, 3, 5, 5, 4], 10, "given")
 
 
@@ -68,12 +68,14 @@ def test_bad_files_are_recognised_and_explained(file, text, message):
 
 
 def test_the_lower_bound_is_valid_and_beats_the_total_size():
-    assert Instance([6, 6, 6, 5, 5, 5], 10).least_bins() == 5
+    assert Instance([6, 6, 6, 5, 5, 5], 10).lower_bound() == 5
     for seed in range(60):
         instance = random_binpacking(Random(seed), 1 + seed % 6)
         packings = every_solution(BinPacking(), instance)
-        fewest = min(len(it["bins"]) for it in packings if BinPacking().check(instance, it).ok)
-        assert sum(instance.sizes) / instance.capacity - 1e-9 <= instance.least_bins() <= fewest
+        fewest = min(
+            len(packing["bins"]) for packing in packings if BinPacking().check(instance, packing).ok
+        )
+        assert sum(instance.sizes) / instance.capacity - 1e-9 <= instance.lower_bound() <= fewest
 
 
 def test_planted_triplets_are_packed_perfectly():

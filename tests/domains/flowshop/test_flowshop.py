@@ -26,13 +26,13 @@ LIBRARY = (
 
 
 @pytest.mark.parametrize("text", [BARE, TAILLARD, BY_JOB])
-def test_layouts(file, text):
+def test_formats(file, text):
     assert FlowShop().read(file(text)).times == TIMES
     # Johnson's rule gives 3 1 4 5 2: the first machine's 22, and then job 2's last 2.
     assert hyflex_py.run(file(text), max_evals=5).cost == 24
 
 
-def test_a_width_that_suits_both_layouts(file):
+def test_a_width_that_suits_both_formats(file):
     assert FlowShop().read(file("4 2\n0 3 1 6\n0 5 1 2\n")).times == (
         (0, 0),
         (3, 5),
@@ -86,7 +86,9 @@ def test_the_first_solution_is_that_of_plain_neh(seed):
     times = [[rng.randint(1, 10**6) for _ in range(12)] for _ in range(7)]  # So ties are rare.
     order = []
     for job in sorted(range(1, 8), key=lambda job: -sum(times[job - 1])):
-        options = [[*order[:at], job, *order[at:]] for at in range(len(order) + 1)]
+        options = [
+            [*order[:position], job, *order[position:]] for position in range(len(order) + 1)
+        ]
         order = min(options, key=lambda option: plain_makespan(times, option))
     problem = FlowShop().prepare(Instance(times), "full", rng)
     assert problem.save(problem.construct(rng)) == {"order": order}
@@ -96,10 +98,10 @@ def test_the_descent_leaves_no_improving_insertion():
     rng = Random(1)
     times = [[rng.randint(1, 10**6) for _ in range(20)] for _ in range(14)]
     problem = FlowShop().prepare(Instance(times), "full", rng)
-    (descent,) = (it for it in problem.heuristics() if it.name == "insertion-descent")
+    (descent,) = (llh for llh in problem.heuristics() if llh.name == "insertion-descent")
     solution, _ = descent.apply(problem.load({"order": range(1, 15)}), Context(problem, rng, 1.0))
     order = problem.save(solution)["order"]
     for job in order:
         rest = [other for other in order if other != job]
-        for at in range(14):
-            assert plain_makespan(times, [*rest[:at], job, *rest[at:]]) >= solution.cost
+        for position in range(14):
+            assert plain_makespan(times, [*rest[:position], job, *rest[position:]]) >= solution.cost

@@ -24,7 +24,7 @@ RESAVED = re.sub(r"(?m)^([^,\n]*)$", r'"\1";;;', PISINGER).replace(",", ";")
     "text",
     [HYFLEX, PISINGER, RESAVED, BARE, BARE + "0 1 1\n", JOOKEN, f"sep=;\nItems;;;\n{RESAVED}"],
 )
-def test_each_layout_is_recognised_and_the_profit_maximised(file, text):
+def test_each_format_is_recognised_and_the_profit_maximised(file, text):
     assert Knapsack().read(file(text)) == THREE
     result = hyflex_py.run(file(text), max_evals=50)
     assert (result.cost, result.solution, result.maximise) == (9, {"packed": [2, 3]}, True)
@@ -48,7 +48,7 @@ def test_a_list_that_could_be_cutting_stock_needs_its_domain_named(file):
         hyflex_py.run(path)
 
 
-def test_the_order_of_columns_is_asked_for_where_layouts_differ_in_it(file):
+def test_the_order_of_columns_is_asked_for_where_formats_differ_in_it(file):
     path = file("3\n10\n\n6 7\n5 5\n5 4\n")
     with pytest.raises(InputError, match=r"given\.txt, line 4: .* --first-column weight or"):
         Knapsack().read(path)
@@ -58,7 +58,7 @@ def test_the_order_of_columns_is_asked_for_where_layouts_differ_in_it(file):
 
 
 def test_one_of_pisingers_hundred_is_chosen_with_its_solution(file):
-    texts = (PISINGER.replace("3_1", f"3_{it}").replace("c 10", f"c {it}") for it in range(1, 101))
+    texts = (PISINGER.replace("3_1", f"3_{n}").replace("c 10", f"c {n}") for n in range(1, 101))
     path = file("".join(texts))
     instance = Knapsack("11").read(path)
     assert (instance.name, instance.capacity) == ("knapPI_1_3_11", 11)
@@ -95,20 +95,24 @@ def test_decimals_add_up_exactly():
 def test_no_choice_passes_the_bound():
     for seed in range(150):
         instance = random_knapsack(Random(seed), 1 + seed % 7)
-        verdicts = (Knapsack().check(instance, it) for it in every_solution(Knapsack(), instance))
-        relaxation = Relaxation(instance)
-        assert relaxation.most_profit() / relaxation.scale >= max(v.cost for v in verdicts if v.ok)
+        verdicts = (
+            Knapsack().check(instance, choice) for choice in every_solution(Knapsack(), instance)
+        )
+        optimum = max(verdict.cost for verdict in verdicts if verdict.ok)
+        assert Relaxation(instance).upper_bound() >= optimum
 
 
-def test_counting_places_proves_a_strongly_correlated_instance():
+def test_the_cardinality_bound_proves_a_strongly_correlated_instance():
     rng = Random(1)
     weights = [rng.randint(1, 1000) for _ in range(500)]
-    result = hyflex_py.run(Instance([it + 100 for it in weights], weights, 100_000), max_evals=500)
+    result = hyflex_py.run(
+        Instance([weight + 100 for weight in weights], weights, 100_000), max_evals=500
+    )
     assert result.stopped == "optimal"
     assert result.cost == 100_000 + 100 * len(result.solution["packed"])
 
 
-def test_a_solution_is_written_in_pisingers_layout(file, tmp_path):
+def test_a_solution_is_written_in_pisingers_format(file, tmp_path):
     path, out = file(HYFLEX), tmp_path / "out.csv"
     assert hyflex("run", path, "--max-evals", 50, "--out", out).exit_code == 0
     assert out.read_text().splitlines()[5:] == ["1,7,6,0", "2,5,5,1", "3,4,5,1", "-----"]

@@ -52,7 +52,9 @@ def test_the_crossover_takes_the_better_part_of_each_parent():
     # On a path the best cut alternates. Each parent has one end wrong; the partner is mirrored.
     rng = Random(1)
     problem = MaxCut().prepare(Instance(7, [(k, k + 1, 1) for k in range(1, 7)]), "full", rng)
-    (crossover,) = (it for it in problem.heuristics() if it.kind == "crossover")
+    (crossover,) = (llh for llh in problem.heuristics() if llh.kind == "crossover")
     partner = problem.load({"side": [2, 4, 6, 7]})
-    child, _ = crossover.apply(problem.load({"side": [3, 5, 7]}), Context(problem, rng, 0, partner))
-    assert problem.same(child, problem.load({"side": [2, 4, 6]}))
+    offspring, _ = crossover.apply(
+        problem.load({"side": [3, 5, 7]}), Context(problem, rng, 0, partner)
+    )
+    assert problem.same(offspring, problem.load({"side": [2, 4, 6]}))

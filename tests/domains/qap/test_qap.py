@@ -10,8 +10,8 @@ from hyflex_py import InputError
 from hyflex_py.compiled import Rng
 from hyflex_qap import Instance
 from hyflex_qap.domain import Qap
-from hyflex_qap.engine.local_search import tabu_search
-from hyflex_qap.engine.state import Layout
+from hyflex_qap.engine.local_search import robust_tabu_search
+from hyflex_qap.engine.state import QapState
 
 ONE_WAY = "3\n\n0 5 0\n0 0 1\n0 0 0\n\n0 9 2\n3 0 9\n9 4 0\n"
 
@@ -49,12 +49,14 @@ def test_matrices_must_match():
 @pytest.mark.parametrize("symmetric", list(itertools.product([False, True], repeat=2)))
 def test_the_delta_table_stays_true(symmetric):
     matrices = np.random.default_rng(1).integers(-9, 99, (2, 7, 7))
-    flows, distances = (it + it.T * mirror for it, mirror in zip(matrices, symmetric, strict=True))
-    layout = Layout.of(flows.astype(float), distances.astype(float), Rng.seeded_from(Random(1)))
-    tabu_search(layout, np.arange(7, dtype=np.int32), 25, 5)
+    flows, distances = (
+        matrix + matrix.T * mirror for matrix, mirror in zip(matrices, symmetric, strict=True)
+    )
+    state = QapState.of(flows.astype(float), distances.astype(float), Rng.seeded_from(Random(1)))
+    robust_tabu_search(state, np.arange(7, dtype=np.int32), 25, 5)
     instance = Instance(flows, distances)
     for one, other in itertools.combinations(range(7), 2):
-        swapped = (layout.location + 1).tolist()
+        swapped = (state.location + 1).tolist()
         swapped[one], swapped[other] = swapped[other], swapped[one]
         cost = Qap().check(instance, {"locations": swapped}).cost
-        assert layout.deltas[one, other] == cost - layout.cost
+        assert state.deltas[one, other] == cost - state.cost

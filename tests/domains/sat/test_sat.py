@@ -125,8 +125,9 @@ def planted(variables, draws):
     """Of so many random clauses, those that hold if the odd variables are true."""
     rng = Random(1)
     triples = (rng.sample(range(1, variables + 1), 3) for _ in range(draws))
-    clauses = [[it * rng.choice((-1, 1)) for it in triple] for triple in triples]
-    return Instance(variables, [it for it in clauses if any(at % 2 == (at > 0) for at in it)])
+    clauses = [[variable * rng.choice((-1, 1)) for variable in triple] for triple in triples]
+    true = [clause for clause in clauses if any(literal % 2 == (literal > 0) for literal in clause)]
+    return Instance(variables, true)
 
 
 def test_a_planted_formula_is_satisfied_and_that_ends_the_run():
@@ -139,7 +140,9 @@ def test_a_planted_formula_is_satisfied_and_that_ends_the_run():
 @pytest.mark.parametrize("loop", [None, "auto", "lean-gihh"])
 def test_hard_clauses_are_made_to_hold_from_a_start_that_breaks_them(loop):
     hard = planted(100, 480).clauses
-    instance = Instance(100, [[it] for it in range(1, 101)], weights=range(100), hard=hard)
+    instance = Instance(
+        100, [[variable] for variable in range(1, 101)], weights=range(100), hard=hard
+    )
     result = hyflex_py.run(instance, loop=loop, max_evals=300)
     assert result.trace[0].evaluations > 0
     assert result.cost <= Sat().check(instance, {"true": list(range(1, 101, 2))}).cost
@@ -207,7 +210,7 @@ def test_bad_solutions_are_explained(file, text, message):
 
 @pytest.mark.parametrize("name", ["reheat", "walk-burst", "weighting-burst"])
 def test_a_long_call_is_shortened_to_the_time_that_is_left(name, monkeypatch):
-    monkeypatch.setattr("hyflex_py_sat.problem._MOST_EFFORT", 1000)  # Any formula is now large.
+    monkeypatch.setattr("hyflex_py_sat.problem._MAX_EFFORT", 1000)  # Any formula is now large.
     problem = Sat().prepare(Sat().example(), "full", rng := Random(0))
     heuristic = next(llh for llh in problem.heuristics() if llh.name == name)
 

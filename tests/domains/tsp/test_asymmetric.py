@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import hyflex_py
-from hyflex_tsp.asymmetric.bounds import relax
+from hyflex_tsp.asymmetric.bounds import assignment_bound
 from hyflex_tsp.domain import Tsp
 from support.classic_cases import every_solution, random_atsp
 from support.samples import FILES
@@ -34,22 +34,22 @@ def least_assignment(lengths):
 def test_the_bound_is_the_least_assignment():
     matrices = [np.array(random_atsp(Random(seed), 3 + seed).matrix) for seed in range(40)]
     for lengths in (*matrices, products(90)):
-        assert relax(lengths)[0] == pytest.approx(least_assignment(lengths), rel=1e-12)
+        assert assignment_bound(lengths)[0] == pytest.approx(least_assignment(lengths), rel=1e-12)
 
 
 def test_a_hard_matrix_gets_a_true_and_close_bound_from_limited_work():
     lengths = products(200)  # A whole assignment from nothing reads over a million arcs.
     least = least_assignment(lengths)
-    bound, reduced = relax(lengths, most_reads=60_000)
+    bound, reduced = assignment_bound(lengths, max_reads=60_000)
     assert 0.99 * least < bound < least and reduced.min() == 0
-    assert relax(lengths, most_reads=400_000)[0] == least
+    assert assignment_bound(lengths, max_reads=400_000)[0] == least
 
 
-@pytest.mark.parametrize("work", [{}, {"most_reads": 1}])
+@pytest.mark.parametrize("work", [{}, {"max_reads": 1}])
 def test_reduced_lengths_shift_every_tour_by_the_bound(work):
     for seed in range(10):
         instance = random_atsp(Random(seed), 5)
-        bound, reduced = relax(np.array(instance.matrix), **work)
+        bound, reduced = assignment_bound(np.array(instance.matrix), **work)
         assert reduced.min() > -1e-6
         for solution in every_solution(Tsp(), instance):
             tour = np.array(solution["tour"]) - 1

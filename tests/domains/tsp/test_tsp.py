@@ -8,7 +8,7 @@ import pytest
 import hyflex_py
 from hyflex_py import Context, InputError
 from hyflex_tsp import Instance
-from hyflex_tsp.candidates import cities_of
+from hyflex_tsp.candidates import candidate_graph
 from hyflex_tsp.domain import Tsp
 
 TRIANGLE = """NAME : triangle
@@ -63,12 +63,12 @@ def test_rounding_that_destroys_the_distances_must_be_asked_for(file, metric, ro
 @pytest.mark.parametrize(
     ("side", "towns", "is_refused"), [(10, 1, True), (300, 1, False), (0.5, 5, False)]
 )
-def test_rounding_is_judged_by_a_typical_leg(file, side, towns, is_refused):
-    """With towns 1,000 apart, the legs within them hardly count."""
+def test_rounding_is_judged_by_a_typical_edge(file, side, towns, is_refused):
+    """With towns 1,000 apart, the edges within them hardly count."""
     rng = Random(1)
     points = [
-        f"{at} {1000 * (at % towns) + rng.uniform(0, side)} {rng.uniform(0, side)}"
-        for at in range(1, 301)
+        f"{city} {1000 * (city % towns) + rng.uniform(0, side)} {rng.uniform(0, side)}"
+        for city in range(1, 301)
     ]
     text = TRIANGLE[: TRIANGLE.index("1 0 0")].replace(": 3", ": 300") + "\n".join(points)
     with pytest.raises(InputError, match="destroys") if is_refused else contextlib.nullcontext():
@@ -141,7 +141,7 @@ def test_a_large_instance_needs_no_table(metric):
     rng = Random(1)
     points = [(rng.uniform(-80, 80), rng.uniform(-170, 170)) for _ in range(800)]
     instance = Instance(points=points, metric=metric)
-    assert cities_of(instance).table.size == 0
+    assert candidate_graph(instance).table.size == 0
     result = hyflex_py.run(instance, max_evals=10)
     assert result.trace[-1].cost == pytest.approx(Tsp().check(instance, result.solution).cost)
 
@@ -152,7 +152,7 @@ def test_each_descent_repairs_a_circle(name):
     points = [(math.cos(k * math.tau / 30), math.sin(k * math.tau / 30)) for k in range(30)]
     problem = Tsp().prepare(Instance(points=points), "full", Random(1))
     tour = problem.load({"tour": [1, 2, 4, 3, *range(5, 31)]})
-    (descent,) = (it for it in problem.heuristics() if it.name == name)
+    (descent,) = (llh for llh in problem.heuristics() if llh.name == name)
     tour, first_effort = descent.apply(tour, Context(problem, Random(1)))
     assert problem.save(tour) == {"tour": list(range(1, 31))}
     # Its don't-look bits are now all set.
@@ -162,7 +162,7 @@ def test_each_descent_repairs_a_circle(name):
 def test_a_tour_is_the_same_from_any_city_in_either_direction():
     problem = Tsp().prepare(Instance(points=[(0, 0), (0, 1), (1, 1), (1, 0)]), "full", Random(1))
     tour, turned, crossed = (
-        problem.load({"tour": it}) for it in ([1, 2, 3, 4], [3, 2, 1, 4], [1, 3, 2, 4])
+        problem.load({"tour": order}) for order in ([1, 2, 3, 4], [3, 2, 1, 4], [1, 3, 2, 4])
     )
     assert problem.same(tour, turned)
     assert not problem.same(tour, crossed)

@@ -1,35 +1,33 @@
-"""Insertion descent, ruin and recreate, and iterated greedy."""
-
-from __future__ import annotations
+"""Searches of the insertion neighbourhood. Each changes `order` and returns its makespan."""
 
 import math
 
 import numpy as np
 
-from hyflex_flowshop.engine.simd import WIDTH, Lanes, add, if_less, larger, load, spread, store
-from hyflex_flowshop.engine.state import NEVER, Shop, insert_rest, jit, makespan
+from hyflex_flowshop.engine.simd import LANES, Vector, add, broadcast, if_less, load, maximum, store
+from hyflex_flowshop.engine.state import INFINITY, FlowShopState, jit, makespan, neh_insert
 from hyflex_py.compiled import Ints, below, uniform
 from hyflex_py.compiled.permutations import move
 
-_SPAN, _TARGET = 0, 1  # The rows of `Shop.lane_best`.
+_SPAN, _TARGET = 0, 1  # The rows of `FlowShopState.lane_best`.
 
 
 @jit.inline
-def _times_at(shop: Shop, order: Ints, position: int, machine: int) -> Lanes:
-    """In each lane's order, the time that the job at this position takes on the machine."""
-    here = spread(shop.times[np.uint32(order[position]), np.uint32(machine)])
-    following = spread(shop.times[np.uint32(order[position + 1]), np.uint32(machine)])
-    return if_less(spread(position), load(shop.lane_sources, 0), here, following)
+def _time_at(state: FlowShopState, order: Ints, position: int, machine: int) -> Vector:
+    """Return, for each lane's order, the processing time of the job at this position."""
+    here = broadcast(state.times[np.uint32(order[position]), np.uint32(machine)])
+    following = broadcast(state.times[np.uint32(order[position + 1]), np.uint32(machine)])
+    return if_less(broadcast(position), load(state.lane_sources, 0), here, following)
 
 
 @jit.inner
-def _price_moves(shop: Shop, order: Ints, count: int) -> None:
-    """Taillard's acceleration for the jobs of all lanes at once: find each one's best move.
+def _best_insertions(state: FlowShopState, order: Ints, count: int) -> None:
+    """Find the best new position for the job of every lane at once, by Taillard's acceleration.
 
-    Among equal makespans the first position after a random one wins.
+    Among equal makespans, the first position after a random one wins.
     """
-    machines, zero, last = shop.times.shape[1], spread(0), count - 1
-    tails, heads, sources = shop.lane_tails, shop.lane_heads, load(shop.lane_sources, 0)
+    machines, zero, last = state.times.shape[1], broadcast(0), count - 1
+    tails, heads, sources = state.lane_tails, state.lane_heads, load(state.lane_sources, 0)
     for machine in range(machines):
         store(tails, last * machines + machine, zero)
         store(heads, machine, zero)
@@ -37,79 +35,74 @@ def _price_moves(shop: Shop, order: Ints, count: int) -> None:
         tail = zero
         for machine in range(machines - 1, -1, -1):
             row = position * machines + machine
-            tail = larger(tail, load(tails, row + machines))
-            tail = add(tail, _times_at(shop, order, position, machine))
+            tail = maximum(tail, load(tails, row + machines))
+            tail = add(tail, _time_at(state, order, position, machine))
             store(tails, row, tail)
 
-    least, target, pivot = spread(NEVER), sources, below(shop.rng, count)
+    best_span, target, pivot = broadcast(INFINITY), sources, below(state.rng, count)
     for position in range(count):
         end = span = next_head = zero
-        next_position = min(position, last - 1)  # No job follows the last position.
+        following = min(position, last - 1)  # No job follows the last position.
         for machine in range(machines):
             head = load(heads, machine)
-            end = add(larger(end, head), load(shop.lane_times, machine))
-            span = larger(span, add(end, load(tails, position * machines + machine)))
-            next_head = add(larger(next_head, head), _times_at(shop, order, next_position, machine))
+            end = add(maximum(end, head), load(state.lane_times, machine))
+            span = maximum(span, add(end, load(tails, position * machines + machine)))
+            next_head = add(maximum(next_head, head), _time_at(state, order, following, machine))
             store(heads, machine, next_head)
-        here, never = spread(position), spread(NEVER)
-        span = if_less(here, sources, span, if_less(sources, here, span, never))
-        rival = add(span, spread(-1 if position <= pivot else 0))
-        target = if_less(rival, least, here, target)
-        least = if_less(span, least, span, least)
-    store(shop.lane_best, _SPAN, least)
-    store(shop.lane_best, _TARGET, target)
-    shop.effort += 3 * count
+        here, infinity = broadcast(position), broadcast(INFINITY)
+        span = if_less(here, sources, span, if_less(sources, here, span, infinity))
+        tie_broken = add(span, broadcast(-1 if position <= pivot else 0))
+        target = if_less(tie_broken, best_span, here, target)
+        best_span = if_less(span, best_span, span, best_span)
+    store(state.lane_best, _SPAN, best_span)
+    store(state.lane_best, _TARGET, target)
+    state.effort += 3 * count
 
 
 @jit.inline
-def _draw_jobs(shop: Shop, order: Ints, count: int) -> None:
+def _fill_lanes(state: FlowShopState, order: Ints, count: int) -> None:
     """Give each lane the next job of the queue, which is shuffled as it is used."""
-    queue, lane = shop.queue, 0
-    while lane < WIDTH:
-        shop.cursor = cursor = (shop.cursor + 1) % len(queue)
-        other = cursor + below(shop.rng, len(queue) - cursor)
+    queue, lane = state.queue, 0
+    while lane < LANES:
+        state.cursor = cursor = (state.cursor + 1) % len(queue)
+        other = cursor + below(state.rng, len(queue) - cursor)
         queue[cursor], queue[other] = queue[other], queue[cursor]
-        source = min(queue[cursor], count - 1)
-        shop.lane_sources[0, lane] = source
-        for machine in range(shop.times.shape[1]):
-            shop.lane_times[machine, lane] = shop.times[order[source], machine]
+        state.lane_sources[0, lane] = source = min(queue[cursor], count - 1)
+        for machine in range(state.times.shape[1]):
+            state.lane_times[machine, lane] = state.times[order[source], machine]
         lane += 1
 
 
 @jit
-def descend(shop: Shop, order: Ints, count: int, patience: int, effort_limit: int) -> int:
-    """Move jobs among the first `count` until `patience` in a row gain nothing.
+def descend(state: FlowShopState, order: Ints, count: int, patience: int, max_effort: int) -> int:
+    """Move jobs among the first `count`, until `patience` jobs in a row bring no improvement.
 
-    Moves that keep the makespan are made too, to cross plateaus. Returns the makespan.
+    Moves that keep the makespan are made too, the farthest first, in order to cross plateaus.
     """
-    span, failures = makespan(shop, order, count), 0
-    while count > 1 and failures < patience and shop.effort < effort_limit:
-        _draw_jobs(shop, order, count)
-        _price_moves(shop, order, count)
-        spans, best, farthest = shop.lane_best[_SPAN], 0, 0
-        for lane in range(WIDTH):
-            reach = abs(shop.lane_best[_TARGET, lane] - shop.lane_sources[0, lane])
-            if spans[lane] < spans[best] or (spans[lane] == spans[best] and reach > farthest):
-                best, farthest = lane, reach
-        failures = 0 if spans[best] < span else failures + WIDTH
+    span, failures = makespan(state, order, count), 0
+    while count > 1 and failures < patience and state.effort < max_effort:
+        _fill_lanes(state, order, count)
+        _best_insertions(state, order, count)
+        spans, best, farthest = state.lane_best[_SPAN], 0, 0
+        for lane in range(LANES):
+            shift = abs(state.lane_best[_TARGET, lane] - state.lane_sources[0, lane])
+            if spans[lane] < spans[best] or (spans[lane] == spans[best] and shift > farthest):
+                best, farthest = lane, shift
+        failures = 0 if spans[best] < span else failures + LANES
         if spans[best] <= span:
             span = spans[best]
-            move(order, shop.lane_sources[0, best], shop.lane_best[_TARGET, best])
+            move(order, state.lane_sources[0, best], state.lane_best[_TARGET, best])
     return span
 
 
 @jit
-def rebuild(shop: Shop, order: Ints, removals: int, effort_limit: int) -> int:
-    """Take out random jobs, improve the rest, and insert them again. Returns the makespan.
-
-    Improving the partial order follows Dubois-Lacoste, Pagnozzi and Stützle (2017).
-    """
-    size = len(order)
-    kept = max(size - removals, 0)
-    for count in range(size, kept, -1):
-        move(order, below(shop.rng, count), count - 1)
-    descend(shop, order, kept, kept, effort_limit)
-    return insert_rest(shop, order, kept)
+def ruin_reinsert(state: FlowShopState, order: Ints, removals: int, max_effort: int) -> int:
+    """Remove random jobs, improve the rest, and reinsert them (Dubois-Lacoste et al. 2017)."""
+    kept = max(len(order) - removals, 0)
+    for count in range(len(order), kept, -1):
+        move(order, below(state.rng, count), count - 1)
+    descend(state, order, kept, kept, max_effort)
+    return neh_insert(state, order, kept)
 
 
 @jit.inner
@@ -120,23 +113,23 @@ def _copy(source: Ints, target: Ints) -> None:
 
 @jit
 def iterated_greedy(
-    shop: Shop, order: Ints, removals: int, temperature: float, effort_limit: int
+    state: FlowShopState, order: Ints, removals: int, temperature: float, max_effort: int
 ) -> int:
-    """Rebuild and descend over and over (Ruiz and Stützle 2007); keep and price the best order."""
+    """Alternate `ruin_reinsert` and `descend`, and keep the best order (Ruiz and Stützle 2007)."""
     size = len(order)
-    least = current = makespan(shop, order, size)
-    _copy(order, shop.best)
-    _copy(order, shop.current)
-    while shop.effort < effort_limit:
-        rebuild(shop, order, removals, effort_limit)
-        span = descend(shop, order, size, size, effort_limit)
-        if span <= least:
-            least = span
-            _copy(order, shop.best)
-        if span <= current or uniform(shop.rng) < math.exp((current - span) / temperature):
-            current = span
-            _copy(order, shop.current)
+    best_span = accepted = makespan(state, order, size)
+    _copy(order, state.best)
+    _copy(order, state.accepted)
+    while state.effort < max_effort:
+        ruin_reinsert(state, order, removals, max_effort)
+        span = descend(state, order, size, size, max_effort)
+        if span <= best_span:
+            best_span = span
+            _copy(order, state.best)
+        if span <= accepted or uniform(state.rng) < math.exp((accepted - span) / temperature):
+            accepted = span
+            _copy(order, state.accepted)
         else:
-            _copy(shop.current, order)
-    _copy(shop.best, order)
-    return least
+            _copy(state.accepted, order)
+    _copy(state.best, order)
+    return best_span

@@ -1,97 +1,95 @@
-"""The local searches."""
-
-from __future__ import annotations
+"""A descent by exchanges of items, and an exact solver for a small core problem."""
 
 from hyflex_py.compiled import Ints, below, shuffle
-from hyflex_py_knapsack.engine.state import Sack, choose, jit, measure, toggle
+from hyflex_py_knapsack.engine.state import KnapsackState, choose_items, flip, jit, load_solution
 
-MOST_CORE = 62  # A state has a bit for each.
-_NOTHING = -1
+MAX_CORE = 62  # A label has one bit for each item of the core.
+_WEIGHT, _GAIN, _FLIPS = range(3)  # The columns of a label.
+_NONE = -1
 
 
 @jit
-def swap_descent(sack: Sack, packed: Ints, swaps: int) -> None:
-    """Make the best addition, or exchange of one item for another, while that gains."""
-    measure(sack, packed)
-    size, order = len(packed), sack.by_weight
-    for _ in range(swaps):
-        best_gain, best_out, best_in, richest, reached = 0, _NOTHING, _NOTHING, _NOTHING, 0
+def descend(state: KnapsackState, packed: Ints, max_moves: int) -> None:
+    """Make the best addition of an item, or exchange of two, while that improves."""
+    load_solution(state, packed)
+    size, order, profit, weight = len(packed), state.by_weight, state.profit, state.weight
+    for _ in range(max_moves):
+        best_gain, best_out, best_in, candidate, scanned = 0, _NONE, _NONE, _NONE, 0
         for rank in range(-1, size):
-            out = order[rank] if rank >= 0 else _NOTHING
-            if out != _NOTHING and not packed[out]:
+            out = order[rank] if rank >= 0 else _NONE
+            if out != _NONE and not packed[out]:
                 continue
-            room = sack.room + (sack.weight[out] if out != _NOTHING else 0)
-            while reached < size and sack.weight[order[reached]] <= room:
-                item, reached = order[reached], reached + 1
-                if not packed[item] and (
-                    richest == _NOTHING or sack.profit[item] > sack.profit[richest]
-                ):
-                    richest = item
-            gain = sack.profit[richest] - (sack.profit[out] if out != _NOTHING else 0)
-            if richest != _NOTHING and gain > best_gain:
-                best_gain, best_out, best_in = gain, out, richest
-        sack.effort += size
+            room = state.room + (weight[out] if out != _NONE else 0)
+            while scanned < size and weight[order[scanned]] <= room:
+                item, scanned = order[scanned], scanned + 1
+                if not packed[item] and (candidate == _NONE or profit[item] > profit[candidate]):
+                    candidate = item
+            gain = profit[candidate] - (profit[out] if out != _NONE else 0)
+            if candidate != _NONE and gain > best_gain:
+                best_gain, best_out, best_in = gain, out, candidate
+        state.effort += size
         if not best_gain:
             return
-        toggle(sack, packed, best_in)
-        if best_out != _NOTHING:
-            toggle(sack, packed, best_out)
+        flip(state, packed, best_in)
+        if best_out != _NONE:
+            flip(state, packed, best_out)
 
 
 @jit.inner
-def _choose_core(sack: Sack, packed: Ints, most: int) -> int:
-    """Up to half are items on the wrong side of their surplus. The others are doubtful."""
-    wrong = 0
+def _choose_core(state: KnapsackState, packed: Ints, limit: int) -> int:
+    """Fill up to half of `chosen` with items that go against their reduced profit's sign."""
+    count = 0
     for item in range(len(packed)):
-        if (1 - 2 * packed[item]) * sack.surplus[item] > 0:
-            sack.chosen[wrong], wrong = item, wrong + 1
-    shuffle(sack.rng, sack.chosen, wrong)
-    wrong = min(wrong, 1 + below(sack.rng, most // 2))
-    for index in range(wrong):
-        sack.marked[sack.chosen[index]] = True
-    sack.effort += len(packed)
-    return choose(sack, wrong, most)
+        if (1 - 2 * packed[item]) * state.reduced_profit[item] > 0:
+            state.chosen[count], count = item, count + 1
+    shuffle(state.rng, state.chosen, count)
+    count = min(count, 1 + below(state.rng, limit // 2))
+    for index in range(count):
+        state.marked[state.chosen[index]] = True
+    state.effort += len(packed)
+    return choose_items(state, count, limit)
 
 
 @jit
-def solve_core(sack: Sack, packed: Ints, most: int, most_states: int) -> None:
-    """Decide some items optimally, by dynamic programming. The others stay as they are.
+def solve_core(state: KnapsackState, packed: Ints, max_core: int, max_labels: int) -> None:
+    """Decide a core of items optimally by dynamic programming, with all other items fixed.
 
-    A state is a change in weight, a change in profit, and a bit for each item that it toggles.
-    The list is in order of weight, without states that are dominated or can gain nothing more.
+    A label is a change in weight, a gain in profit, and a bit for each item that it flips. The
+    labels are kept in order of weight, without those that are dominated or cannot beat the best.
     """
-    measure(sack, packed)
-    core, hope = _choose_core(sack, packed, most), 0.0
+    load_solution(state, packed)
+    core, potential = _choose_core(state, packed, max_core), 0.0
     for index in range(core):
-        item = sack.chosen[index]
-        hope += max(0.0, (1 - 2 * packed[item]) * sack.surplus[item])
-    states, merged, count, best_gain, best_bits = sack.states, sack.merged, 1, 0, 0
-    states[0, 0] = states[0, 1] = states[0, 2] = 0
+        item = state.chosen[index]
+        potential += max(0.0, (1 - 2 * packed[item]) * state.reduced_profit[item])
+    labels, merged, count, best_gain, best_flips = state.labels, state.next_labels, 1, 0, 0
+    labels[0, _WEIGHT] = labels[0, _GAIN] = labels[0, _FLIPS] = 0
     for index in range(core):
-        item = sack.chosen[index]
+        item = state.chosen[index]
         sign = 1 - 2 * packed[item]
-        more_weight, more_profit = sign * sack.weight[item], sign * sack.profit[item]
-        hope -= max(0.0, sign * sack.surplus[item])
-        kept = plain = toggled = 0
-        while plain < count or toggled < count:
-            if toggled == count or (
-                plain < count and states[plain, 0] <= states[toggled, 0] + more_weight
+        item_weight, item_profit = sign * state.weight[item], sign * state.profit[item]
+        potential -= max(0.0, sign * state.reduced_profit[item])
+        kept = plain = flipped = 0  # Merge the labels without the item's flip, and with it.
+        while plain < count or flipped < count:
+            if flipped == count or (
+                plain < count and labels[plain, _WEIGHT] <= labels[flipped, _WEIGHT] + item_weight
             ):
-                weight, gain, bits = states[plain, 0], states[plain, 1], states[plain, 2]
-                plain += 1
+                weight, gain = labels[plain, _WEIGHT], labels[plain, _GAIN]
+                flips, plain = labels[plain, _FLIPS], plain + 1
             else:
-                weight, gain = states[toggled, 0] + more_weight, states[toggled, 1] + more_profit
-                bits, toggled = states[toggled, 2] | 1 << index, toggled + 1
-            if weight <= sack.room and gain > best_gain:
-                best_gain, best_bits = gain, bits
-            promising = gain + sack.rate * (sack.room - weight) + hope > best_gain + 0.5
-            if promising and (not kept or gain > merged[kept - 1, 1]):
-                merged[kept, 0], merged[kept, 1], merged[kept, 2] = weight, gain, bits
-                kept += 1
-        sack.effort += 2 * count
-        states, merged, count = merged, states, kept
-        if count > most_states:
+                weight = labels[flipped, _WEIGHT] + item_weight
+                gain = labels[flipped, _GAIN] + item_profit
+                flips, flipped = labels[flipped, _FLIPS] | 1 << index, flipped + 1
+            if weight <= state.room and gain > best_gain:
+                best_gain, best_flips = gain, flips
+            bound = gain + state.break_ratio * (state.room - weight) + potential
+            if bound > best_gain + 0.5 and (not kept or gain > merged[kept - 1, _GAIN]):
+                merged[kept, _WEIGHT], merged[kept, _GAIN] = weight, gain
+                merged[kept, _FLIPS], kept = flips, kept + 1
+        state.effort += 2 * count
+        labels, merged, count = merged, labels, kept
+        if count > max_labels:
             break
     for index in range(core):
-        if best_bits >> index & 1:
-            toggle(sack, packed, sack.chosen[index])
+        if best_flips >> index & 1:
+            flip(state, packed, state.chosen[index])

@@ -1,123 +1,58 @@
-"""The items, and the greedy changes to a choice of them. `packed` holds 0 or 1 for each."""
+"""The items, and the room that a solution leaves. `packed` holds 0 or 1 for each item."""
 
-from __future__ import annotations
-
-from hyflex_py.compiled import (
-    Bools,
-    Compiler,
-    Floats,
-    Ints,
-    LongGrid,
-    Longs,
-    Rng,
-    Struct,
-    uniform,
-)
+from hyflex_py.compiled import Bools, Compiler, Floats, Ints, LongGrid, Longs, Rng, Struct, uniform
 
 jit = Compiler(__file__)
 
 
-class Sack(Struct):
-    """An item's *surplus* is its profit less its weight at `rate`. Near 0, it is in doubt."""
+class KnapsackState(Struct):
+    """The *core* is the items whose reduced profit is near 0, which are the hard ones to decide."""
 
     profit: Longs
     weight: Longs
     capacity: int
-    rate: float
-    surplus: Floats
-    by_ratio: Ints  # The best first.
-    by_weight: Ints  # The lightest first.
-    by_doubt: Ints  # The most doubtful first.
+    break_ratio: float
+    reduced_profit: Floats  # The profit, less the weight times `break_ratio`.
+    by_ratio: Ints  # The items, by decreasing profit per weight.
+    by_weight: Ints  # By increasing weight.
+    core_first: Ints  # By increasing magnitude of the reduced profit.
     room: int = 0
     chosen: Ints
     marked: Bools
-    states: LongGrid  # Scratch for `solve_core`.
-    merged: LongGrid
+    labels: LongGrid  # Scratch for `solve_core`.
+    next_labels: LongGrid
     rng: Rng
     effort: int = 0
 
 
 @jit
-def measure(sack: Sack, packed: Ints) -> int:
-    """The profit. Sets `room`, and clears the marks."""
-    profit, room = 0, sack.capacity
+def load_solution(state: KnapsackState, packed: Ints) -> int:
+    """Compute the room that a solution leaves, clear the marks, and return its profit."""
+    profit, room = 0, state.capacity
     for item in range(len(packed)):
-        profit += sack.profit[item] * packed[item]
-        room -= sack.weight[item] * packed[item]
-        sack.marked[item] = False
-    sack.room = room
-    sack.effort += len(packed) // 2
+        profit += state.profit[item] * packed[item]
+        room -= state.weight[item] * packed[item]
+        state.marked[item] = False
+    state.room = room
+    state.effort += len(packed) // 2
     return profit
 
 
 @jit.inline
-def toggle(sack: Sack, packed: Ints, item: int) -> None:
-    sack.room += sack.weight[item] * (2 * packed[item] - 1)
+def flip(state: KnapsackState, packed: Ints, item: int) -> None:
+    """Pack or unpack an item, and update the room."""
+    state.room += state.weight[item] * (2 * packed[item] - 1)
     packed[item] ^= 1
 
 
 @jit.inner
-def choose(sack: Sack, count: int, most: int) -> int:
-    """Mark random items, the doubtful far more often, and add them to the `count` in `chosen`."""
-    for _ in range(8 * most):
-        if count == most:
+def choose_items(state: KnapsackState, count: int, limit: int) -> int:
+    """Mark random items, mostly from the core, to extend `chosen` from `count` up to `limit`."""
+    for _ in range(8 * limit):
+        if count == limit:
             break
-        item = sack.by_doubt[int((len(sack.marked) + 1.0) ** uniform(sack.rng) - 1)]
-        if not sack.marked[item]:
-            sack.chosen[count], sack.marked[item], count = item, True, count + 1
-        sack.effort += 4
+        item = state.core_first[int((len(state.marked) + 1.0) ** uniform(state.rng) - 1)]
+        if not state.marked[item]:
+            state.chosen[count], state.marked[item], count = item, True, count + 1
+        state.effort += 4
     return count
-
-
-@jit.inner
-def _shed(sack: Sack, packed: Ints) -> None:
-    """Unpack the worst items until the rest fit, and marked ones only if that is not enough."""
-    for marked in (False, True):
-        for rank in range(len(packed) - 1, -1, -1):
-            if sack.room >= 0:
-                return
-            item = sack.by_ratio[rank]
-            if packed[item] and sack.marked[item] == marked:
-                toggle(sack, packed, item)
-            sack.effort += 1
-
-
-@jit.inner
-def _fill(sack: Sack, packed: Ints) -> None:
-    """Pack the best items that fit, and the marked ones last."""
-    for marked in (False, True):
-        for item in sack.by_ratio:
-            if sack.weight[item] <= sack.room and not packed[item] and sack.marked[item] == marked:
-                toggle(sack, packed, item)
-    sack.effort += len(packed)
-
-
-@jit
-def random_flips(sack: Sack, packed: Ints, count: int) -> None:
-    """Pack or unpack some items, and shed others if they do not fit."""
-    measure(sack, packed)
-    for index in range(choose(sack, 0, count)):
-        toggle(sack, packed, sack.chosen[index])
-    _shed(sack, packed)
-
-
-@jit
-def refill(sack: Sack, packed: Ints, count: int) -> None:
-    """Unpack some items, and fill the room greedily, with other items first."""
-    measure(sack, packed)
-    for index in range(choose(sack, 0, count)):
-        if packed[sack.chosen[index]]:
-            toggle(sack, packed, sack.chosen[index])
-    _fill(sack, packed)
-
-
-@jit
-def cross(sack: Sack, packed: Ints, partner: Ints, share: float) -> None:
-    """Follow the partner on each item with probability `share`, then shed and fill."""
-    measure(sack, packed)
-    for item in range(len(packed)):
-        if packed[item] != partner[item] and uniform(sack.rng) < share:
-            toggle(sack, packed, item)
-            sack.marked[item] = True
-    _shed(sack, packed)
-    _fill(sack, packed)

@@ -1,110 +1,103 @@
-"""Searches by single flips. Each changes `sides` in place."""
-
-from __future__ import annotations
+"""Searches of the one-flip neighbourhood. Each changes `sides` in place."""
 
 import math
 
 import numpy as np
 
-from hyflex_maxcut.engine.state import NOBODY, Graph, arcs, flip, jit, measure
+from hyflex_maxcut.engine.state import MaxCutState, arcs, flip, jit, load_solution
 from hyflex_py.compiled import Ints, below, uniform
 
-_TABU = -math.inf
-_HOPELESS = 8.0  # A flip this many temperatures downhill is refused without a draw.
+_NONE = -1
+_TABU = -math.inf  # A tabu vertex's entry in the gain tree.
+_CUTOFF = 8.0  # A flip that loses this many times the temperature is rejected without a draw.
 
 
 @jit
-def descend(graph: Graph, sides: Ints, patience: int, effort: int) -> None:
-    """Flip whatever gains, and half of what loses nothing, until `patience` sweeps gain nothing."""
-    measure(graph, sides)
-    idle_sweeps, effort_limit = 0, graph.effort + effort
-    while idle_sweeps < patience and graph.effort < effort_limit:
+def descend(state: MaxCutState, sides: Ints, patience: int, effort: int) -> None:
+    """Make improving flips and half of the neutral ones, until `patience` sweeps gain nothing."""
+    load_solution(state, sides)
+    idle_sweeps, effort_limit = 0, state.effort + effort
+    while idle_sweeps < patience and state.effort < effort_limit:
         idle_sweeps += 1
         for vertex in range(len(sides)):
-            gain = graph.gain[vertex]
-            if gain > graph.noise:
+            gain = state.gain[vertex]
+            if gain > state.epsilon:
                 idle_sweeps = 0
-            if gain > graph.noise or (gain == 0 and uniform(graph.rng) < 0.5):
-                flip(graph, sides, vertex)
-        graph.effort += len(sides)
+            if gain > state.epsilon or (gain == 0 and uniform(state.rng) < 0.5):
+                flip(state, sides, vertex)
+        state.effort += len(sides)
 
 
 @jit
-def anneal(graph: Graph, sides: Ints, hottest: float, coldest: float, effort: int) -> None:
-    """Metropolis sweeps while the temperature falls evenly."""
-    measure(graph, sides)
-    start = graph.effort
-    while graph.effort - start < effort:
-        temperature = hottest + (coldest - hottest) * (graph.effort - start) / effort
+def anneal(state: MaxCutState, sides: Ints, hottest: float, coldest: float, effort: int) -> None:
+    """Make Metropolis sweeps while the temperature falls linearly."""
+    load_solution(state, sides)
+    start = state.effort
+    while state.effort - start < effort:
+        temperature = hottest + (coldest - hottest) * (state.effort - start) / effort
         for vertex in range(len(sides)):
-            gain = graph.gain[vertex]
-            if gain > -_HOPELESS * temperature and gain >= temperature * _log_draw(graph):
-                flip(graph, sides, vertex)
-        graph.effort += len(sides)
-
-
-@jit.inline
-def _log_draw(graph: Graph) -> float:
-    return float(graph.log_draws[np.uint32(below(graph.rng, len(graph.log_draws)))])
+            gain = state.gain[vertex]
+            if gain > -_CUTOFF * temperature:
+                draw = np.uint32(below(state.rng, len(state.log_uniform)))
+                if gain >= temperature * state.log_uniform[draw]:
+                    flip(state, sides, vertex)
+        state.effort += len(sides)
 
 
 @jit.inner
-def _enter(graph: Graph, vertex: int, score: float) -> None:
-    """Set a vertex's score in the tournament."""
-    tree, node = graph.tournament, np.uint64(len(graph.gain) + vertex)
-    one = np.uint64(1)
-    while node >= one and tree[node] != score:
-        tree[node] = score
-        score = max(score, tree[node ^ one])
-        node >>= one
+def _update_tree(state: MaxCutState, vertex: int, gain: float) -> None:
+    """Set a vertex's leaf in the gain tree, and the maxima above it."""
+    tree, node, root = state.gain_tree, np.uint64(len(state.gain) + vertex), np.uint64(1)
+    while node >= root and tree[node] != gain:
+        tree[node] = gain
+        gain = max(gain, tree[node ^ np.uint64(1)])
+        node >>= np.uint64(1)
 
 
 @jit.inline
-def _winner(graph: Graph) -> int:
-    """A vertex of the highest score, with ties settled by chance."""
-    tree, size, node = graph.tournament, len(graph.gain), 1
-    coins = below(graph.rng, 1 << 30)
+def _best_vertex(state: MaxCutState) -> int:
+    """Return a vertex of the highest gain that is not tabu, breaking ties at random."""
+    tree, size, node = state.gain_tree, len(state.gain), 1
+    random_bits = below(state.rng, 1 << 30)
     while node < size:
-        child = 2 * node + (coins & 1)
-        node, coins = child ^ (tree[child] != tree[node]), coins >> 1
+        child = 2 * node + (random_bits & 1)
+        node, random_bits = child ^ (tree[child] != tree[node]), random_bits >> 1
     return node - size
 
 
 @jit
-def tabu_search(graph: Graph, sides: Ints, best: Ints, steps: int, longest_tenure: int) -> None:
-    """Make the best flip that undoes no recent one. `best`, a copy of `sides`, keeps the best."""
-    measure(graph, sides)
-    size, tree, releases, trail = len(sides), graph.tournament, graph.releases, graph.trail
+def tabu_search(state: MaxCutState, sides: Ints, best: Ints, steps: int, max_tenure: int) -> None:
+    """Repeat the best flip that is not tabu. `best`, a copy of `sides`, receives the best cut."""
+    load_solution(state, sides)
+    size, gain, tree, expiries = len(sides), state.gain, state.gain_tree, state.expiries
     for node in range(2 * size - 1, 0, -1):
-        tree[node] = (
-            graph.gain[node - size] if node >= size else max(tree[2 * node], tree[2 * node + 1])
-        )
-    for slot in range(len(releases)):
-        releases[slot] = NOBODY
-    ring, lead, unsaved = len(releases) - 1, 0.0, 0
+        tree[node] = gain[node - size] if node >= size else max(tree[2 * node], tree[2 * node + 1])
+    for slot in range(len(expiries)):
+        expiries[slot] = _NONE
+    mask, gain_on_best, unsaved, touched = len(expiries) - 1, 0.0, 0, state.touched
     for step in range(steps):
-        released, releases[step & ring] = releases[step & ring], NOBODY
-        if released != NOBODY:
-            _enter(graph, released, graph.gain[released])
+        released, expiries[step & mask] = expiries[step & mask], _NONE
+        if released != _NONE:
+            _update_tree(state, released, gain[released])
         if tree[1] == _TABU:
             continue
-        vertex = _winner(graph)
-        lead += graph.gain[vertex]
-        flip(graph, sides, vertex)
-        _enter(graph, vertex, _TABU)
-        for arc in arcs(graph, vertex):
-            other = graph.head[arc]
+        vertex = _best_vertex(state)
+        gain_on_best += gain[vertex]
+        flip(state, sides, vertex)
+        _update_tree(state, vertex, _TABU)
+        for arc in arcs(state, vertex):
+            other = state.head[arc]
             if tree[size + other] != _TABU:
-                _enter(graph, other, graph.gain[other])
-        release = step + 3 + below(graph.rng, longest_tenure)
-        while releases[release & ring] != NOBODY:
-            release += 1
-        releases[release & ring] = vertex
+                _update_tree(state, other, gain[other])
+        expiry = step + 3 + below(state.rng, max_tenure)
+        while expiries[expiry & mask] != _NONE:
+            expiry += 1
+        expiries[expiry & mask] = vertex
 
-        trail[unsaved % size], unsaved = vertex, unsaved + 1
-        if lead >= 0:
+        touched[unsaved % size], unsaved = vertex, unsaved + 1
+        if gain_on_best >= 0:  # Copy only the vertices flipped since the last best, if few.
             for index in range(min(unsaved, size)):
-                changed = trail[index] if unsaved <= size else index
+                changed = touched[index] if unsaved <= size else index
                 best[changed] = sides[changed]
-            lead, unsaved = 0.0, 0
-    graph.effort += steps * (20 + 2 * len(graph.head) // size)
+            gain_on_best, unsaved = 0.0, 0
+    state.effort += steps * (20 + 2 * len(state.head) // size)

@@ -1,77 +1,72 @@
-"""Changes to connected groups of vertices."""
+"""Ruin, recreate and crossover, which change connected groups of vertices."""
 
-from __future__ import annotations
-
-from hyflex_maxcut.engine.state import Graph, arcs, jit
+from hyflex_maxcut.engine.state import MaxCutState, arcs, jit
 from hyflex_py.compiled import Ints, below, uniform
 
 
 @jit.inner
-def _grow(graph: Graph, seed: int, start: int, end: int) -> int:
-    """Mark unmarked vertices outward from `seed`, listing them in `trail` from `start`.
-
-    Stops at `end` or when no more can be reached, and returns where the list ends.
-    """
-    trail, marked = graph.trail, graph.marked
-    trail[start], marked[seed], count = seed, True, start + 1
-    while start < count < end:
-        for arc in arcs(graph, trail[start]):
-            other = graph.head[arc]
-            if not marked[other] and count < end:
-                trail[count], marked[other], count = other, True, count + 1
-            graph.effort += 1
-        start += 1
+def _breadth_first(state: MaxCutState, seed: int, limit: int) -> int:
+    """Mark up to `limit` unmarked vertices around `seed`, list them in `touched`, and count."""
+    touched, marked = state.touched, state.marked
+    touched[0], marked[seed], done, count = seed, True, 0, 1
+    while done < count < limit:
+        for arc in arcs(state, touched[done]):
+            other = state.head[arc]
+            if not marked[other] and count < limit:
+                touched[count], marked[other], count = other, True, count + 1
+            state.effort += 1
+        done += 1
     return count
 
 
 @jit
-def choose_region(graph: Graph, count: int) -> int:
-    """List in `trail` at most `count` vertices around a random one, and return how many."""
-    size = len(graph.marked)
+def choose_region(state: MaxCutState, limit: int) -> int:
+    """List in `touched` up to `limit` vertices around a random one, and return their number."""
+    size = len(state.marked)
     for vertex in range(size):
-        graph.marked[vertex] = False
-    return _grow(graph, below(graph.rng, size), 0, min(count, size))
+        state.marked[vertex] = False
+    return _breadth_first(state, below(state.rng, size), min(limit, size))
 
 
 @jit
-def regrow(graph: Graph, sides: Ints, count: int) -> None:
-    """Clear the first `count` vertices of `trail`, and give each in turn its better side."""
-    trail = graph.trail
+def reassign(state: MaxCutState, sides: Ints, count: int) -> None:
+    """Clear the first `count` vertices of `touched`, and give each greedily its better side."""
+    touched = state.touched
     for index in range(count):
-        sides[trail[index]] = 0
-    for left in range(count, 0, -1):
-        index = below(graph.rng, left)
-        vertex, trail[index] = trail[index], trail[left - 1]
-        pull = 0.0
-        for arc in arcs(graph, vertex):
-            pull += graph.weight[arc] * sides[graph.head[arc]]
-            graph.effort += 1
-        sides[vertex] = -1 if pull > 0 or (pull == 0 and uniform(graph.rng) < 0.5) else 1
+        sides[touched[index]] = 0
+    for remaining in range(count, 0, -1):
+        index = below(state.rng, remaining)
+        vertex, touched[index] = touched[index], touched[remaining - 1]
+        balance = 0.0
+        for arc in arcs(state, vertex):
+            balance += state.weight[arc] * sides[state.head[arc]]
+            state.effort += 1
+        sides[vertex] = -1 if balance > 0 or (balance == 0 and uniform(state.rng) < 0.5) else 1
 
 
 @jit
-def cross(graph: Graph, sides: Ints, partner: Ints, share: float) -> None:
-    """Take from the partner each connected group in which it differs, if that gains.
+def partition_crossover(state: MaxCutState, sides: Ints, partner: Ints, share: float) -> None:
+    """Take from the partner each connected component in which it differs, if that improves.
 
-    No edge joins two such groups, so their gains are independent. A group that gains nothing is
-    taken with probability `share`.
+    No edge joins two such components, so their gains are independent. A component that does not
+    improve the cut is taken with probability `share`.
     """
-    size, trail, overlap = len(sides), graph.trail, 0
+    size, touched, overlap = len(sides), state.touched, 0
     for vertex in range(size):
         overlap += sides[vertex] * partner[vertex]
     mirror = 1 if overlap >= 0 else -1  # A cut is the same with its sides exchanged.
     for vertex in range(size):
-        graph.marked[vertex] = sides[vertex] == mirror * partner[vertex]
+        state.marked[vertex] = sides[vertex] == mirror * partner[vertex]
     for seed in range(size):
-        if graph.marked[seed]:
+        if state.marked[seed]:
             continue
-        count, gain = _grow(graph, seed, 0, size), 0.0
+        count, gain = _breadth_first(state, seed, size), 0.0
         for index in range(count):
-            vertex = trail[index]
-            for arc in arcs(graph, vertex):
-                other = graph.head[arc]
+            vertex = touched[index]
+            for arc in arcs(state, vertex):
+                other = state.head[arc]
                 if sides[other] == mirror * partner[other]:
-                    gain += graph.weight[arc] * sides[vertex] * sides[other]
-        if gain > 0 or uniform(graph.rng) < share:
+                    gain += state.weight[arc] * sides[vertex] * sides[other]
+        if gain > 0 or uniform(state.rng) < share:
             for index in range(count):
-                sides[trail[index]] *= -1
+                sides[touched[index]] *= -1

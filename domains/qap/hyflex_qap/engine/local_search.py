@@ -1,151 +1,131 @@
-"""Descent, tabu search and annealing over swaps. Each changes `solution` and returns its cost."""
-
-from __future__ import annotations
+"""Searches of the swap neighbourhood. Each changes `solution` in place and returns its cost."""
 
 import math
 
 import numpy as np
 
 from hyflex_py.compiled import Ints, below, uniform
-from hyflex_qap.engine.state import ENTRIES_A_MOVE, Layout, arrange, delta, jit, record, swap
+from hyflex_qap.engine.state import (
+    ENTRIES_PER_MOVE,
+    QapState,
+    delta,
+    jit,
+    load_solution,
+    store_solution,
+    swap,
+)
 
-_STAGES = 40  # Temperatures in one annealing.
-_HOPELESS = 12.0  # A move this many temperatures uphill is refused without a draw.
+_STAGES = 40  # The number of temperatures in one annealing.
+_CUTOFF = 12.0  # A swap that costs this many times the temperature is rejected without a draw.
 
 
 @jit
-def descend(layout: Layout, solution: Ints, swaps: int) -> float:
-    """Make improving swaps, at most so many, until there is none."""
-    arrange(layout, solution)
+def descend(state: QapState, solution: Ints, max_swaps: int) -> float:
+    """Give each facility in turn its best swap, until none improves or `max_swaps` are made."""
+    load_solution(state, solution)
     size = len(solution)
-    first, unchanged = below(layout.rng, size), 0
-    while unchanged < size and swaps > 0:
-        least, partner = 0.0, -1
+    first, unchanged = below(state.rng, size), 0
+    while unchanged < size and max_swaps > 0:
+        best_change, partner = 0.0, -1
         for second in range(size):
-            change = delta(layout, first, second)
-            if change < least:
-                least, partner = change, second
+            change = delta(state, first, second)
+            if change < best_change:
+                best_change, partner = change, second
         unchanged += 1
         if partner >= 0:
-            swap(layout, first, partner)
-            unchanged, swaps = 0, swaps - 1
+            swap(state, first, partner)
+            unchanged, max_swaps = 0, max_swaps - 1
         first = (first + 1) % size
-        layout.effort += size
-    return record(layout, solution)
+        state.effort += size
+    return store_solution(state, solution)
 
 
 @jit.inner
-def _price_swaps_of(layout: Layout, facility: int) -> None:
-    for other in range(len(layout.location)):
-        layout.deltas[min(facility, other), max(facility, other)] = delta(layout, facility, other)
+def _recompute_deltas(state: QapState, facility: int) -> None:
+    for other in range(len(state.location)):
+        state.deltas[min(facility, other), max(facility, other)] = delta(state, facility, other)
 
 
 @jit.inner
-def _update_deltas(layout: Layout, first: int, second: int) -> None:
-    """Correct the table after these two were swapped (Taillard 1991)."""
-    location, flows, distances = layout.location, layout.flows, layout.distances
-    flow_gap, distance_gap, size = layout.flow_gap, layout.distance_gap, len(location)
+def _update_deltas(state: QapState, first: int, second: int) -> None:
+    """Correct the delta table after two facilities have been swapped (Taillard 1991)."""
+    location, flows, distances = state.location, state.flows, state.distances
+    flow_diff, distance_diff, size = state.flow_diff, state.distance_diff, len(location)
     for layer in range(0, len(flows), size):
         here, there = layer + location[first], layer + location[second]
         for facility in range(size):
             place = np.uint32(location[facility])
-            flow_gap[facility] = flows[layer + first, facility] - flows[layer + second, facility]
-            distance_gap[facility] = distances[there, place] - distances[here, place]
-        for one in range(size):
-            flow, distance = flow_gap[one], distance_gap[one]
-            for other in range(np.uint32(one + 1), np.uint32(size)):
-                change = (flow - flow_gap[other]) * (distance - distance_gap[other])
-                layout.deltas[one, other] += change
-    _price_swaps_of(layout, first)
-    _price_swaps_of(layout, second)
+            flow_diff[facility] = flows[layer + first, facility] - flows[layer + second, facility]
+            distance_diff[facility] = distances[there, place] - distances[here, place]
+        for i in range(size):
+            flow, distance = flow_diff[i], distance_diff[i]
+            for j in range(np.uint32(i + 1), np.uint32(size)):
+                state.deltas[i, j] += (flow - flow_diff[j]) * (distance - distance_diff[j])
+    _recompute_deltas(state, first)
+    _recompute_deltas(state, second)
 
 
 @jit.inline
-def _best_allowed(layout: Layout, step: int, aspiration: float) -> tuple[int, int]:
-    """A swap is tabu if it takes both facilities back, unless it changes cost by `aspiration`."""
-    location, deltas, tabu_until = layout.location, layout.deltas, layout.tabu_until
-    size, least, first, second = len(location), math.inf, 0, 0
-    for one in range(size - 1):
-        rivals = 0  # Counting vectorises, and most rows have none.
-        for other in range(np.uint32(one + 1), np.uint32(size)):
-            rivals += deltas[one, other] < least
-        if rivals == 0:
+def _best_admissible(state: QapState, step: int, aspiration: float) -> tuple[int, int]:
+    """Return the best swap that is not tabu, or whose change in cost is below `aspiration`."""
+    location, deltas, tabu_until = state.location, state.deltas, state.tabu_until
+    size, best_change, first, second = len(location), math.inf, 0, 0
+    for i in range(size - 1):
+        better = 0  # Counting vectorises, and most rows have no better swap.
+        for j in range(np.uint32(i + 1), np.uint32(size)):
+            better += deltas[i, j] < best_change
+        if better == 0:
             continue
-        for other in range(one + 1, size):
-            change = deltas[one, np.uint32(other)]
-            if change < least and (
+        for j in range(i + 1, size):
+            change = deltas[i, np.uint32(j)]
+            if change < best_change and (
                 change < aspiration
-                or tabu_until[one, location[other]] <= step
-                or tabu_until[other, location[one]] <= step
+                or tabu_until[i, location[j]] <= step
+                or tabu_until[j, location[i]] <= step
             ):
-                least, first, second = change, one, other
+                best_change, first, second = change, i, j
     return first, second
 
 
 @jit
-def tabu_search(layout: Layout, solution: Ints, steps: int, longest_tenure: int) -> float:
-    """Robust tabu search (Taillard 1991), ending at the best assignment that it met."""
-    least, size = arrange(layout, solution), len(solution)
+def robust_tabu_search(state: QapState, solution: Ints, steps: int, max_tenure: int) -> float:
+    """Keep the best of `steps` swaps (Taillard 1991). It is tabu to move both facilities back."""
+    best_cost, size = load_solution(state, solution), len(solution)
     for facility in range(size):
-        _price_swaps_of(layout, facility)
+        _recompute_deltas(state, facility)
         for place in range(size):
-            layout.tabu_until[facility, place] = 0
+            state.tabu_until[facility, place] = 0
     for step in range(steps):
-        first, second = _best_allowed(layout, step, least - layout.cost)
+        first, second = _best_admissible(state, step, best_cost - state.cost)
         for facility in (first, second):
-            tenure = 2 + below(layout.rng, longest_tenure)
-            layout.tabu_until[facility, layout.location[facility]] = step + tenure
-        swap(layout, first, second)
-        _update_deltas(layout, first, second)
-        if layout.cost <= least:
-            least = record(layout, solution)
-    layout.effort += size * size + steps * (2 * size + size * size // ENTRIES_A_MOVE)
-    return least
-
-
-@jit.inline
-def _mean_change(layout: Layout) -> float:
-    """The usual size of a swap's effect, as the unit of temperature."""
-    size, total = len(layout.location), 0.0
-    for _ in range(4 * size):
-        total += abs(delta(layout, below(layout.rng, size), below(layout.rng, size)))
-    return total / (4 * size)
+            tenure = 2 + below(state.rng, max_tenure)
+            state.tabu_until[facility, state.location[facility]] = step + tenure
+        swap(state, first, second)
+        _update_deltas(state, first, second)
+        if state.cost <= best_cost:
+            best_cost = store_solution(state, solution)
+    state.effort += size * size + steps * (2 * size + size * size // ENTRIES_PER_MOVE)
+    return best_cost
 
 
 @jit
-def anneal(layout: Layout, solution: Ints, heat: float, cooling: float, effort: int) -> float:
-    """Reheat to `heat` times the mean change of a swap, then cool by the factor `cooling`."""
-    arrange(layout, solution)
-    size, rng = len(solution), layout.rng
-    temperature, first = heat * _mean_change(layout), below(rng, size)
+def anneal(state: QapState, solution: Ints, start: float, cooling: float, effort: int) -> float:
+    """Anneal from `start` times a swap's mean change in cost, cooling by `cooling` in all."""
+    load_solution(state, solution)
+    size, rng, total_change = len(solution), state.rng, 0.0
+    for _ in range(4 * size):
+        total_change += abs(delta(state, below(rng, size), below(rng, size)))
+    temperature, first = start * (total_change / (4 * size)), below(rng, size)
     for _ in range(_STAGES):
-        stage_end = layout.effort + effort // _STAGES
-        while layout.effort <= stage_end:
+        stage_end = state.effort + effort // _STAGES
+        while state.effort <= stage_end:
             first = (first + 1) % size
             for second in range(first):
-                change = delta(layout, first, second)
-                if change < _HOPELESS * temperature and (
+                change = delta(state, first, second)
+                if change < _CUTOFF * temperature and (
                     change < 0 or (change > 0 and uniform(rng) < math.exp(-change / temperature))
                 ):
-                    swap(layout, first, second)
-            layout.effort += 1 + first
+                    swap(state, first, second)
+            state.effort += 1 + first
         temperature *= cooling ** (1 / _STAGES)
-    return record(layout, solution)
-
-
-@jit
-def reassign(layout: Layout, solution: Ints, chosen: Ints) -> float:
-    """Deal out the locations of the chosen facilities again, each taking its cheapest in turn.
-
-    Each is kept from the location that it had, unless no other is left.
-    """
-    arrange(layout, solution)
-    for turn in range(len(chosen) - 1):
-        facility, least, partner = chosen[turn], math.inf, 0
-        for later in range(turn, len(chosen)):
-            holder = chosen[later]
-            change = delta(layout, facility, holder)
-            if change < least and layout.location[holder] != solution[facility]:
-                least, partner = change, holder
-        swap(layout, facility, partner)
-    return record(layout, solution)
+    return store_solution(state, solution)

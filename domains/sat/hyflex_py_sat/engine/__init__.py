@@ -1,1 +1,1 @@
-"""The compiled heuristics. Any edit in this folder recompiles them."""
+"""The heuristics, compiled by Numba. Any edit in this folder recompiles them."""

@@ -1,155 +1,153 @@
-"""Searches by single flips. Each leaves the best assignment that it met in `formula.best`."""
-
-from __future__ import annotations
+"""Searches of the one-flip neighbourhood. Each leaves its best assignment in `state.best`."""
 
 import math
 
 from hyflex_py.compiled import Ints, below, uniform
 from hyflex_py_sat.engine.state import (
-    Formula,
-    advance,
-    credit,
-    credit_all,
-    false_clause,
+    SatState,
+    add_score,
+    add_scores,
+    flip_and_record,
     jit,
     literals,
-    measure,
-    uses,
+    load_solution,
+    occurrences,
+    random_unsat,
 )
 
-_SAMPLES = 16  # Of the gainful variables, among which the best is flipped.
-_HOPELESS = 8.0  # A flip this many temperatures uphill is refused without a draw.
-_NOBODY = -1
+_SAMPLES = 16  # Clause weighting flips the best of this many improving variables.
+_CUTOFF = 8.0  # A flip that costs this many times the temperature is rejected without a draw.
+_NONE = -1
 
 
 @jit
-def descend(formula: Formula, values: Ints, patience: int, effort: int) -> None:
-    """Flip whatever gains, and half of what loses nothing, until `patience` sweeps gain nothing."""
-    measure(formula, values, formula.strict)
-    idle_sweeps, limit = 0, formula.effort + effort
-    while idle_sweeps < patience and formula.effort < limit:
+def descend(state: SatState, values: Ints, patience: int, effort: int) -> None:
+    """Make improving flips and half of the neutral ones, until `patience` sweeps gain nothing."""
+    load_solution(state, values, state.static_weight)
+    idle_sweeps, effort_limit = 0, state.effort + effort
+    while idle_sweeps < patience and state.effort < effort_limit:
         idle_sweeps += 1
         for variable in range(len(values)):
-            score = formula.score[variable]
-            if score > 0 or (score == 0 and uniform(formula.rng) < 0.5):
-                advance(formula, values, variable)
+            score = state.score[variable]
+            if score > 0 or (score == 0 and uniform(state.rng) < 0.5):
+                flip_and_record(state, values, variable)
                 idle_sweeps *= score == 0
-        formula.effort += len(values)
+        state.effort += len(values)
 
 
 @jit
-def anneal(formula: Formula, values: Ints, hottest: float, coldest: float, effort: int) -> None:
-    """Metropolis sweeps while the temperature falls evenly."""
-    measure(formula, values, formula.strict)
-    start = formula.effort
-    while formula.effort - start < effort and formula.broken + formula.missed:
-        temperature = hottest + (coldest - hottest) * (formula.effort - start) / effort
+def anneal(state: SatState, values: Ints, hottest: float, coldest: float, effort: int) -> None:
+    """Make Metropolis sweeps while the temperature falls linearly."""
+    load_solution(state, values, state.static_weight)
+    start = state.effort
+    while state.effort - start < effort and state.hard_unsat + state.soft_unsat:
+        temperature = hottest + (coldest - hottest) * (state.effort - start) / effort
         for variable in range(len(values)):
-            gain = formula.score[variable] / temperature
-            if gain > 0 or (gain > -_HOPELESS and uniform(formula.rng) < 0.9 * math.exp(gain)):
-                advance(formula, values, variable)
-        formula.effort += len(values)
+            gain = state.score[variable] / temperature
+            if gain > 0 or (gain > -_CUTOFF and uniform(state.rng) < 0.9 * math.exp(gain)):
+                flip_and_record(state, values, variable)
+        state.effort += len(values)
 
 
 @jit
-def walk(formula: Formula, values: Ints, noise: float, effort: int) -> None:
-    """WalkSAT: mend a false clause by the flip that breaks least or, by `noise`, by any."""
-    measure(formula, values, formula.strict)
-    limit = formula.effort + effort
-    while formula.effort < limit and formula.broken + formula.missed:
-        clause = false_clause(formula)
-        first = formula.first_literal[clause]
-        length = formula.first_literal[clause + 1] - first
-        offset, least, choice = below(formula.rng, length), -1, 0
-        for index in range(length):
-            literal, breaks = formula.literal[first + (index + offset) % length], 0
-            for at in uses(formula, literal ^ 1, literal ^ 1):
-                other = formula.use[at]
-                breaks += formula.force[other] * (formula.true_count[other] == 1)
-            if least < 0 or breaks < least:
-                least, choice = breaks, literal
-        if least and uniform(formula.rng) < noise:
-            choice = formula.literal[first + offset]
-        advance(formula, values, choice >> 1)
+def walksat(state: SatState, values: Ints, noise: float, effort: int) -> None:
+    """Satisfy false clauses by the flip that breaks least or, at the rate `noise`, by any flip."""
+    load_solution(state, values, state.static_weight)
+    effort_limit = state.effort + effort
+    while state.effort < effort_limit and state.hard_unsat + state.soft_unsat:
+        clause = random_unsat(state)
+        first = state.first_literal[clause]
+        length = state.first_literal[clause + 1] - first
+        offset, least_break, choice = below(state.rng, length), -1, 0
+        for position in range(length):
+            literal, break_weight = state.literal[first + (position + offset) % length], 0
+            for index in occurrences(state, literal ^ 1, literal ^ 1):
+                other = state.occurrence[index]
+                break_weight += state.weight[other] * (state.true_count[other] == 1)
+            if least_break < 0 or break_weight < least_break:
+                least_break, choice = break_weight, literal
+        if least_break and uniform(state.rng) < noise:
+            choice = state.literal[first + offset]
+        flip_and_record(state, values, choice >> 1)
 
 
 @jit.inline
-def _better(formula: Formula, variable: int, choice: int) -> int:
-    """The one of the higher score, or else the one that has rested longer."""
-    if choice == _NOBODY or formula.score[variable] > formula.score[choice]:
+def _better(state: SatState, variable: int, choice: int) -> int:
+    """Return the variable of the higher score or, in a tie, the one flipped longer ago."""
+    if choice == _NONE or state.score[variable] > state.score[choice]:
         return variable
-    rested = formula.flipped_at[variable] < formula.flipped_at[choice]
-    return variable if rested and formula.score[variable] == formula.score[choice] else choice
+    is_older = state.flipped_at[variable] < state.flipped_at[choice]
+    return variable if is_older and state.score[variable] == state.score[choice] else choice
 
 
 @jit.inline
-def _gainful(formula: Formula) -> int:
-    """The best of a few variables whose flips gain, if there is any."""
-    choice, sampled = _NOBODY, 0
-    while sampled < min(_SAMPLES, formula.gainful_count):
-        count = formula.gainful_count
-        index = sampled if count <= _SAMPLES else sampled + below(formula.rng, count - sampled)
-        variable = formula.gainful[index]
-        if formula.score[variable] > 0:
-            formula.gainful[index], formula.gainful[sampled] = formula.gainful[sampled], variable
-            choice, sampled = _better(formula, variable, choice), sampled + 1
+def _best_of_sample(state: SatState) -> int:
+    """Return the best of a sample of improving variables, or `_NONE` if none improves."""
+    improving, choice, sampled = state.improving, _NONE, 0
+    while sampled < min(_SAMPLES, state.improving_count):
+        count = state.improving_count
+        index = sampled if count <= _SAMPLES else sampled + below(state.rng, count - sampled)
+        variable = improving[index]
+        if state.score[variable] > 0:
+            improving[index], improving[sampled] = improving[sampled], variable
+            choice, sampled = _better(state, variable, choice), sampled + 1
         else:
-            formula.gainful[index], formula.listed[variable] = formula.gainful[count - 1], False
-            formula.gainful_count -= 1
-        formula.effort += 1
+            improving[index], state.is_listed[variable] = improving[count - 1], False
+            state.improving_count -= 1
+        state.effort += 1
     return choice
 
 
 @jit.inline
-def _raise_false(formula: Formula, raised: int) -> int:
-    """Add a step to each false clause, but to soft ones only while all hard ones hold."""
-    first = 0 if formula.broken else formula.hard
-    for index in range(first, first + (formula.broken or formula.missed)):
-        clause = formula.false[index]
-        if formula.force[clause] == formula.step[clause]:
-            formula.raised[raised], raised = clause, raised + 1
-        formula.force[clause] += formula.step[clause]
-        credit_all(formula, clause, formula.step[clause])
+def _raise_weights(state: SatState, raised: int) -> int:
+    """Increment the false hard clauses or, if none, the false soft ones. Count `raised` anew."""
+    first = 0 if state.hard_unsat else state.hard_count
+    for index in range(first, first + (state.hard_unsat or state.soft_unsat)):
+        clause = state.unsat[index]
+        if state.weight[clause] == state.increment[clause]:
+            state.raised[raised], raised = clause, raised + 1
+        state.weight[clause] += state.increment[clause]
+        add_scores(state, clause, state.increment[clause])
     return raised
 
 
 @jit.inline
-def _lower_raised(formula: Formula, raised: int) -> int:
-    """Take a step from each clause that has more than one, and return how many still do."""
-    still = 0
+def _smooth_weights(state: SatState, raised: int) -> int:
+    """Take one increment from each raised clause, and return how many are still raised."""
+    kept = 0
     for index in range(raised):
-        clause = formula.raised[index]
-        step = formula.step[clause]
-        formula.force[clause] -= step
-        if formula.true_count[clause] == 0:
-            credit_all(formula, clause, -step)
-        elif formula.true_count[clause] == 1:
-            credit(formula, formula.keeper[clause], step)
-        if formula.force[clause] > step:
-            formula.raised[still], still = clause, still + 1
-    formula.effort += raised
-    return still
+        clause = state.raised[index]
+        increment = state.increment[clause]
+        state.weight[clause] -= increment
+        if state.true_count[clause] == 0:
+            add_scores(state, clause, -increment)
+        elif state.true_count[clause] == 1:
+            add_score(state, state.critical[clause], increment)
+        if state.weight[clause] > increment:
+            state.raised[kept], kept = clause, kept + 1
+    state.effort += raised
+    return kept
 
 
 @jit
-def reweigh(formula: Formula, values: Ints, period: int, effort: int) -> None:
-    """Descend, and where that ends make the false clauses heavier and mend one of them.
+def clause_weighting(state: SatState, values: Ints, period: int, effort: int) -> None:
+    """Descend; at each local optimum, raise the weights of the false clauses and satisfy one.
 
-    After every `period` such ends, all grow lighter again. The next call has what this learns.
+    The weights are smoothed after every `period` local optima, and carry over to the next call.
     """
-    measure(formula, values, formula.learned)
-    raised, ends, limit = 0, 0, formula.effort + effort
-    for clause in range(len(formula.step)):
-        if formula.force[clause] > formula.step[clause]:
-            formula.raised[raised], raised = clause, raised + 1
-    while formula.effort < limit and formula.broken + formula.missed:
-        choice = _gainful(formula)
-        if choice == _NOBODY:
-            raised, ends = _raise_false(formula, raised), ends + 1
-            if ends % period == 0:
-                raised = _lower_raised(formula, raised)
-            for at in literals(formula, false_clause(formula)):
-                choice = _better(formula, formula.literal[at] >> 1, choice)
-        advance(formula, values, choice)
-    for clause in range(len(formula.step)):
-        formula.learned[clause] = formula.force[clause]
+    load_solution(state, values, state.learned_weight)
+    raised, optima, effort_limit = 0, 0, state.effort + effort
+    for clause in range(len(state.weight)):
+        if state.weight[clause] > state.increment[clause]:
+            state.raised[raised], raised = clause, raised + 1
+    while state.effort < effort_limit and state.hard_unsat + state.soft_unsat:
+        choice = _best_of_sample(state)
+        if choice == _NONE:
+            raised, optima = _raise_weights(state, raised), optima + 1
+            if optima % period == 0:
+                raised = _smooth_weights(state, raised)
+            for index in literals(state, random_unsat(state)):
+                choice = _better(state, state.literal[index] >> 1, choice)
+        flip_and_record(state, values, choice)
+    for clause in range(len(state.weight)):
+        state.learned_weight[clause] = state.weight[clause]

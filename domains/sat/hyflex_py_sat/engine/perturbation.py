@@ -1,96 +1,103 @@
-"""Changes to groups of variables that share clauses."""
-
-from __future__ import annotations
+"""Ruin, recreate and crossover, which change groups of variables that share clauses."""
 
 from hyflex_py.compiled import Ints, below, uniform
-from hyflex_py_sat.engine.state import Formula, false_clause, flip, jit, literals, measure, uses
+from hyflex_py_sat.engine.state import (
+    SatState,
+    flip,
+    jit,
+    literals,
+    load_solution,
+    occurrences,
+    random_unsat,
+)
 
-_OPEN = 2  # The value of a variable that has none.
+_UNASSIGNED = 2
 
 
 @jit.inner
-def _grow(formula: Formula, seed: int, most: int) -> int:
-    """Mark unmarked variables outward from `seed`, list them in `trail`, and return how many."""
-    trail, marked = formula.trail, formula.marked
-    trail[0], marked[seed], done, count = seed, True, 0, 1
-    while done < count < most:
-        for use in uses(formula, 2 * trail[done], 2 * trail[done] + 1):
-            clause = formula.use[use]
-            if formula.seen[clause]:
+def _breadth_first(state: SatState, seed: int, limit: int) -> int:
+    """Mark up to `limit` unmarked variables around `seed`, list them in `touched`, and count."""
+    touched, marked = state.touched, state.marked
+    touched[0], marked[seed], done, count = seed, True, 0, 1
+    while done < count < limit:
+        for occurrence in occurrences(state, 2 * touched[done], 2 * touched[done] + 1):
+            clause = state.occurrence[occurrence]
+            if state.visited[clause]:
                 continue
-            formula.seen[clause] = True
-            for at in literals(formula, clause):
-                other = formula.literal[at] >> 1
-                if not marked[other] and count < most:
-                    trail[count], marked[other], count = other, True, count + 1
+            state.visited[clause] = True
+            for index in literals(state, clause):
+                other = state.literal[index] >> 1
+                if not marked[other] and count < limit:
+                    touched[count], marked[other], count = other, True, count + 1
         done += 1
     return count
 
 
 @jit
-def choose_region(formula: Formula, values: Ints, most: int) -> int:
-    """List in `trail` at most so many variables around a false clause, and return how many."""
-    measure(formula, values, formula.strict)
-    formula.marked[:] = False
-    formula.seen[:] = False
-    seed = below(formula.rng, len(values))
-    if formula.broken + formula.missed:
-        clause = false_clause(formula)
-        first, end = formula.first_literal[clause], formula.first_literal[clause + 1]
-        seed = formula.literal[first + below(formula.rng, end - first)] >> 1
-    return _grow(formula, seed, most)
+def choose_region(state: SatState, values: Ints, limit: int) -> int:
+    """List in `touched` up to `limit` variables around a false clause, and return their number."""
+    load_solution(state, values, state.static_weight)
+    state.marked[:] = False
+    state.visited[:] = False
+    seed = below(state.rng, len(values))
+    if state.hard_unsat + state.soft_unsat:
+        clause = random_unsat(state)
+        first, end = state.first_literal[clause], state.first_literal[clause + 1]
+        seed = state.literal[first + below(state.rng, end - first)] >> 1
+    return _breadth_first(state, seed, limit)
 
 
 @jit
-def reassign(formula: Formula, values: Ints, count: int) -> None:
-    """Clear the first `count` variables of `trail`, and give each in turn its better value.
+def reassign(state: SatState, values: Ints, count: int) -> None:
+    """Clear the first `count` variables of `touched`, and give each greedily its better value.
 
-    As in Johnson's algorithm, a clause that does not hold yet counts double for each literal
-    that it has lost.
+    As in Johnson's algorithm, a clause that is not yet true counts double for each literal that
+    has become false.
     """
-    trail, open_count = formula.trail, formula.keeper
-    for index in range(count):
-        values[trail[index]] = _OPEN
+    touched, true_count, open_count = state.touched, state.true_count, state.critical
+    for position in range(count):
+        values[touched[position]] = _UNASSIGNED
     for clause in range(len(open_count)):
-        formula.true_count[clause] = open_count[clause] = 0
-        for at in literals(formula, clause):
-            value = values[formula.literal[at] >> 1]
-            formula.true_count[clause] += value == formula.literal[at] & 1
-            open_count[clause] += value == _OPEN
-    formula.effort += len(formula.literal)
-    for left in range(count, 0, -1):
-        index = below(formula.rng, left)
-        variable, trail[index] = trail[index], trail[left - 1]
-        pull = 0.0
+        true_count[clause] = open_count[clause] = 0
+        for index in literals(state, clause):
+            value = values[state.literal[index] >> 1]
+            true_count[clause] += value == state.literal[index] & 1
+            open_count[clause] += value == _UNASSIGNED
+    state.effort += len(state.literal)
+    for remaining in range(count, 0, -1):
+        drawn = below(state.rng, remaining)
+        variable, touched[drawn] = touched[drawn], touched[remaining - 1]
+        balance = 0.0
         for value in range(2):
-            for use in uses(formula, 2 * variable + value, 2 * variable + value):
-                clause = formula.use[use]
-                if formula.true_count[clause] == 0:
-                    pull += (2 * value - 1) * formula.strict[clause] * 0.5 ** open_count[clause]
+            for index in occurrences(state, 2 * variable + value, 2 * variable + value):
+                clause, sign = state.occurrence[index], 2 * value - 1
+                if true_count[clause] == 0:
+                    balance += sign * state.static_weight[clause] * 0.5 ** open_count[clause]
                 open_count[clause] -= 1
-        values[variable] = pull > 0 or (pull == 0 and uniform(formula.rng) < 0.5)
-        holding = 2 * variable + values[variable]
-        for use in uses(formula, holding, holding):
-            formula.true_count[formula.use[use]] += 1
+        values[variable] = balance > 0 or (balance == 0 and uniform(state.rng) < 0.5)
+        true_literal = 2 * variable + values[variable]
+        for index in occurrences(state, true_literal, true_literal):
+            true_count[state.occurrence[index]] += 1
 
 
 @jit
-def cross(formula: Formula, values: Ints, partner: Ints, share: float) -> None:
-    """Take from the partner each connected group in which it differs, if that gains.
+def partition_crossover(state: SatState, values: Ints, partner: Ints, share: float) -> None:
+    """Take from the partner each connected component in which it differs, if that improves.
 
-    No clause joins two such groups, so their gains are independent. A group that gains nothing is
-    taken with probability `share`.
+    No clause joins two such components, so their gains are independent. A component that does not
+    improve the assignment is taken with probability `share`.
     """
-    measure(formula, values, formula.strict)
-    formula.seen[:] = False
+    load_solution(state, values, state.static_weight)
+    state.visited[:] = False
     for variable in range(len(values)):
-        formula.marked[variable] = values[variable] == partner[variable]
+        state.marked[variable] = values[variable] == partner[variable]
     for seed in range(len(values)):
-        if formula.marked[seed]:
+        if state.marked[seed]:
             continue
-        count, before = _grow(formula, seed, len(values)), (formula.broken, formula.lost)
+        count = _breadth_first(state, seed, len(values))
+        before = state.hard_unsat, state.unsat_cost
         for index in range(count):
-            flip(formula, values, formula.trail[index])
-        if (formula.broken, formula.lost) >= before and uniform(formula.rng) >= share:
+            flip(state, values, state.touched[index])
+        if (state.hard_unsat, state.unsat_cost) >= before and uniform(state.rng) >= share:
             for index in range(count):
-                flip(formula, values, formula.trail[index])
+                flip(state, values, state.touched[index])

@@ -1,9 +1,7 @@
-"""The formula, and what flipping each variable gains.
+"""The formula, and each variable's score: the weight that its flip makes true, less what it breaks.
 
-A variable's value is 0 or 1. Literal 2v + x holds when variable v has the value x.
+A variable's value is 0 or 1. The literal with code 2v + x is true if variable v has the value x.
 """
-
-from __future__ import annotations
 
 import numpy as np
 
@@ -11,180 +9,181 @@ from hyflex_py.compiled import Bools, Compiler, Ints, Longs, Rng, Struct, below
 
 jit = Compiler(__file__)
 
-UNIT = 16  # The `step` of a soft clause of the mean weight.
 
+class SatState(Struct):
+    """The first `hard_count` clauses are hard. The objective adds `cost`, and scores `weight`."""
 
-class Formula(Struct):
-    """The first `hard` clauses are hard. Costs count `weight`, and scores count `force`."""
-
-    first_literal: Ints
+    first_literal: Ints  # By clause: where its literals begin in `literal`.
     literal: Ints
-    first_use: Ints
-    use: Ints  # The clauses that have each literal.
-    hard: int
-    weight: Longs  # 0 for a hard clause.
-    mean_weight: float
+    first_occurrence: Ints  # By literal: where its clauses begin in `occurrence`.
+    occurrence: Ints
+    hard_count: int
+    cost: Longs  # By clause, and 0 for a hard one.
+    mean_cost: float
 
-    # Three choices of force, and the one in use.
-    strict: Longs  # The weights, with hard clauses above all.
-    step: Longs  # The weights in one unit, with hard clauses a little heavier.
-    learned: Longs  # Whole steps, more for clauses that have often been false.
-    force: Longs
+    weight: Longs  # A working copy of one of the next two.
+    static_weight: Longs  # The costs, with hard clauses above all.
+    learned_weight: Longs  # Multiples of `increment`, larger for clauses that were often false.
+    increment: Longs  # The costs in a common unit, with hard clauses a little heavier.
 
-    true_count: Ints
-    keeper: Ints  # The exclusive or of a clause's true variables, so the one if there is one.
-    false: Ints  # The false hard clauses, and from index `hard` the false soft ones.
-    place: Ints  # In `false`.
-    raised: Ints  # The clauses whose force is above one step.
-    seen: Bools
-    broken: int = 0  # How many hard clauses are false.
-    missed: int = 0  # And how many soft ones.
-    lost: int = 0  # Their weight.
+    true_count: Ints  # By clause.
+    critical: Ints  # The XOR of a clause's true variables, which is the only one if it has one.
+    unsat: Ints  # The false hard clauses and, from index `hard_count`, the false soft ones.
+    unsat_index: Ints
+    hard_unsat: int = 0  # How many clauses are false.
+    soft_unsat: int = 0
+    unsat_cost: int = 0
+    raised: Ints  # The clauses whose weight is above one increment.
+    visited: Bools
 
-    score: Longs
+    score: Longs  # By variable.
     flipped_at: Longs
     flips: int = 0
-    gainful: Ints  # Every variable of a positive score, and some that had one.
-    gainful_count: int = 0
-    listed: Bools  # In `gainful`.
+    improving: Ints  # Every variable with a positive score, and some that had one.
+    improving_count: int = 0
+    is_listed: Bools  # In `improving`.
     marked: Bools
+    touched: Ints  # The variables that the running heuristic has flipped or reached.
 
-    trail: Ints  # Variables flipped or reached.
-    unsaved: int = 0
     best: Ints
-    best_broken: int = 0
-    best_lost: int = 0
+    best_hard_unsat: int = 0
+    best_cost: int = 0
+    unsaved: int = 0  # Flips since `best` was last updated.
 
     rng: Rng
     effort: int = 0
 
 
 @jit.inline
-def literals(formula: Formula, clause: int) -> range:
-    """Unsigned, as such indices need no wrap-around."""
-    first = formula.first_literal
+def literals(state: SatState, clause: int) -> range:
+    """Return a clause's indices in `literal`. Unsigned indices need no test for wrap-around."""
+    first = state.first_literal
     return range(np.uint32(first[np.uint32(clause)]), np.uint32(first[np.uint32(clause + 1)]))
 
 
 @jit.inline
-def uses(formula: Formula, first_literal: int, last_literal: int) -> range:
-    first = formula.first_use
+def occurrences(state: SatState, first_literal: int, last_literal: int) -> range:
+    """Return the indices in `occurrence` of a range of literals, and count them as effort."""
+    first = state.first_occurrence
     start, end = first[np.uint32(first_literal)], first[np.uint32(last_literal + 1)]
-    formula.effort += end - start
+    state.effort += end - start
     return range(np.uint32(start), np.uint32(end))
 
 
 @jit.inline
-def false_clause(formula: Formula) -> int:
-    """A random one, and a hard one if there is any."""
-    if formula.broken:
-        return int(formula.false[below(formula.rng, formula.broken)])
-    return int(formula.false[formula.hard + below(formula.rng, formula.missed)])
+def random_unsat(state: SatState) -> int:
+    """Return a random false clause, and a hard one if any is false."""
+    if state.hard_unsat:
+        return int(state.unsat[below(state.rng, state.hard_unsat)])
+    return int(state.unsat[state.hard_count + below(state.rng, state.soft_unsat)])
 
 
 @jit.inline
-def credit(formula: Formula, variable: int, amount: int) -> None:
-    """Raise a variable's score."""
+def add_score(state: SatState, variable: int, amount: int) -> None:
+    """Change a variable's score, and list the variable as improving if it now is."""
     index = np.uint32(variable)
-    formula.score[index] += amount
-    if formula.score[index] > 0 and not formula.listed[index]:
-        formula.listed[index] = True
-        formula.gainful[formula.gainful_count] = variable
-        formula.gainful_count += 1
+    state.score[index] += amount
+    if state.score[index] > 0 and not state.is_listed[index]:
+        state.is_listed[index] = True
+        state.improving[state.improving_count] = variable
+        state.improving_count += 1
 
 
 @jit.inner
-def credit_all(formula: Formula, clause: int, amount: int) -> None:
+def add_scores(state: SatState, clause: int, amount: int) -> None:
     """Change the score of each variable in a clause."""
-    for at in literals(formula, clause):
-        credit(formula, formula.literal[at] >> 1, amount)
-        formula.effort += 1
+    for index in literals(state, clause):
+        add_score(state, state.literal[index] >> 1, amount)
+        state.effort += 1
 
 
 @jit.inner
-def _falsify(formula: Formula, clause: int) -> None:
-    if clause < formula.hard:
-        place, formula.broken = formula.broken, formula.broken + 1
+def _break_clause(state: SatState, clause: int) -> None:
+    if clause < state.hard_count:
+        index, state.hard_unsat = state.hard_unsat, state.hard_unsat + 1
     else:
-        place, formula.missed = formula.hard + formula.missed, formula.missed + 1
-    formula.false[place], formula.place[clause] = clause, place
-    formula.lost += formula.weight[clause]
-    credit_all(formula, clause, formula.force[clause])
+        index, state.soft_unsat = state.hard_count + state.soft_unsat, state.soft_unsat + 1
+    state.unsat[index], state.unsat_index[clause] = clause, index
+    state.unsat_cost += state.cost[clause]
+    add_scores(state, clause, state.weight[clause])
 
 
 @jit.inline
-def _satisfy(formula: Formula, clause: int) -> None:
-    if clause < formula.hard:
-        formula.broken -= 1
-        last = formula.false[formula.broken]
+def _make_clause(state: SatState, clause: int) -> None:
+    if clause < state.hard_count:
+        state.hard_unsat -= 1
+        last = state.unsat[state.hard_unsat]
     else:
-        formula.missed -= 1
-        last = formula.false[formula.hard + formula.missed]
-    formula.false[formula.place[clause]], formula.place[last] = last, formula.place[clause]
-    formula.lost -= formula.weight[clause]
-    credit_all(formula, clause, -formula.force[clause])
+        state.soft_unsat -= 1
+        last = state.unsat[state.hard_count + state.soft_unsat]
+    index = state.unsat_index[clause]
+    state.unsat[index], state.unsat_index[last] = last, index
+    state.unsat_cost -= state.cost[clause]
+    add_scores(state, clause, -state.weight[clause])
 
 
 @jit
-def measure(formula: Formula, values: Ints, force: Longs) -> None:
-    """Take up an assignment, as the best so far too, and score its flips by this force."""
-    formula.broken = formula.missed = formula.lost = formula.gainful_count = formula.unsaved = 0
+def load_solution(state: SatState, values: Ints, weight: Longs) -> None:
+    """Compute the counts and scores of an assignment under these weights, and make it `best`."""
+    state.hard_unsat = state.soft_unsat = state.unsat_cost = 0
+    state.improving_count = state.unsaved = 0
     for variable in range(len(values)):
-        formula.score[variable], formula.listed[variable] = 0, False
-        formula.best[variable] = values[variable]
-    for clause in range(len(force)):
-        count, keeper = 0, 0
-        for at in literals(formula, clause):
-            literal = formula.literal[at]
-            holds = values[np.uint32(literal >> 1)] == literal & 1
-            count, keeper = count + holds, keeper ^ holds * (literal >> 1)
-        formula.true_count[clause], formula.keeper[clause] = count, keeper
-        formula.force[clause] = force[clause]
-        formula.score[np.uint32(keeper * (count == 1))] -= force[clause] * (count == 1)
+        state.score[variable], state.is_listed[variable] = 0, False
+        state.best[variable] = values[variable]
+    for clause in range(len(weight)):
+        count, critical = 0, 0
+        for index in literals(state, clause):
+            literal = state.literal[index]
+            is_true = values[np.uint32(literal >> 1)] == literal & 1
+            count, critical = count + is_true, critical ^ is_true * (literal >> 1)
+        state.true_count[clause], state.critical[clause] = count, critical
+        state.weight[clause] = weight[clause]
+        state.score[np.uint32(critical * (count == 1))] -= weight[clause] * (count == 1)
         if count == 0:
-            _falsify(formula, clause)
-    formula.best_broken, formula.best_lost = formula.broken, formula.lost
-    formula.effort += len(values) + len(formula.literal)
+            _break_clause(state, clause)
+    state.best_hard_unsat, state.best_cost = state.hard_unsat, state.unsat_cost
+    state.effort += len(values) + len(state.literal)
 
 
 @jit.inner
-def flip(formula: Formula, values: Ints, variable: int) -> None:
-    """Change a variable, keeping the counts and scores true."""
+def flip(state: SatState, values: Ints, variable: int) -> None:
+    """Flip a variable, and update the counts and scores."""
     values[variable] ^= 1
-    holding, score = 2 * variable + values[variable], formula.score[variable]
-    for at in uses(formula, holding, holding):
-        clause = np.uint32(formula.use[at])
-        if formula.true_count[clause] == 0:
-            _satisfy(formula, int(clause))
-        elif formula.true_count[clause] == 1:
-            credit(formula, formula.keeper[clause], formula.force[clause])
-        formula.true_count[clause] += 1
-        formula.keeper[clause] ^= variable
-    for at in uses(formula, holding ^ 1, holding ^ 1):
-        clause = np.uint32(formula.use[at])
-        formula.true_count[clause] -= 1
-        formula.keeper[clause] ^= variable
-        if formula.true_count[clause] == 0:
-            _falsify(formula, int(clause))
-        elif formula.true_count[clause] == 1:
-            formula.score[np.uint32(formula.keeper[clause])] -= formula.force[clause]
-    formula.score[variable] = 0
-    credit(formula, variable, -score)
-    formula.flips += 1
-    formula.flipped_at[variable] = formula.flips
-    formula.effort += 5
+    true_literal, score = 2 * variable + values[variable], state.score[variable]
+    for index in occurrences(state, true_literal, true_literal):
+        clause = np.uint32(state.occurrence[index])
+        if state.true_count[clause] == 0:
+            _make_clause(state, int(clause))
+        elif state.true_count[clause] == 1:
+            add_score(state, state.critical[clause], state.weight[clause])
+        state.true_count[clause] += 1
+        state.critical[clause] ^= variable
+    for index in occurrences(state, true_literal ^ 1, true_literal ^ 1):
+        clause = np.uint32(state.occurrence[index])
+        state.true_count[clause] -= 1
+        state.critical[clause] ^= variable
+        if state.true_count[clause] == 0:
+            _break_clause(state, int(clause))
+        elif state.true_count[clause] == 1:
+            state.score[np.uint32(state.critical[clause])] -= state.weight[clause]
+    state.score[variable] = 0
+    add_score(state, variable, -score)
+    state.flips += 1
+    state.flipped_at[variable] = state.flips
+    state.effort += 5
 
 
 @jit.inner
-def advance(formula: Formula, values: Ints, variable: int) -> None:
-    """Flip, and keep in `best` the last assignment that none before it has beaten."""
-    flip(formula, values, variable)
+def flip_and_record(state: SatState, values: Ints, variable: int) -> None:
+    """Flip a variable, and update `best` if the new assignment is at least as good."""
+    flip(state, values, variable)
     size = len(values)
-    if formula.unsaved < size:
-        formula.trail[formula.unsaved] = variable
-    formula.unsaved += 1
-    if (formula.broken, formula.lost) <= (formula.best_broken, formula.best_lost):
-        for index in range(min(formula.unsaved, size)):
-            changed = formula.trail[index] if formula.unsaved <= size else index
-            formula.best[changed] = values[changed]
-        formula.best_broken, formula.best_lost, formula.unsaved = formula.broken, formula.lost, 0
+    if state.unsaved < size:
+        state.touched[state.unsaved] = variable
+    state.unsaved += 1
+    if (state.hard_unsat, state.unsat_cost) <= (state.best_hard_unsat, state.best_cost):
+        for index in range(min(state.unsaved, size)):
+            changed = state.touched[index] if state.unsaved <= size else index
+            state.best[changed] = values[changed]
+        state.best_hard_unsat, state.best_cost = state.hard_unsat, state.unsat_cost
+        state.unsaved = 0

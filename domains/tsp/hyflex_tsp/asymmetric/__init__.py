@@ -1,1 +1,1 @@
-"""Tours whose distances differ by direction. Any edit in this folder recompiles its heuristics."""
+"""The asymmetric problem, with an engine of its own. Any edit in this folder recompiles it."""

@@ -1,121 +1,115 @@
-"""Local searches over the cities that are awake."""
-
-from __future__ import annotations
+"""2-opt, Or-opt and Lin-Kernighan descents over the active cities, and their chained form."""
 
 import numpy as np
 
-from hyflex_tsp.engine.distances import distance, jit, links, neighbour
-from hyflex_tsp.engine.lin_kernighan import variable_depth
+from hyflex_tsp.engine.distances import candidates, distance, jit, neighbour
+from hyflex_tsp.engine.lin_kernighan import lin_kernighan
 from hyflex_tsp.engine.perturbation import double_bridge
 from hyflex_tsp.engine.state import (
-    ENTRIES_A_MOVE,
     OR_OPT,
     TWO_OPT,
     Tour,
-    Workshop,
-    beside,
-    commit,
+    TspState,
+    adjacent,
     copy_tour,
-    steps,
+    hops,
+    two_opt_move,
 )
+
+_ENTRIES_PER_MOVE = 32  # Array entries that are copied while one move is evaluated.
 
 
 @jit.inner
-def _two_opt(shop: Workshop, tour: Tour, city: int, breadth: int) -> None:
-    """Join a city to one of its `breadth` nearest, if that shortens the tour."""
-    cities = shop.cities
+def _two_opt(state: TspState, tour: Tour, a: int, breadth: int) -> None:
+    """Join a city to one of its first `breadth` candidates, if that shortens the tour."""
+    graph = state.graph
     for direction in (1, -1):
-        following = beside(tour, city, direction)
-        removed = distance(cities, city, following)
-        for link in links(cities, city):
-            other, gain = neighbour(cities, link), removed - cities.link_length[link]
-            if gain <= 0 or link - cities.first_link[city] >= breadth:
+        b = adjacent(tour, a, direction)
+        removed = distance(graph, a, b)
+        for edge in candidates(graph, a):
+            c, gain = neighbour(graph, edge), removed - graph.edge_length[edge]
+            if gain <= 0 or edge - graph.first_edge[a] >= breadth:
                 break
-            shop.effort += 1
-            last = beside(tour, other, direction)
-            gain += distance(cities, other, last) - distance(cities, following, last)
-            if last != city and gain > shop.noise:
-                commit(shop, tour, city, following, other)
+            state.effort += 1
+            d = adjacent(tour, c, direction)
+            gain += distance(graph, c, d) - distance(graph, b, d)
+            if d != a and gain > state.epsilon:
+                two_opt_move(state, tour, a, b, c)
                 return
 
 
 @jit.inner
-def _or_opt(shop: Workshop, tour: Tour, first: int, longest: int) -> None:
-    """Move a path of up to `longest` cities next to a neighbour of its first, if that gains."""
-    cities = shop.cities
+def _or_opt(state: TspState, tour: Tour, first: int, max_length: int) -> None:
+    """Move a segment that begins at `first` next to a candidate, if that shortens the tour."""
+    graph = state.graph
     for ahead in (1, -1):
-        last = before = beside(tour, first, -ahead)
-        for count in range(1, min(longest, len(tour.order) - 3) + 1):
-            last = beside(tour, last, ahead)
-            after = beside(tour, last, ahead)
-            saved = distance(cities, before, first) + distance(cities, last, after)
-            saved -= distance(cities, before, after)
-            for link in links(cities, first):
-                host, gain = neighbour(cities, link), saved - cities.link_length[link]
+        last = before = adjacent(tour, first, -ahead)
+        for length in range(1, min(max_length, len(tour.order) - 3) + 1):
+            last = adjacent(tour, last, ahead)
+            after = adjacent(tour, last, ahead)
+            saved = distance(graph, before, first) + distance(graph, last, after)
+            saved -= distance(graph, before, after)
+            for edge in candidates(graph, first):
+                c, gain = neighbour(graph, edge), saved - graph.edge_length[edge]
                 if gain <= 0:
                     break
-                shop.effort += 2
+                state.effort += 2
                 for side in (ahead, -ahead):
-                    other = beside(tour, host, side)
-                    near, far = (host, other) if side == ahead else (other, host)
-                    if steps(tour, before, near, ahead) <= count or far == before:
+                    d = adjacent(tour, c, side)
+                    near, far = (c, d) if side == ahead else (d, c)
+                    if hops(tour, before, near, ahead) <= length or far == before:
                         continue
-                    if (
-                        gain + distance(cities, host, other) - distance(cities, last, other)
-                        > shop.noise
-                    ):
-                        commit(shop, tour, before, first, near)
-                        commit(shop, tour, before, near, after)
-                        if host == near:
-                            commit(shop, tour, near, last, first)
+                    if gain + distance(graph, c, d) - distance(graph, last, d) > state.epsilon:
+                        two_opt_move(state, tour, before, first, near)
+                        two_opt_move(state, tour, before, near, after)
+                        if c == near:
+                            two_opt_move(state, tour, near, last, first)
                         return
 
 
 @jit.inner
-def _stack_awake(shop: Workshop, tour: Tour, search: int) -> None:
-    shop.stack_size = 0
+def _stack_active(state: TspState, tour: Tour, move: int) -> None:
+    state.stack_size = 0
     for position in range(len(tour.order)):
         city = np.uint32(tour.order[position])
-        shop.stacked[city] = tour.awake[city] & search != 0
-        if shop.stacked[city]:
-            shop.stack[shop.stack_size] = city
-            shop.stack_size += 1
-    shop.effort += len(tour.order) // 8
+        state.stacked[city] = tour.active[city] & move != 0
+        if state.stacked[city]:
+            state.stack[state.stack_size] = city
+            state.stack_size += 1
+    state.effort += len(tour.order) // 8
 
 
 @jit.inner
-def _settle(shop: Workshop, tour: Tour, search: int, reach: int, effort_limit: int) -> None:
-    while shop.stack_size > 0 and shop.effort < effort_limit:
-        shop.stack_size -= 1
-        city = shop.stack[shop.stack_size]
-        shop.stacked[city] = False
-        shop.effort += 4
-        tour.awake[city] &= ~search
-        if search == TWO_OPT:
-            _two_opt(shop, tour, city, reach)
-        elif search == OR_OPT:
-            _or_opt(shop, tour, city, reach)
+def _descend(state: TspState, tour: Tour, move: int, reach: int, effort: int) -> None:
+    while state.stack_size > 0 and state.effort < effort:
+        state.stack_size -= 1
+        city = state.stack[state.stack_size]
+        state.stacked[city] = False
+        state.effort += 4
+        tour.active[city] &= ~move
+        if move == TWO_OPT:
+            _two_opt(state, tour, city, reach)
+        elif move == OR_OPT:
+            _or_opt(state, tour, city, reach)
         else:
-            variable_depth(shop, tour, city, reach)
+            lin_kernighan(state, tour, city, reach)
 
 
 @jit
-def improve(
-    shop: Workshop, tour: Tour, search: int, reach: int, kicks: int, effort_limit: int
-) -> None:
-    """Descend with one kind of move, whose breadth, length or depth is `reach`.
+def improve(state: TspState, tour: Tour, move: int, reach: int, kicks: int, effort: int) -> None:
+    """Descend with one kind of `move`, whose breadth, segment length or depth is `reach`.
 
     Then, `kicks` times, make a double bridge, descend again, and go back if the tour is longer
-    (Martin, Otto and Felten 1991). Cities not reached within the limit stay awake.
+    (Martin, Otto and Felten 1991). Cities that are not examined within `effort` stay active.
     """
-    _stack_awake(shop, tour, search)
+    _stack_active(state, tour, move)
     for kick in range(kicks + 1):
         if kick > 0:
-            copy_tour(tour, shop.backup)
-            shop.effort += len(tour.order) // ENTRIES_A_MOVE
-            double_bridge(shop, tour, 1)
-        _settle(shop, tour, search, reach, effort_limit)
-        if kick > 0 and tour.length > shop.backup.length + shop.noise:
-            copy_tour(shop.backup, tour)
-        if shop.effort >= effort_limit:
+            copy_tour(tour, state.backup)
+            state.effort += len(tour.order) // _ENTRIES_PER_MOVE
+            double_bridge(state, tour, 1)
+        _descend(state, tour, move, reach, effort)
+        if kick > 0 and tour.length > state.backup.length + state.epsilon:
+            copy_tour(state.backup, tour)
+        if state.effort >= effort:
             return
