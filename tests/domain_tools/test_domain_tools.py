@@ -1,11 +1,23 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hyflex_py import InputError
+from hyflex_py import Context, InputError, Kind
 from hyflex_py.compiled import Rng, permutations
-from hyflex_py.domain_tools import id_faults, naming, peek_rows, read_rows, scaled, whole_rows
+from hyflex_py.domain_tools import (
+    SubsetProblem,
+    id_faults,
+    llh,
+    naming,
+    peek_rows,
+    read_rows,
+    scaled,
+    split_rows,
+    whole_rows,
+)
 
 
 def test_rows_keep_their_line_numbers(tmp_path):
@@ -64,3 +76,62 @@ def test_permutation_moves(items, seed):
     assert sorted(order) == sorted(items)
     permutations.adopt_order(rng, order, partner, 99)
     assert order.tolist() == items
+
+
+def test_a_row_checks_its_width_and_the_range_of_its_numbers():
+    (row,) = split_rows("# a note\n\n2 -0.5 1_000")
+    assert row.expect((2, 3), "sizes").number(1, "a size", -1, 1) == -0.5
+    with pytest.raises(InputError, match=r"line 3: expected 2 or 4 .* found 3: '2 -0\.5 1_000'"):
+        row.expect((2, 4), "sizes")
+    with pytest.raises(InputError, match=r"a size must be at least 0, not -0\.5"):
+        row.number(1, "a size", 0)
+    with pytest.raises(InputError, match="a size must be a number, not '1_000'"):
+        row.number(2, "a size")
+
+
+def test_a_file_is_named_once_in_an_error(tmp_path):
+    with pytest.raises(InputError) as raised, naming(tmp_path / "lost.txt"):
+        read_rows(tmp_path / "lost.txt")
+    assert str(raised.value).count("lost.txt") == 1
+
+
+class Bits(SubsetProblem):
+    """The cost is the number of bits that are 1."""
+
+    key, size = "ones", 3
+
+    def __init__(self):
+        self.engine = SimpleNamespace(effort=0)
+
+    def construct(self, rng):
+        return self.load({"ones": [1, 3]})
+
+    def evaluate(self, values):
+        return int(values.sum())
+
+    @llh("invert", Kind.MUTATION, weight=0.5)
+    def _invert(self, values, context):
+        values ^= 1
+        self.engine.effort += 7
+
+
+class MoreBits(Bits):
+    call_overhead, weight_scale = 100, 4
+
+    @llh("clear", Kind.LOCAL_SEARCH)
+    def _clear(self, values, context):
+        values[:] = 0
+
+
+def test_a_declared_method_becomes_a_heuristic_that_reports_its_cost_and_effort():
+    problem = Bits()
+    (invert,) = problem.heuristics()
+    solution, effort = invert.apply(problem.construct(None), Context(problem, None))
+    assert (problem.save(solution), solution.cost, effort) == ({"ones": [2]}, 1, 7)
+    assert problem.effort_tariff("invert") is None  # It states no overhead.
+
+
+def test_a_subclass_adds_heuristics_and_scales_their_weights():
+    problem = MoreBits()
+    assert [heuristic.name for heuristic in problem.heuristics()] == ["invert", "clear"]
+    assert [problem.effort_tariff(name) for name in ("invert", "clear")] == [(100, 2), (100, 4)]

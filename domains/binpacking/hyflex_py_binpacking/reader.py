@@ -96,8 +96,9 @@ def _after_header(rows: list[Row], name: str) -> Instance:
 def _bpplib(rows: list[Row], name: str) -> Instance:
     """Read BPPLIB's format. In its cutting-stock form, each size is followed by its count."""
     header, second, *body = rows
-    _require_lines(header.expect(1, "the number of items"), 0, body)
+    header.expect(1, "the number of items")
     capacity, sizes = second.expect(1, "the capacity").number(0, "the capacity"), list[float]()
+    _require_lines(header, 0, body)
     if len(body[0].words) == 1:
         return Instance(_sizes(body), capacity, name)
     for row in body:

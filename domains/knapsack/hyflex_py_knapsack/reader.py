@@ -173,7 +173,7 @@ def _require_lines(header: Row, index: int, items: list[Row]) -> None:
 
 def _require_numbered(items: list[Row], first: int, has_marks: bool) -> None:
     for number, row in enumerate(items, first):
-        row.expect(3 + has_marks, "a number, a profit, a weight" + has_marks * ", and 0 or 1")
+        row.expect(3 + has_marks, "a number, a profit and a weight" + has_marks * ", then 0 or 1")
         if row.whole(0, "an item's number") != number:
             raise row.error(f"expected item {number}, not {row.words[0]}")
 

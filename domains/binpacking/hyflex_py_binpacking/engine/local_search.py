@@ -55,8 +55,7 @@ def _repack(state: PackingState, bin_of: Ints, temperature: float, bonus: float)
     if second == first:
         return False
     capacity, items, sums, count = state.capacity, state.items, state.subset_sums, 0
-    for bin_id in (first, second):
-        item = state.first[bin_id]
+    for item in (state.first[first], state.first[second]):
         while item != NONE:
             items[count], count, item = item, count + 1, state.next[item]
     movable, total = min(count, MAX_REPACKED), state.load[first] + state.load[second]
