@@ -1,4 +1,4 @@
-"""Sites that share a point, as with postcodes, are served as well as sites a hair apart."""
+"""Sites that share a point, as with postcodes, are served as well as sites that almost do."""
 
 from random import Random
 
@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 import hyflex_py
-from hyflex_clrp.search.preprocessing.builder import lay_out
+from hyflex_clrp.search.preprocessing.builder import preprocess
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_tsp.model import Instance as Cities
 from support.routing_cases import assert_sound, build
 
 
-def apart(points):
+def distances(points):
     return np.linalg.norm(points[:, None] - points, axis=2)
 
 
 def postcodes(kind, clients, jitter):
-    """Six places. The file is sorted by demand, which packs badly if taken in order."""
+    """Return clients at six places, sorted by demand, which packs badly if taken in order."""
     rng = np.random.default_rng(8)
     places = rng.uniform(0, 60, (6, 2))[rng.integers(0, 6, clients)]
     points = np.vstack([(30, 30), places + jitter * rng.random((clients, 2))])
@@ -25,8 +25,8 @@ def postcodes(kind, clients, jitter):
     fields = {
         "plane": lambda: {"coordinates": points + 5e6},
         "globe": lambda: {"coordinates": points / 60 + (48, 11), "geographic": True},
-        "matrix": lambda: {"matrix": apart(points)},
-        "zones": lambda: {"matrix": apart(points) + 0.5},
+        "matrix": lambda: {"matrix": distances(points)},
+        "zones": lambda: {"matrix": distances(points) + 0.5},
         "windows": lambda: {
             "coordinates": points,
             "windows": [(0, 999), *zip(opens, opens + 90, strict=True)],
@@ -51,26 +51,26 @@ def test_the_first_plan_is_as_good_as_with_a_jitter(kind, clients):
 
 @pytest.mark.parametrize(("kind", "clients"), [("plane", 1500), ("matrix", 600)])
 def test_every_client_is_among_the_first_neighbours_of_a_few_others(kind, clients):
-    neighbours = lay_out(postcodes(kind, clients, 0)).net.neighbours
+    neighbours = preprocess(postcodes(kind, clients, 0)).net.neighbours
     assert neighbours[:, 0].tolist() == list(range(clients))
     listed = np.bincount(neighbours[:, 1:7].ravel(), minlength=clients)
     assert listed.min() > 0 and listed.max() < 20
 
 
 @pytest.mark.parametrize("side", [20, 40])
-def test_a_grid_with_rounded_costs_is_no_crowd(side):
+def test_a_grid_with_rounded_costs_needs_no_tie_breakers(side):
     points = np.indices((side, side)).reshape(2, -1).T
     instance = build(
         [1] * (side**2 - 1), coordinates=points, rounding="nearest", vehicle_capacity=9
     )
-    assert not lay_out(instance).net.turns.size
+    assert not preprocess(instance).net.tie_breakers.size
 
 
 @pytest.mark.parametrize("within", [0, 1])
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_tour_visits_each_place_of_a_matrix_once(within, directed):
     rng = np.random.default_rng(2)
-    between = np.round(apart(rng.uniform(0, 999, (14, 2))))
+    between = np.round(distances(rng.uniform(0, 999, (14, 2))))
     if directed:
         between += rng.integers(0, 50, between.shape) * (between > 0)
     place = rng.permutation(np.repeat(np.arange(14), 20))

@@ -10,7 +10,7 @@ from hyflex_clrp.instance.model import Instance
 
 
 def build(delivery, depots=1, **fields):
-    """An instance with free, unlimited depots unless `fields` says otherwise."""
+    """Return an instance with free, unlimited depots unless `fields` says otherwise."""
     defaults = {
         "depot_ids": [f"D{depot}" for depot in range(1, depots + 1)],
         "client_ids": range(1, len(delivery) + 1),
@@ -24,7 +24,7 @@ def build(delivery, depots=1, **fields):
 
 
 def random_case(seed, clients, depots, pickups, asymmetric):
-    """A feasible instance. The seed also decides on real amounts, tight depots, rounding..."""
+    """Return a feasible instance. The seed also picks its amounts, capacities and rounding."""
     rng = Random(seed)
     draw = rng.choice([lambda: rng.randint(0, 9), lambda: rng.uniform(0, 9)])
     delivery = np.array([draw() for _ in range(clients)], float)
@@ -61,8 +61,12 @@ def cases(pickups, asymmetric):
     )  # fmt: skip
 
 
+def heuristic_named(problem, name):
+    return next(heuristic for heuristic in problem.heuristics() if heuristic.name == name)
+
+
 def assert_sound(problem, plan):
-    """The checker finds the plan feasible, at the cost that the engine holds for it."""
+    """Assert that the checker finds the plan feasible, and agrees with the engine on its cost."""
     verdict = check(problem.instance, problem.save(plan))
     assert verdict.violations == ()
     assert problem.feasible(plan)

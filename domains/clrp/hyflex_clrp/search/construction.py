@@ -1,118 +1,106 @@
-"""Builds a plan on given depots: regret-2 assignment, then routes by savings."""
+"""Builds an initial plan on given depots: regret-2 assignment, and then the savings method."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hyflex_clrp.search.engine.initial.assignment import (
-    UNASSIGNED,
-    Assignment,
-    assign_in_order,
-    relieve_depots,
-    update_regrets,
-)
-from hyflex_clrp.search.engine.initial.savings import (
-    Chains,
-    chains_to_routes,
-    join_chains,
-    list_savings,
-)
-from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.ruin_recreate.perturbations import mend_start
+from hyflex_clrp.search.engine.initial import assignment, savings
+from hyflex_clrp.search.engine.network import NO_DEPOT, NO_NODE, Network
+from hyflex_clrp.search.engine.ruin_recreate.perturbations import repair_initial_plan
 from hyflex_clrp.search.engine.solution.plan import Plan, blank_plan
-from hyflex_clrp.search.engine.solution.totals import settle
-from hyflex_clrp.search.engine.solution.violations import NO_CLIENT
+from hyflex_clrp.search.engine.solution.totals import update_totals
 from hyflex_clrp.search.engine.solution.workspace import Workspace
-from hyflex_py.compiled import Rng
+from hyflex_py.compiled import Floats, Longs, Rng
 
 SAVINGS_NEIGHBOURS = 24
-# Regrets are ranked again once one client in so many has lost one of its two best depots.
-STALE_ONE_IN = 200
-RELIEF_DRAWS = 100_000
-# First prices for each mean client's load over a capacity, in units of the spacing.
-FIRST_PRICE = 4.0
+# Regrets are ranked again once one client in this many has lost one of its two best depots.
+RERANK_ONE_IN = 200
+# The random moves that may go into removing an excess, and their temperature in mean loads.
+REPAIR_DRAWS, REPAIR_DRAWS_PER_CLIENT, REPAIR_TEMPERATURE = 100_000, 50, 0.05
+# The first penalty for an excess of one mean client's load, in spacings.
+INITIAL_EXCESS_WEIGHT = 4.0
+
+
+def mean_load(net: Network) -> float:
+    """Return the mean of the larger of each client's two amounts, or 1 if there are no goods."""
+    return float(np.maximum(net.delivery, net.pickup).mean()) or 1.0
 
 
 def empty_plan(net: Network) -> Plan:
-    """A plan that serves nobody yet."""
+    """Return a plan that serves nobody yet, with the initial penalty weight."""
     plan = blank_plan(net)
-    plan.excess_price = FIRST_PRICE * net.spacing / mean_load(net)
+    plan.excess_weight = INITIAL_EXCESS_WEIGHT * net.spacing / mean_load(net)
     return plan
 
 
 def build_plan(
-    net: Network, work: Workspace, depots: Iterable[int], tolls: NDArray[np.float64] | None = None
+    net: Network, work: Workspace, depots: Iterable[int], prices: Floats | None = None
 ) -> Plan:
-    """A plan on these depots, and on the largest others too if the clients cannot be packed.
+    """Return a plan on these depots, adding the largest others until the clients can be packed.
 
-    If even all depots cannot be packed, the plan overfills some and is infeasible.
+    The prices steer clients away from some depots. If the clients cannot be packed even into all
+    the depots, the plan overfills some and is infeasible.
     """
     chosen = sorted(depots)
-    tolls = np.zeros(net.num_depots) if tolls is None else np.where(np.isinf(tolls), 0.0, tolls)
-    spare = [d for d in np.argsort(net.depot_capacity, kind="stable").tolist() if d not in chosen]
-    while True:
-        depot_of, packed = _assign(net, work.rng, chosen, tolls)
-        if packed or not spare:
-            break
-        chosen.append(spare.pop())
-    plan = _route(net, depot_of)
+    prices = np.zeros(net.num_depots) if prices is None else np.where(np.isinf(prices), 0.0, prices)
+    by_capacity = np.argsort(net.depot_capacity, kind="stable").tolist()
+    others = [depot for depot in by_capacity if depot not in chosen]
+    depot_of, packed = _assign_clients(net, work.rng, chosen, prices)
+    while others and not packed:
+        chosen.append(others.pop())
+        depot_of, packed = _assign_clients(net, work.rng, chosen, prices)
+    plan = _build_routes(net, depot_of)
     if net.constrained:
-        mend_start(net, plan, work)
+        repair_initial_plan(net, plan, work)
     return plan
 
 
-def mean_load(net: Network) -> float:
-    """A client's larger amount, on average; 1 if there are no goods."""
-    return float(np.maximum(net.delivery, net.pickup).mean()) or 1.0
-
-
-def _assign(
-    net: Network, rng: Rng, depots: list[int], tolls: NDArray[np.float64]
-) -> tuple[NDArray[np.int64], bool]:
+def _assign_clients(
+    net: Network, rng: Rng, depots: list[int], prices: Floats
+) -> tuple[Longs, bool]:
+    """Return each client's depot, and whether all the depots keep within their capacities."""
     count = net.num_clients
-    state = Assignment(
+    state = assignment.Assignment(
         depots=np.array(depots),
-        tolls=tolls,
+        prices=prices,
         delivery_room=net.depot_capacity.copy(),
         pickup_room=net.depot_capacity.copy(),
-        depot_of=np.full(count, UNASSIGNED),
-        first_choice=np.full(count, UNASSIGNED),
-        second_choice=np.full(count, UNASSIGNED),
+        depot_of=np.full(count, NO_DEPOT),
+        first_choice=np.full(count, NO_DEPOT),
+        second_choice=np.full(count, NO_DEPOT),
         regret=np.zeros(count),
     )
     waiting = np.arange(count)
     while len(waiting):
-        update_regrets(net, state, waiting)
+        assignment.update_regrets(net, state, waiting)
         waiting = waiting[np.argsort(-state.regret[waiting], kind="stable")]
-        assign_in_order(net, state, waiting, len(waiting) // STALE_ONE_IN)
-        waiting = waiting[state.depot_of[waiting] == UNASSIGNED]
-    draws = RELIEF_DRAWS + 50 * count
-    return state.depot_of, relieve_depots(net, state, rng, draws, 0.05 * mean_load(net))
+        assignment.assign_in_order(net, state, waiting, len(waiting) // RERANK_ONE_IN)
+        waiting = waiting[state.depot_of[waiting] == NO_DEPOT]
+    draws = REPAIR_DRAWS + REPAIR_DRAWS_PER_CLIENT * count
+    packed = assignment.remove_excess(net, state, rng, draws, REPAIR_TEMPERATURE * mean_load(net))
+    return state.depot_of, packed
 
 
-def _route(net: Network, depot_of: NDArray[np.int64]) -> Plan:
-    count = net.num_clients
-    savings = np.zeros((count, min(SAVINGS_NEIGHBOURS, count)))
-    list_savings(net, depot_of, savings)
-    gainful = np.flatnonzero(savings > 0.0)
-    if net.turns.size:  # Equal savings go by turn, so a route fills before the next one begins.
-        gainful = gainful[np.argsort(net.turns[gainful // savings.shape[1]], kind="stable")]
-    tails, ranks = np.divmod(
-        gainful[np.argsort(-savings.ravel()[gainful], kind="stable")], savings.shape[1]
-    )
-    chains = Chains(
+def _build_routes(net: Network, depot_of: Longs) -> Plan:
+    count, width = net.num_clients, min(SAVINGS_NEIGHBOURS, net.num_clients)
+    table = np.zeros((count, width))
+    savings.list_savings(net, depot_of, table)
+    joins = np.flatnonzero(table > 0.0)
+    if net.tie_breakers.size:  # In this order, one route fills up before the next one begins.
+        joins = joins[np.argsort(net.tie_breakers[joins // width], kind="stable")]
+    joins = joins[np.argsort(-table.ravel()[joins], kind="stable")]
+    paths = savings.Paths(
         depot_of=depot_of,
-        adjacent=np.full((count, 2), NO_CLIENT),
+        adjacent=np.full((count, 2), NO_NODE),
         other_end=np.arange(count),
         delivery=net.delivery.copy(),
         pickup=net.pickup.copy(),
         peak_from=np.maximum(net.delivery, net.pickup),
     )
-    join_chains(net, chains, tails, ranks)
+    savings.join_paths(net, paths, joins // width, joins % width)
     plan = empty_plan(net)
-    chains_to_routes(net, plan, chains)
-    settle(net, plan)
+    savings.paths_to_routes(net, plan, paths)
+    update_totals(net, plan)
     return plan

@@ -1,4 +1,4 @@
-"""From what size an instance is searched as a large one."""
+"""The size from which an instance is searched as a large one. Importing this needs no NumPy."""
 
-# With so many clients, `elastic` joins the pool, and cores share one plan's routes.
+# From this many clients, `elastic` joins the pool, and several cores share one plan's routes.
 LARGE = 700

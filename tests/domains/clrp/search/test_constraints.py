@@ -1,4 +1,4 @@
-"""The search under windows, limits, fleets, further loads and barred arcs."""
+"""The search under windows, limits, fleets, extra loads and barred arcs."""
 
 import itertools
 import math
@@ -19,14 +19,16 @@ from hyflex_clrp.exact import solve
 from hyflex_clrp.instance.feasibility import refuse_if_infeasible
 from hyflex_clrp.instance.generator import generate
 from hyflex_clrp.instance.planted_constraints import CONSTRAINTS
-from hyflex_clrp.search.preprocessing import builder
+from hyflex_clrp.search.preprocessing import costs
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context, InputError, Kind
 from support.constrained_cases import FEATURES, constrained_case, constrained_optimum
 from support.routing_cases import assert_sound
 
 COMBINATIONS = [
-    own for size in range(1, len(FEATURES) + 1) for own in itertools.combinations(FEATURES, size)
+    features
+    for size in range(1, len(FEATURES) + 1)
+    for features in itertools.combinations(FEATURES, size)
 ]
 
 
@@ -69,7 +71,7 @@ def test_every_heuristic_keeps_a_plan_sound_under_constraints(seed, clients, dep
 
 @pytest.mark.parametrize("features", COMBINATIONS, ids="+".join)
 def test_the_optimum_of_each_combination_is_reached(features):
-    """Cases without a plan are passed on the way, and must not be given one."""
+    """The loop skips infeasible cases, after checking that the search finds no plan for them."""
     for seed in itertools.count(100 * COMBINATIONS.index(features)):
         instance = constrained_case(seed, 4 + seed % 2, 2, features)
         optimum = constrained_optimum(instance)
@@ -94,7 +96,7 @@ def test_a_generated_instance_with_everything_is_solved(pickups):
 def test_large_constrained_instances_compute_the_same_costs_without_a_matrix(monkeypatch):
     instance = generate(150, 4, constraints=set(CONSTRAINTS) - {"barred"})
     instance = evolve(instance, rounding="tenths")
-    monkeypatch.setattr(builder, "LARGEST_MATRIX", 0)
+    monkeypatch.setattr(costs, "MAX_MATRIX_SITES", 0)
     problem = RoutingProblem(instance, "full", rng := Random(1))
     plan = problem.construct(rng)
     for heuristic in problem.heuristics():
@@ -109,18 +111,19 @@ def on_a_line(*places, **more):
 
 
 def test_duration_counts_from_the_latest_start_that_works():
+    # A vehicle that leaves at 490 need not wait, so it is back after 20.
     instance = on_a_line(10, windows=(500, 600), max_duration=20)
     assert hyflex_py.run(instance, max_evals=5).cost == 20
 
 
 def test_waiting_between_clients_counts_as_duration():
-    # Together they would be 22 of driving and 89 of waiting.
+    # One route to both clients drives for 22 and waits for 89, which makes 111.
     windows = [(10, 10), (100, 100)]
-    costs = [
-        hyflex_py.run(on_a_line(10, 11, windows=windows, max_duration=it), max_evals=30).cost
-        for it in (111, 110.9)
-    ]
-    assert costs == [22, 42]
+    together, apart = (
+        hyflex_py.run(on_a_line(10, 11, windows=windows, max_duration=limit), max_evals=30).cost
+        for limit in (111, 110.9)
+    )
+    assert (together, apart) == (22, 20 + 22)
 
 
 def test_a_client_that_can_be_reached_only_through_others_is_served():
@@ -131,7 +134,8 @@ def test_a_client_that_can_be_reached_only_through_others_is_served():
     assert result.solution["routes"] == [{"depot": 1, "clients": [1, 2, 3, 4, 5]}]
 
 
-def test_a_fleet_that_must_be_filled_exactly_is():
+def test_a_fleet_is_filled_exactly_when_it_must_be():
+    # The demands add up to 40, which is all that four vehicles hold.
     demand = [5, 3, 2, 6, 4, 7, 3, 8, 1, 1]
     instance = on_a_line(*Random(1).sample(range(-50, 50), 10), demand=demand, max_vehicles=4)
     assert len(hyflex_py.run(instance, max_evals=200).solution["routes"]) == 4
@@ -143,7 +147,7 @@ def test_vehicles_that_are_alike_keep_their_own_names():
     assert sorted(route["vehicle"] for route in routes) == ["Ann", "Bob", "Cy"]
 
 
-def test_without_a_plan_the_closest_one_says_what_it_breaks():
+def test_without_a_feasible_plan_the_violations_of_the_closest_are_reported():
     instance = on_a_line(10, -10, windows=(10, 10), max_vehicles=1)
     result = hyflex_py.run(instance, max_evals=30)
     assert result.violations == ["there are 2 routes, for a fleet of 1"]
@@ -151,10 +155,8 @@ def test_without_a_plan_the_closest_one_says_what_it_breaks():
 
 def test_a_loaded_plan_that_breaks_a_window_is_infeasible():
     instance = on_a_line(10, -10, windows=(10, 10))
-    problem, saved = (
-        RoutingProblem(instance, "full", Random(1)),
-        {"routes": [{"depot": 1, "clients": [1, 2]}]},
-    )
+    problem = RoutingProblem(instance, "full", Random(1))
+    saved = {"routes": [{"depot": 1, "clients": [1, 2]}]}
     assert not check(instance, saved).ok and not problem.feasible(problem.load(saved))
 
 
@@ -181,6 +183,6 @@ def test_a_run_loads_only_the_code_for_its_own_kind_of_instance(limit, network):
     script = (
         f"import hyflex_py; hyflex_py.run(max_evals=1, max_vehicles={limit});"
         "from hyflex_clrp.search.engine.ruin_recreate.sisr import anneal;"
-        "print(*(it[0].name.rpartition('.')[2] for it in anneal.signatures))"
+        "print(*(types[0].name.rpartition('.')[2] for types in anneal.signatures))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [network]

@@ -9,12 +9,12 @@ from attrs import evolve
 
 import hyflex_py
 from hyflex_clrp.instance.generator import generate
-from hyflex_clrp.search.engine.ruin_recreate.sisr import MOST_EFFORT
-from hyflex_clrp.search.preprocessing import builder
+from hyflex_clrp.search.engine.ruin_recreate.sisr import MAX_EFFORT
+from hyflex_clrp.search.preprocessing import costs
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context, InputError, Kind
 from support.brute_force import optimum
-from support.routing_cases import assert_sound, build, random_case
+from support.routing_cases import assert_sound, build, heuristic_named, random_case
 
 POOLS = ["paper", "full"]
 
@@ -40,18 +40,18 @@ def test_pickups_are_not_netted_against_deliveries(pool):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_climbers_come_to_rest_on_asymmetric_costs_with_pickups(seed):
-    """No reversal cycles, and no empty move counts as an improvement."""
+def test_local_searches_converge_on_asymmetric_costs_with_pickups(seed):
+    """Reversals must not cycle, and a move that changes nothing must not count as improving."""
     rng = Random(seed)
     problem = RoutingProblem(random_case(seed, 25, 3, True, True), "full", rng)
-    climbers = [it for it in problem.heuristics() if it.kind is Kind.LOCAL_SEARCH]
+    local_searches = [llh for llh in problem.heuristics() if llh.kind is Kind.LOCAL_SEARCH]
     plan, history = problem.construct(rng), []
     for _ in range(30):
-        for climber in climbers:
-            plan, effort = climber.apply(plan, Context(problem, rng))
+        for local_search in local_searches:
+            plan, effort = local_search.apply(plan, Context(problem, rng))
         history.append(problem.save(plan))
     assert history[-1] == history[-2]
-    assert effort == 0  # Every route is known to be exhausted, so none is looked at.
+    assert effort == 0  # Every route has its don't-look bit set.
 
 
 @pytest.mark.parametrize("without_matrix", [False, True])
@@ -60,7 +60,7 @@ def test_distances_are_not_truncated_and_halves_round_up(
     monkeypatch, without_matrix, rounding, cost
 ):
     if without_matrix:
-        monkeypatch.setattr(builder, "LARGEST_MATRIX", 0)
+        monkeypatch.setattr(costs, "MAX_MATRIX_SITES", 0)
     instance = build([1], coordinates=[[0, 0], [2.5, 0]], vehicle_capacity=1, rounding=rounding)
     assert hyflex_py.run(instance, max_evals=20).cost == cost
 
@@ -68,7 +68,7 @@ def test_distances_are_not_truncated_and_halves_round_up(
 @pytest.mark.parametrize("geographic", [False, True])
 @pytest.mark.parametrize("seed", range(8))
 def test_large_instances_costs_without_a_matrix_are_the_checkers(monkeypatch, geographic, seed):
-    monkeypatch.setattr(builder, "LARGEST_MATRIX", 0)
+    monkeypatch.setattr(costs, "MAX_MATRIX_SITES", 0)
     instance = random_case(seed, 80, 4, seed % 2, False)
     instance = evolve(instance, geographic=geographic, coordinates=instance.coordinates * 0.7)
     rng = Random(seed)
@@ -155,10 +155,6 @@ def test_a_loaded_plan_may_break_a_capacity_but_must_serve_everyone():
         problem.load({"routes": [{"depot": "D2", "clients": [1, 2]}]})
 
 
-def heuristic_named(problem, name):
-    return next(it for it in problem.heuristics() if it.name == name)
-
-
 @pytest.mark.parametrize("pickups", [False, True])
 def test_dropping_a_route_finds_the_packing_that_saves_a_vehicle(pickups):
     # Three vehicles hold it all only as 5 + 3 + 2, so no route can simply be shared out.
@@ -194,4 +190,4 @@ def test_a_repair_of_long_routes_stops_at_the_effort_limit(name):
     problem = RoutingProblem(generate(3000, 20, pickups=True, vehicle_capacity=800), "full", rng)
     heuristic, start = heuristic_named(problem, name), problem.construct(rng)
     efforts = [heuristic.apply(problem.copy(start), Context(problem, rng))[1] for _ in range(3)]
-    assert max(efforts) == pytest.approx(MOST_EFFORT, rel=0.1)
+    assert max(efforts) == pytest.approx(MAX_EFFORT, rel=0.1)

@@ -1,0 +1,1 @@
+"""Drives the two annealers of the engine, SISR and `elastic`, on one core or on several."""

@@ -1,4 +1,4 @@
-"""Divides a plan's routes into groups that lie together, and works on those side by side."""
+"""Partitions a plan's routes into compact parts, and works on the parts in parallel."""
 
 from __future__ import annotations
 
@@ -16,46 +16,48 @@ T = TypeVar("T")
 Numbers = NDArray[np.integer[Any]]
 
 
-def divide(net: Network, route_of: Numbers, homes: Numbers, count: int, rng: Random) -> Numbers:
-    """A group for each route, with about as many clients in each. Empty routes go round.
+def partition(net: Network, route_of: Numbers, homes: Numbers, count: int, rng: Random) -> Numbers:
+    """Return a part for each route, such that the `count` parts have about as many clients each.
 
-    `route_of` numbers the routes from 0, and `homes` holds their depots' sites. Each cut is a
-    cone from a depot towards a random client, which follows routes rather than crossing them.
+    `route_of` numbers the routes from 0, and `homes` holds the sites of their depots. Each
+    bisection cuts out a cone from a depot towards a random client, which tends to follow the
+    routes. Empty routes are dealt out in turn.
     """
     sizes = np.bincount(route_of, minlength=len(homes))
-    groups = np.arange(len(homes)) % count
+    parts = np.arange(len(homes)) % count
     if count == 1:
-        return groups
-    starts = np.minimum(np.cumsum(sizes) - sizes + (rng.random() * sizes), len(route_of) - 1)
-    members = np.argsort(route_of, kind="stable")[starts.astype(np.int64)]
+        return parts
+    # One client stands for each route.
+    offsets = np.minimum(np.cumsum(sizes) - sizes + (rng.random() * sizes), len(route_of) - 1)
+    clients = np.argsort(route_of, kind="stable")[offsets.astype(np.int64)]
 
-    def cut(routes: Numbers, first: int, stop: int) -> None:
+    def bisect(routes: Numbers, first: int, stop: int) -> None:
         if stop - first == 1 or len(routes) == 0:
-            groups[routes] = first
+            parts[routes] = first
             return
         pivot, middle = routes[rng.randrange(len(routes))], (first + stop) // 2
-        nearer = _lengths(net, members[pivot], members[routes])
-        nearer -= _lengths(net, homes[pivot], members[routes])
-        routes = routes[np.argsort(nearer, kind="stable")]
+        off_axis = _distances(net, clients[pivot], clients[routes])
+        off_axis -= _distances(net, homes[pivot], clients[routes])
+        routes = routes[np.argsort(off_axis, kind="stable")]
         filled = np.cumsum(sizes[routes]) - sizes[routes] / 2
         split = np.searchsorted(filled, sizes[routes].sum() * (middle - first) / (stop - first))
-        cut(routes[:split], first, middle)
-        cut(routes[split:], middle, stop)
+        bisect(routes[:split], first, middle)
+        bisect(routes[split:], middle, stop)
 
-    cut(np.flatnonzero(sizes), 0, count)
-    return groups
+    bisect(np.flatnonzero(sizes), 0, count)
+    return parts
 
 
-def _lengths(net: Network, origin: int, sites: Numbers) -> Any:
+def _distances(net: Network, origin: int, sites: Numbers) -> Any:
     if len(net.points):
         return np.sqrt(((net.points[sites] - net.points[origin]) ** 2).sum(axis=1))
     return net.cost_from[origin, sites]
 
 
-def side_by_side(work: Callable[[T], int], groups: Sequence[T]) -> int:
-    """Give each group a thread. Returns the most effort that one took, as that is what it costs."""
-    if len(groups) == 1:
-        return work(groups[0])
-    with ThreadPoolExecutor(len(groups) - 1) as threads:
-        others = [threads.submit(work, group) for group in groups[1:]]
-        return max(work(groups[0]), *(it.result() for it in others))
+def in_parallel(improve: Callable[[T], int], parts: Sequence[T]) -> int:
+    """Give each part a thread. Return the largest of their efforts, as that sets the time taken."""
+    if len(parts) == 1:
+        return improve(parts[0])
+    with ThreadPoolExecutor(len(parts) - 1) as threads:
+        other_efforts = threads.map(improve, parts[1:])
+        return max(improve(parts[0]), *other_efforts)

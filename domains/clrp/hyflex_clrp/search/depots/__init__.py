@@ -1,0 +1,1 @@
+"""Chooses which depots to open, by estimates that need no routes. Start at `ranking`."""

@@ -1,4 +1,4 @@
-"""The best plan on each of the best sets of depots, so that a search can return to it."""
+"""An elite archive with the best plan on each of the best sets of depots."""
 
 from __future__ import annotations
 
@@ -8,36 +8,34 @@ from random import Random
 from hyflex_clrp.search.engine.network import Network
 from hyflex_clrp.search.engine.solution.plan import Plan, blank_plan, copy_plan
 
-SETS_KEPT = 16
+ARCHIVE_SIZE = 16
 
 
 class Archive:
     def __init__(self, net: Network) -> None:
         self._net = net
         self._plans: dict[int, Plan] = {}
-        self._bar = math.inf
+        self._threshold = math.inf
 
     def offer(self, plan: Plan) -> None:
-        """Keep a copy of a settled plan, if it is the best on its depots and these are good."""
-        if plan.value >= self._bar:
+        """Keep a copy of a plan if it is the best on its depots, and among the best of all."""
+        if plan.objective >= self._threshold:
             return
         kept = self._plans.get(plan.depot_key)
         if kept is None:
-            full = len(self._plans) == SETS_KEPT
+            full = len(self._plans) == ARCHIVE_SIZE
             kept = self._plans.pop(self._ranked()[-1].depot_key) if full else blank_plan(self._net)
             self._plans[plan.depot_key] = kept
-        elif kept.value <= plan.value:
+        elif kept.objective <= plan.objective:
             return
         copy_plan(plan, kept)
-        if len(self._plans) == SETS_KEPT:
-            self._bar = max(it.value for it in self._plans.values())
+        if len(self._plans) == ARCHIVE_SIZE:
+            self._threshold = max(elite.objective for elite in self._plans.values())
 
     def draw(self, rng: Random, depth: float) -> Plan | None:
-        """A kept plan: the best at depth 0, and up to the last, ever less likely, at depth 1."""
+        """Return the best plan at depth 0. At depth 1 any may be drawn, the better more often."""
         ranked = self._ranked()
-        if not ranked:
-            return None
-        return ranked[int((len(ranked) + 1) ** (depth * rng.random())) - 1]
+        return ranked[int((len(ranked) + 1) ** (depth * rng.random())) - 1] if ranked else None
 
     def _ranked(self) -> list[Plan]:
-        return sorted(self._plans.values(), key=lambda plan: plan.value)
+        return sorted(self._plans.values(), key=lambda plan: plan.objective)

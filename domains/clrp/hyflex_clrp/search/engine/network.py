@@ -1,4 +1,4 @@
-"""An instance as compiled code sees it."""
+"""An instance as compiled code sees it, and the cost of its arcs."""
 
 from __future__ import annotations
 
@@ -11,120 +11,135 @@ from hyflex_clrp.search.engine import jit
 from hyflex_py.compiled import FloatGrid, Floats, IndexGrid, Longs, Struct
 
 CONSTRAINED = "constrained"
-# The stand-in is no vehicle of the fleet. It keeps no constraint, and takes the clients for whom
-# there is no other place. They count as excess, so a plan that uses it is infeasible.
-STAND_IN, FIRST_VEHICLE = 0, 1
-ANYWHERE = -1
+# Vehicle type 0 is a dummy without constraints, which takes the clients that fit nowhere else.
+# They count as excess, so a plan that uses the dummy is infeasible.
+DUMMY, FIRST_TYPE = 0, 1
+NO_NODE = NO_DEPOT = -1
 
 
-class Rules(Struct):
-    """The constraints beyond capacities. Limits already include their tolerance."""
+class Constraints(Struct):
+    """The constraints beyond capacities. Every limit already includes its tolerance."""
 
-    # By type of vehicle, the stand-in first.
-    num_vehicles: int = 0
-    capacity: Floats = np.zeros(0)
-    fixed: Floats = np.zeros(0)
-    rate: Floats = np.zeros(0)  # Multiplies the cost of each arc.
-    count: Longs = np.zeros(0, np.int64)
-    home: Longs = np.zeros(0, np.int64)  # A depot, or ANYWHERE.
+    # The arrays are indexed by vehicle type.
+    num_types: int = 0
+    type_capacity: Floats = np.zeros(0)
+    type_fixed_cost: Floats = np.zeros(0)
+    type_rate: Floats = np.zeros(0)  # The factor on the cost of each arc.
+    type_count: Longs = np.zeros(0, np.int64)
+    type_depot: Longs = np.zeros(0, np.int64)  # NO_DEPOT if the type may start anywhere.
     max_duration: Floats = np.zeros(0)
     max_length: Floats = np.zeros(0)
-    most_routes: int = 0
+    max_routes: int = 0
     mixed_fleet: bool = False  # Whether some depot has a choice of types.
-    least_rate: float = 1.0
-    least_neglect: float = 0.0  # What a client counts for in the stand-in, beside its load.
+    min_rate: float = 1.0
+    unserved_excess: float = 0.0  # The excess of a client in the dummy, on top of its load.
 
-    has_way_limits: bool = False  # Whether times, lengths or barred arcs matter.
+    # The arrays are indexed by site.
+    has_travel_limits: bool = False  # Whether times, lengths or barred arcs matter.
     has_windows: bool = False
-    opens: Floats = np.zeros(0)  # By site.
-    closes: Floats = np.zeros(0)
-    service: Floats = np.zeros(0)
+    window_start: Floats = np.zeros(0)
+    window_end: Floats = np.zeros(0)
+    service_time: Floats = np.zeros(0)
     has_times: bool = False
     times: FloatGrid = np.zeros((0, 0))
-    time_per_cost: float = 0.0  # Without `times`.
+    time_per_cost: float = 0.0  # Used if there are no `times`.
     has_lengths: bool = False
     lengths: FloatGrid = np.zeros((0, 0))
-    length_per_cost: float = 0.0  # Without `lengths`.
-    barred_cost: float = math.inf  # An arc that costs this cannot be driven.
-    load_per_time: float = 0.0  # What each breach counts for, as an overload.
+    length_per_cost: float = 0.0  # Used if there are no `lengths`.
+    barred_cost: float = math.inf  # An arc that costs this much cannot be driven.
+    # These factors convert each kind of violation to units of load.
+    load_per_time: float = 0.0
     load_per_length: float = 0.0
     load_per_barred: float = 0.0
 
-    num_more_loads: int = 0
-    more_delivery: FloatGrid = np.zeros((0, 0))  # By client and dimension.
-    more_pickup: FloatGrid = np.zeros((0, 0))
-    more_capacity: FloatGrid = np.zeros((0, 0))  # By type of vehicle and dimension.
+    # Load dimensions beyond the main one, such as volume.
+    num_extra_loads: int = 0
+    extra_delivery: FloatGrid = np.zeros((0, 0))  # By client and dimension.
+    extra_pickup: FloatGrid = np.zeros((0, 0))
+    extra_capacity: FloatGrid = np.zeros((0, 0))  # By vehicle type and dimension.
 
 
-class Network(Rules):
-    """Sites, loads and costs. Capacities already include their tolerance."""
+class Network(Constraints):
+    """The sites, loads and costs. Every capacity already includes its tolerance."""
 
-    constrained: ClassVar[bool] = False  # Without it, no code for the `Rules` is compiled.
+    constrained: ClassVar[bool] = False  # If false, no code for the `Constraints` is compiled.
 
     num_clients: int
-    num_served: int  # Fewer where a plan holds only one core's share of the routes.
+    num_served: int  # Less than `num_clients` in one core's subproblem.
     num_depots: int
     has_pickups: bool
     symmetric: bool
 
     has_matrix: bool
     cost_from: FloatGrid
-    cost_to: FloatGrid  # The transpose, so that arcs into a site share cache lines too.
-    points: FloatGrid  # In the plane, or on the unit sphere. None if the matrix was given.
+    cost_to: FloatGrid  # The transpose, so that the arcs into a site share cache lines too.
+    points: FloatGrid  # In the plane or on the unit sphere. Empty if the instance gave a matrix.
     geographic: bool
-    # A computed cost is so many steps, rounded down after the offset. Negative steps round up.
+    # How `length_to_cost` rounds. A negative number of steps makes it round up.
     steps_per_length: float
     rounded: bool
     rounding_offset: float
-    cost_step: float
+    cost_per_step: float
 
     delivery: Floats
     pickup: Floats
-    total_load: float  # Of deliveries, or of pickups if that is more.
-    vehicle_capacity: float  # The largest.
-    vehicle_cost: float  # The least.
+    total_load: float  # The sum of the deliveries, or of the pickups if that is larger.
+    vehicle_capacity: float  # The largest of any type.
+    vehicle_cost: float  # The smallest fixed cost of any type.
     depot_capacity: Floats
-    pickup_capacity: Floats  # The same, but for one core's share.
-    opening_cost: Floats  # 0 for a depot that is forced open: `fixed_cost` holds that.
-    fixed_cost: float
+    depot_pickup_capacity: Floats  # It differs from `depot_capacity` only in a subproblem.
+    opening_cost: Floats  # 0 for a depot that is forced open.
+    forced_opening_cost: float  # What the depots that are forced open cost together.
 
-    neighbours: IndexGrid  # For each client the nearest clients, itself first.
-    turns: Longs  # Settle ties among clients that share a point. Empty if few do.
-    near_depots: IndexGrid
-    round_trip: Floats  # From each client to its nearest depot and back.
+    neighbours: IndexGrid  # Each client's nearest clients, starting with itself.
+    tie_breakers: Longs  # Order the clients that share a point. Empty if few do.
+    near_depots: IndexGrid  # Each client's nearest depots.
+    round_trip: Floats  # The cost from each client to its nearest depot and back.
 
-    spacing: float  # The typical cost between neighbouring clients.
+    spacing: float  # The typical cost between neighbouring clients, and the unit of temperature.
     local_spacing: Floats  # The same around each client.
-    cost_noise: float
-    load_noise: float
-    excess_price: float  # Makes a plan that overfills a depot dearer than any that does not.
+    cost_epsilon: float  # Smaller differences are rounding errors.
+    load_epsilon: float
+    big_m: float  # More than any feasible plan costs.
 
 
 class ConstrainedNetwork(Network):
+    """A network whose `Constraints` apply. The engine is compiled separately for it."""
+
     constrained: ClassVar[bool] = True
 
 
 @jit.inline
-def priced(net: Network, length: float) -> float:
+def length_to_cost(net: Network, length: float) -> float:
     steps = length * net.steps_per_length
-    return float(np.floor(steps + net.rounding_offset) * net.cost_step if net.rounded else steps)
+    if net.rounded:
+        return float(np.floor(steps + net.rounding_offset) * net.cost_per_step)
+    return steps
+
+
+@jit.inline
+def chord(net: Network, points: FloatGrid, origin: int, destination: int) -> float:
+    """Return the straight-line distance between two rows of `points`."""
+    dx = points[origin, 0] - points[destination, 0]
+    dy = points[origin, 1] - points[destination, 1]
+    squared = dx * dx + dy * dy
+    if net.geographic:
+        dz = points[origin, 2] - points[destination, 2]
+        squared += dz * dz
+    return math.sqrt(squared)
 
 
 @jit.inner
 def _computed_arc(net: Network, origin: int, destination: int) -> float:
-    points = net.points
-    across = points[origin, 0] - points[destination, 0]
-    up = points[origin, 1] - points[destination, 1]
-    squared = across * across + up * up
+    length = chord(net, net.points, origin, destination)
     if net.geographic:
-        deep = points[origin, 2] - points[destination, 2]
-        return priced(net, 2.0 * math.asin(min(1.0, 0.5 * math.sqrt(squared + deep * deep))))
-    return priced(net, math.sqrt(squared))
+        length = 2.0 * math.asin(min(1.0, 0.5 * length))
+    return length_to_cost(net, length)
 
 
 @jit.inline
 def arc(net: Network, origin: int, destination: int) -> float:
-    """The cost from one site to another."""
+    """Return the cost from one site to another."""
     if net.has_matrix:
         return float(net.cost_from[origin, destination])
     return _computed_arc(net, origin, destination)
@@ -132,7 +147,7 @@ def arc(net: Network, origin: int, destination: int) -> float:
 
 @jit.inline
 def arc_into(net: Network, destination: int, origin: int) -> float:
-    """The same as `arc`, for many origins and one destination."""
+    """Return the same as `arc`, but faster in a loop over origins."""
     if net.has_matrix:
         return float(net.cost_to[destination, origin])
     return _computed_arc(net, origin, destination)
@@ -140,6 +155,6 @@ def arc_into(net: Network, destination: int, origin: int) -> float:
 
 @jit.inline
 def depot_trip(net: Network, depot: int, client: int) -> float:
-    """The cost from a depot to a client and back."""
+    """Return the cost from a depot to a client and back."""
     site = net.num_clients + depot
     return arc(net, client, site) + arc_into(net, client, site)

@@ -1,0 +1,1 @@
+"""The pools `full`, `paper` and `paper-near`: the engine's operators as named heuristics."""

@@ -1,4 +1,4 @@
-"""Each hill climber finds what it should: compared with trying every move of its kind."""
+"""Each local search is compared with an enumeration of its whole neighbourhood."""
 
 import itertools
 from random import Random
@@ -56,38 +56,45 @@ def reconnections(route, other):
         yield route[:cut] + other[:other_cut][::-1], route[cut:][::-1] + other[other_cut:]
 
 
-WITHIN = {"2-opt": reversals, "3-opt": block_exchanges, "relocate-within": relocations}
-BETWEEN = {"relocate-between": shifts, "swap": swaps, "2-opt-star": tail_exchanges}
+INTRA_ROUTE = {"2-opt": reversals, "3-opt": block_exchanges, "relocate-within": relocations}
+INTER_ROUTE = {"relocate-between": shifts, "swap": swaps, "2-opt-star": tail_exchanges}
 
 
 def neighbours(name, routes, pool):
-    between = BETWEEN | ({"2-opt-star": reconnections} if pool == "paper" else {})
-    if name in WITHIN:
+    inter_route = INTER_ROUTE | ({"2-opt-star": reconnections} if pool == "paper" else {})
+    if name in INTRA_ROUTE:
         changes = (
-            {at: order} for at, it in enumerate(routes) for order in WITHIN[name](it["clients"])
+            {at: order}
+            for at, route in enumerate(routes)
+            for order in INTRA_ROUTE[name](route["clients"])
         )
     else:
         changes = (
             dict(zip((at, other), orders, strict=True))
             for at, other in itertools.permutations(range(len(routes)), 2)
-            for orders in between[name](routes[at]["clients"], routes[other]["clients"])
+            for orders in inter_route[name](routes[at]["clients"], routes[other]["clients"])
         )
     for change in changes:
-        changed = [{**it, "clients": change.get(at, it["clients"])} for at, it in enumerate(routes)]
+        changed = [
+            {**route, "clients": change.get(at, route["clients"])}
+            for at, route in enumerate(routes)
+        ]
         yield {"routes": [route for route in changed if route["clients"]]}
 
 
 def improvable(instance, saved, name, pool):
     cost = check(instance, saved).cost
-    verdicts = (check(instance, it) for it in neighbours(name, saved["routes"], pool))
-    return any(it.ok and it.cost < cost - 1e-7 for it in verdicts)
+    verdicts = (check(instance, plan) for plan in neighbours(name, saved["routes"], pool))
+    return any(verdict.ok and verdict.cost < cost - 1e-7 for verdict in verdicts)
 
 
-@pytest.mark.parametrize("name", [*WITHIN, *BETWEEN])
+@pytest.mark.parametrize("name", [*INTRA_ROUTE, *INTER_ROUTE])
 @pytest.mark.parametrize("pickups", [False, True])
 @pytest.mark.parametrize("asymmetric", [False, True])
 @pytest.mark.parametrize("kind", ["paper", "paper-near"])
-def test_a_climber_improves_exactly_when_one_of_its_moves_does(name, pickups, asymmetric, kind):
+def test_a_local_search_improves_exactly_when_one_of_its_moves_does(
+    name, pickups, asymmetric, kind
+):
     outcomes = set()
     for seed in range(15):
         instance, rng = random_case(seed, 8, 2, pickups, asymmetric), Random(seed)
@@ -111,7 +118,7 @@ def test_a_climber_improves_exactly_when_one_of_its_moves_does(name, pickups, as
 @pytest.mark.parametrize("pickups", [False, True])
 @pytest.mark.parametrize("clients", [10, 26])
 def test_the_papers_descent_leaves_no_move_though_it_skips_unchanged_routes(pickups, clients):
-    # 26 clients are more than the near pool's neighbours. Tight depots hold moves back for a time.
+    # 26 clients are more than a granular neighbourhood holds. Tight depots block moves for a time.
     for seed in range(400 // clients**2 * 4 + 3):
         instance, rng = random_case(seed, clients, 3, pickups, False), Random(seed)
         if instance.round_total_up:
@@ -124,7 +131,7 @@ def test_the_papers_descent_leaves_no_move_though_it_skips_unchanged_routes(pick
             before = None
             while before != problem.cost(plan):
                 before = problem.cost(plan)
-                for climber in heuristics[6:]:
-                    climber.apply(plan, context)
-            for name in (*BETWEEN, "2-opt", "relocate-within"):
+                for local_search in heuristics[6:]:
+                    local_search.apply(plan, context)
+            for name in (*INTER_ROUTE, "2-opt", "relocate-within"):
                 assert not improvable(instance, problem.save(plan), name, "paper"), (seed, name)

@@ -7,7 +7,7 @@ import pytest
 
 from hyflex_clrp.search.problem import RoutingProblem
 from hyflex_py import Context
-from support.routing_cases import assert_sound, build
+from support.routing_cases import assert_sound, build, heuristic_named
 
 
 def on_a_line(depots, clients, delivery=None, **fields):
@@ -20,13 +20,12 @@ def after(name, instance, routes, seed=1, intensity=0.5):
     rng = Random(seed)
     problem = RoutingProblem(instance, "paper", rng)
     plan = problem.load({"routes": [{"depot": d, "clients": list(c)} for d, c in routes]})
-    heuristic = next(it for it in problem.heuristics() if it.name == name)
-    heuristic.apply(plan, Context(problem, rng, intensity))
+    heuristic_named(problem, name).apply(plan, Context(problem, rng, intensity))
     assert_sound(problem, plan)
     return [(route["depot"], route["clients"]) for route in problem.save(plan)["routes"]]
 
 
-def homes(routes):
+def depots_of(routes):
     return {client: depot for depot, clients in routes for client in clients}
 
 
@@ -44,13 +43,18 @@ def test_h7_moves_all_routes_together_where_no_single_route_could_pay_for_the_de
 def test_h7_opens_a_less_popular_depot_only_if_that_pays(opening, last):
     # The third route costs 200 less at D3 than at D2, which two routes prefer.
     instance = on_a_line([-500, 0, 100], [-1, -2, 101], opening_cost=[0, 50, opening])
-    found = homes(after("reassign-depots", instance, all_at("D1", 3)))
+    found = depots_of(after("reassign-depots", instance, all_at("D1", 3)))
     assert found == {1: "D2", 2: "D2", 3: last}
 
 
 def test_h7_gives_a_full_depot_its_largest_clusters():
+    # All three prefer D2, whose capacity of 14 goes to the loads 9 and 5.
     instance = on_a_line([-100, 0], [1, 2, 3], [4, 9, 5], depot_capacity=[100, 14])
-    assert homes(after("reassign-depots", instance, all_at("D1", 3))) == {1: "D1", 2: "D2", 3: "D2"}
+    assert depots_of(after("reassign-depots", instance, all_at("D1", 3))) == {
+        1: "D1",
+        2: "D2",
+        3: "D2",
+    }
 
 
 def test_h7_keeps_a_plan_that_its_own_choice_would_make_dearer():
@@ -83,14 +87,14 @@ def test_h6_inserts_the_cheapest_client_first():
     # Client 1 is the cheaper, so it opens D1 and client 2 joins it. Client 2 would open D2.
     instance = on_a_line([0, 100], [10, 60], [1, 1], opening_cost=[1000, 1000])
     for seed in range(10):
-        assert set(homes(after("shaw", instance, all_at("D2", 2), seed)).values()) == {"D1"}
+        assert set(depots_of(after("shaw", instance, all_at("D2", 2), seed)).values()) == {"D1"}
 
 
 def test_h5_hands_a_new_depot_from_one_route_to_two_thirds_of_them_whatever_their_depots():
     instance = on_a_line([0, 50, 100], range(1, 10))
     start = [("D1", [1]), *(("D2", [client]) for client in range(2, 10))]
-    outcomes = [homes(after("add-depot", instance, start, seed)) for seed in range(600)]
-    counts = Counter(list(it.values()).count("D3") for it in outcomes)
+    outcomes = [depots_of(after("add-depot", instance, start, seed)) for seed in range(600)]
+    counts = Counter(list(outcome.values()).count("D3") for outcome in outcomes)
     assert sorted(counts) == [1, 2, 3, 4, 5, 6]
     # A mean of 3.5 routes in 9. Emptying one depot first would take D1's route less often.
-    assert sum(it[1] == "D3" for it in outcomes) / 600 == pytest.approx(3.5 / 9, abs=0.05)
+    assert sum(outcome[1] == "D3" for outcome in outcomes) / 600 == pytest.approx(3.5 / 9, abs=0.05)

@@ -1,5 +1,6 @@
-"""Annealing by single moves while vehicles and depots stretch beyond their capacities.
+"""Simulated annealing by single moves, in which the capacities are elastic (soft) constraints.
 
-It takes costs to be symmetric, so a route has two ends and no direction. A move is judged in
-constant time, then drafted, checked in full if there are pickups, and written.
+Costs must be symmetric, so a route has two ends and no direction. A move is priced in constant
+time and then written down as splices. With pickups, their peak loads are checked in full before
+they are applied.
 """

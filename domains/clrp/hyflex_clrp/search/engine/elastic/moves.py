@@ -1,219 +1,231 @@
-"""The moves that make a client adjacent to a target.
+"""2-opt, 2-opt*, relocate and swap, as ways to make a client adjacent to a target node.
 
-Each cuts the client's arc to `left`, on its side `side`, and the target's arc to `next`, on its
-side `facing`. It is made if it changes the cost and the strain by less than `bar`, in which the
-arc between client and target, less those two, is already counted.
+Every move cuts the arc from the client to `left`, on the client's side `side`, and the arc from
+the target to `following`, on the target's side `facing`. The client's other neighbour is `right`.
+A move is accepted if the rest of its change in cost and penalty is below `slack`. The caller has
+already counted the new arc between client and target, and the two cut arcs, in that slack.
 """
 
 from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
+from hyflex_clrp.search.engine.elastic import state
 from hyflex_clrp.search.engine.elastic.splicing import FIRST, SECOND, add, add_run, begin, commit
-from hyflex_clrp.search.engine.elastic.state import (
-    AHEAD,
-    BACK,
-    Crew,
-    Routes,
-    added_depot_strain,
-    cost_between,
-    strain,
-)
+from hyflex_clrp.search.engine.elastic.state import AHEAD, BACK, Part, Routes, edge, penalty
 from hyflex_clrp.search.engine.network import Network
 
-# A node, and one of its sides.
-Cut = tuple[int, int]
+Cut = tuple[int, int]  # A node and one of its sides.
+Pair = tuple[int, int]  # Two routes.
+Amounts = tuple[float, float]
 
 
 @jit.inner
-def _reverse(net: Network, routes: Routes, crew: Crew, cut: Cut, other: Cut, bar: float) -> bool:
+def _two_opt(net: Network, routes: Routes, part: Part, cut: Cut, other: Cut, slack: float) -> bool:
     """Reverse what lies between two cuts of a route that face the same way."""
     (start, side), (end, _) = cut, other
     if side == BACK:
         start, end = routes.adjacent[start, BACK], routes.adjacent[end, BACK]
     if routes.position[start] > routes.position[end]:
         start, end = end, start
-    begin(crew, FIRST, start, AHEAD)
-    add_run(routes, crew, FIRST, end, start, BACK)
-    add(crew, FIRST, routes.adjacent[end, AHEAD])
-    return commit(net, routes, crew, 1, bar)
+    begin(part, FIRST, start, AHEAD)
+    add_run(routes, part, FIRST, end, start, BACK)
+    add(part, FIRST, routes.adjacent[end, AHEAD])
+    return commit(net, routes, part, 1, slack)
 
 
 @jit.inner
-def _shift(net: Network, routes: Routes, crew: Crew, client: int, cut: Cut, bar: float) -> bool:
-    """Move a client into another arc of its route."""
+def _shift(net: Network, routes: Routes, part: Part, client: int, cut: Cut, slack: float) -> bool:
+    """Relocate a client into another arc of its own route."""
     node, side = cut
     place = node if side == AHEAD else routes.adjacent[node, BACK]
     side = AHEAD if routes.position[place] > routes.position[client] else BACK
     stop = routes.adjacent[place, AHEAD] if side == AHEAD else place
-    begin(crew, FIRST, routes.adjacent[client, 1 - side], side)
-    add_run(routes, crew, FIRST, routes.adjacent[client, side], stop, side)
-    add(crew, FIRST, client)
-    add(crew, FIRST, stop)
-    return commit(net, routes, crew, 1, bar)
+    begin(part, FIRST, routes.adjacent[client, 1 - side], side)
+    add_run(routes, part, FIRST, routes.adjacent[client, side], stop, side)
+    add(part, FIRST, client)
+    add(part, FIRST, stop)
+    return commit(net, routes, part, 1, slack)
 
 
 @jit.inline
-def try_within(net: Network, routes: Routes, crew: Crew, cut: Cut, other: Cut, bar: float) -> bool:
-    """2-opt, or else relocation."""
+def _route_penalty(routes: Routes, part: Part, route: int) -> float:
+    return penalty(part, routes.load[route], routes.soft_capacity[route])
+
+
+@jit.inline
+def try_intra(net: Network, routes: Routes, part: Part, cut: Cut, other: Cut, slack: float) -> bool:
+    """Try 2-opt, or else a relocation, within one route."""
     (client, side), (target, facing) = cut, other
     left, right = routes.adjacent[client, side], routes.adjacent[client, 1 - side]
     following, route = routes.adjacent[target, facing], routes.route_of[client]
-    strained = strain(crew, routes.load[route], routes.ease[route]) if net.has_pickups else 0.0
+    old_penalty = _route_penalty(routes, part, route) if net.has_pickups else 0.0
     if side == facing:
-        spare = bar - cost_between(net, routes, left, following)
-        if spare > 0.0:
-            return _reverse(net, routes, crew, cut, other, spare + strained)
-    spare = bar + routes.legs[client, 1 - side]
-    spare -= cost_between(net, routes, left, right) + cost_between(net, routes, client, following)
-    return spare > 0.0 and _shift(net, routes, crew, client, other, spare + strained)
+        gain = slack - edge(net, routes, left, following)
+        if gain > 0.0:
+            return _two_opt(net, routes, part, cut, other, gain + old_penalty)
+    gain = slack + routes.legs[client, 1 - side]
+    gain -= edge(net, routes, left, right) + edge(net, routes, client, following)
+    return gain > 0.0 and _shift(net, routes, part, client, other, gain + old_penalty)
 
 
 @jit.inline
-def _behind(routes: Routes, cut: Cut, route: int, pickups: bool) -> float:
-    """The deliveries or the pickups from a node on, away from its cut."""
+def _load_behind(routes: Routes, cut: Cut, route: int, pickups: bool) -> float:
+    """Return the deliveries or the pickups of a node and of all that lies away from its cut."""
     node, side = cut
-    sums, total = (
-        (routes.collected, routes.pickup) if pickups else (routes.delivered, routes.delivery)
-    )
-    beyond = total[route] - sums[routes.adjacent[node, BACK]]
+    sums = routes.collected if pickups else routes.delivered
+    total = routes.pickup[route] if pickups else routes.delivery[route]
+    beyond = total - sums[routes.adjacent[node, BACK]]
     return float(sums[node] if side == AHEAD else beyond)
 
 
 @jit.inline
-def _strain_after(
-    net: Network,
-    routes: Routes,
-    crew: Crew,
-    pair: tuple[int, int],
-    eases: tuple[float, float],
-    passed: tuple[float, float],
+def _penalty_after(
+    net: Network, routes: Routes, part: Part, pair: Pair, capacities: Amounts, passed: Amounts
 ) -> float:
-    """Of two routes, once the first has passed deliveries and pickups on. A bound with pickups."""
+    """Return two routes' penalties after the first passes a delivery and a pickup to the second.
+
+    With pickups this is a lower bound, because the peak load depends on the order of the clients.
+    """
     (giver, taker), (delivery, pickup) = pair, passed
     kept, taken = routes.delivery[giver] - delivery, routes.delivery[taker] + delivery
     if net.has_pickups:
         kept = max(kept, routes.pickup[giver] - pickup)
         taken = max(taken, routes.pickup[taker] + pickup)
-    return strain(crew, kept, eases[0]) + strain(crew, taken, eases[1])
+    return penalty(part, kept, capacities[0]) + penalty(part, taken, capacities[1])
 
 
 @jit.inner
-def _depots_strain(
-    net: Network, routes: Routes, crew: Crew, pair: tuple[int, int], passed: tuple[float, float]
-) -> float:
+def _depot_delta(net: Network, part: Part, site: int, delivery: float, pickup: float) -> float:
+    depot = site - net.num_clients
+    margin = part.depot_margin[depot]
+    before = max(state.depot_overload(net, part, depot, 0.0, 0.0) + margin, 0.0)
+    after = max(state.depot_overload(net, part, depot, delivery, pickup) + margin, 0.0)
+    return float(part.depot_weight * (after * after - before * before))
+
+
+@jit.inner
+def _depots_delta(net: Network, routes: Routes, part: Part, pair: Pair, passed: Amounts) -> float:
+    """Return the change in the penalties of two routes' depots, which must differ."""
     (giver, taker), (delivery, pickup) = pair, passed
-    relief = added_depot_strain(net, crew, routes.site[giver], -delivery, -pickup)
-    return relief + added_depot_strain(net, crew, routes.site[taker], delivery, pickup)
+    relief = _depot_delta(net, part, routes.site[giver], -delivery, -pickup)
+    return relief + _depot_delta(net, part, routes.site[taker], delivery, pickup)
 
 
 @jit.inner
-def _rehoming(net: Network, routes: Routes, part: Cut, joined: int, home: int) -> float:
-    """What it adds if the part of a route behind a cut ends at the route `home`'s depot.
+def _new_depot_delta(net: Network, routes: Routes, tail: Cut, joined: int, home: int) -> float:
+    """Return the added cost if the tail behind a cut ends at the depot of the route `home`.
 
-    The part is to follow the node `joined`, whose arc then leads home if the part is empty.
+    The tail is to follow the node `joined`, whose own arc leads to that depot if the tail is empty.
     """
-    node, side = part
+    node, side = tail
     route = routes.route_of[node]
     if node == route:
-        if routes.route_of[joined] == joined:  # Both parts are empty, and so is the route.
+        if routes.route_of[joined] == joined:  # The whole route becomes empty.
             return 0.0
-        return cost_between(net, routes, joined, home) - cost_between(net, routes, joined, route)
+        return edge(net, routes, joined, home) - edge(net, routes, joined, route)
     last = routes.adjacent[route, side]
-    return float(cost_between(net, routes, last, home) - routes.legs[route, side])
+    return float(edge(net, routes, last, home) - routes.legs[route, side])
 
 
 @jit.inner
-def _cross(net: Network, routes: Routes, crew: Crew, cut: Cut, other: Cut, bar: float) -> bool:
-    """The client goes on with the target's part of its route, and the other two parts join."""
+def _two_opt_star(
+    net: Network, routes: Routes, part: Part, cut: Cut, other: Cut, slack: float
+) -> bool:
+    """Continue from the client with the target's end of its route, and join the other two ends."""
     (client, side), (target, facing) = cut, other
     route, other_route = routes.route_of[client], routes.route_of[target]
-    begin(crew, FIRST, client, side)
-    add_run(routes, crew, FIRST, target, other_route, 1 - facing)
-    add(crew, FIRST, route)
-    begin(crew, SECOND, routes.adjacent[target, facing], 1 - facing)
-    add_run(routes, crew, SECOND, routes.adjacent[client, side], route, side)
-    add(crew, SECOND, other_route)
-    return commit(net, routes, crew, 2, bar)
+    begin(part, FIRST, client, side)
+    add_run(routes, part, FIRST, target, other_route, 1 - facing)
+    add(part, FIRST, route)
+    begin(part, SECOND, routes.adjacent[target, facing], 1 - facing)
+    add_run(routes, part, SECOND, routes.adjacent[client, side], route, side)
+    add(part, SECOND, other_route)
+    return commit(net, routes, part, 2, slack)
 
 
 @jit.inner
-def _exchange(
-    net: Network, routes: Routes, crew: Crew, cut: Cut, other: Cut, swap: bool, bar: float
+def _relocate(
+    net: Network, routes: Routes, part: Part, cut: Cut, other: Cut, swap: bool, slack: float
 ) -> bool:
     """Put the client beside the target. In a swap, the client that was there takes its place."""
     (client, side), (target, facing) = cut, other
     following = routes.adjacent[target, facing]
-    begin(crew, FIRST, routes.adjacent[client, 1 - side], side)
+    begin(part, FIRST, routes.adjacent[client, 1 - side], side)
     if swap:
-        add(crew, FIRST, following)
+        add(part, FIRST, following)
         following = routes.adjacent[following, facing]
-    add(crew, FIRST, routes.adjacent[client, side])
-    begin(crew, SECOND, target, facing)
-    add(crew, SECOND, client)
-    add(crew, SECOND, following)
-    return commit(net, routes, crew, 2, bar)
+    add(part, FIRST, routes.adjacent[client, side])
+    begin(part, SECOND, target, facing)
+    add(part, SECOND, client)
+    add(part, SECOND, following)
+    return commit(net, routes, part, 2, slack)
 
 
 @jit.inline
-def try_between(net: Network, routes: Routes, crew: Crew, cut: Cut, other: Cut, bar: float) -> bool:
-    """2-opt*, or else relocation, or else a swap."""
+def _try_two_opt_star(
+    net: Network, routes: Routes, part: Part, cut: Cut, other: Cut, slack: float, bridge: float
+) -> bool:
+    (client, side), (target, facing) = cut, other
+    left, following = routes.adjacent[client, side], routes.adjacent[target, facing]
+    pair = route, other_route = int(routes.route_of[client]), int(routes.route_of[target])
+    two_depots = routes.site[route] != routes.site[other_route]
+    given = routes.delivery[route] - _load_behind(routes, cut, route, False)
+    taken, pickup = _load_behind(routes, other, other_route, False), 0.0
+    if net.has_pickups:
+        pickup = routes.pickup[route] - _load_behind(routes, cut, route, True)
+        pickup -= _load_behind(routes, other, other_route, True)
+    passed, gain = (given - taken, pickup), slack - bridge
+    if (left == route) & (following == other_route):
+        gain += net.vehicle_cost + bridge
+    # At one depot, each soft capacity stays with the greater part of its route's load.
+    mostly_moved = 2.0 * (given + taken) > routes.delivery[route] + routes.delivery[other_route]
+    traded = mostly_moved & (not two_depots)
+    capacity, other_capacity = routes.soft_capacity[route], routes.soft_capacity[other_route]
+    capacities = (other_capacity if traded else capacity, capacity if traded else other_capacity)
+    new_penalty = _penalty_after(net, routes, part, pair, capacities, passed)
+    if two_depots:
+        gain -= _depots_delta(net, routes, part, pair, passed)
+        gain -= _new_depot_delta(net, routes, other, client, route)
+        gain -= _new_depot_delta(net, routes, (int(left), 1 - side), following, other_route)
+    if gain > new_penalty:
+        routes.soft_capacity[route], routes.soft_capacity[other_route] = capacities
+        if _two_opt_star(net, routes, part, cut, other, gain):
+            return True
+        routes.soft_capacity[route], routes.soft_capacity[other_route] = capacity, other_capacity
+    return False
+
+
+@jit.inline
+def try_inter(net: Network, routes: Routes, part: Part, cut: Cut, other: Cut, slack: float) -> bool:
+    """Try 2-opt*, or else a relocation, or else a swap with `following`, between two routes."""
     (client, side), (target, facing) = cut, other
     left, right = routes.adjacent[client, side], routes.adjacent[client, 1 - side]
     following = routes.adjacent[target, facing]
     pair = route, other_route = int(routes.route_of[client]), int(routes.route_of[target])
-    eases = ease, other_ease = routes.ease[route], routes.ease[other_route]
-    bar += strain(crew, routes.load[route], ease) + strain(
-        crew, routes.load[other_route], other_ease
-    )
-    bar -= net.vehicle_cost * (target == following)
-    apart = routes.site[route] != routes.site[other_route]
+    capacities = (routes.soft_capacity[route], routes.soft_capacity[other_route])
+    two_depots = routes.site[route] != routes.site[other_route]
+    slack += _route_penalty(routes, part, route) + _route_penalty(routes, part, other_route)
+    slack -= net.vehicle_cost * (target == following)  # The target is an empty route.
+    bridge = edge(net, routes, left, following)
+    if _try_two_opt_star(net, routes, part, cut, other, slack, bridge):
+        return True
 
-    bridge = cost_between(net, routes, left, following)
-    kept, taken = _behind(routes, cut, route, False), _behind(routes, other, other_route, False)
-    given, pickup = routes.delivery[route] - kept, 0.0
-    if net.has_pickups:
-        pickup = routes.pickup[route] - _behind(routes, cut, route, True)
-        pickup -= _behind(routes, other, other_route, True)
-    passed, spare = (given - taken, pickup), bar - bridge
-    if (left == route) & (following == other_route):
-        spare += net.vehicle_cost + bridge
-    # An ease stays with the greater part of the load.
-    traded = (2.0 * (given + taken) > routes.delivery[route] + routes.delivery[other_route]) & (
-        not apart
-    )
-    new_eases = (other_ease if traded else ease, ease if traded else other_ease)
-    strained = _strain_after(net, routes, crew, pair, new_eases, passed)
-    if apart:
-        spare -= _depots_strain(net, routes, crew, pair, passed)
-        spare -= _rehoming(net, routes, other, client, route)
-        spare -= _rehoming(net, routes, (int(left), 1 - side), following, other_route)
-    if spare > strained:
-        routes.ease[route], routes.ease[other_route] = new_eases
-        if _cross(net, routes, crew, cut, other, spare):
-            return True
-        routes.ease[route], routes.ease[other_route] = eases
-
-    bar += routes.legs[client, 1 - side]
+    slack += routes.legs[client, 1 - side]
     passed = (net.delivery[client], net.pickup[client] if net.has_pickups else 0.0)
-    spare = (
-        bar - cost_between(net, routes, left, right) - cost_between(net, routes, client, following)
-    )
-    spare += net.vehicle_cost * (left == right)
-    if apart:
-        spare -= _depots_strain(net, routes, crew, pair, passed)
-    if spare > _strain_after(net, routes, crew, pair, eases, passed):
-        return _exchange(net, routes, crew, cut, other, False, spare)
+    gain = slack - edge(net, routes, left, right) - edge(net, routes, client, following)
+    gain += net.vehicle_cost * (left == right)
+    if two_depots:
+        gain -= _depots_delta(net, routes, part, pair, passed)
+    if gain > _penalty_after(net, routes, part, pair, capacities, passed):
+        return _relocate(net, routes, part, cut, other, False, gain)
 
     if following == other_route:
         return False
     pickup = net.pickup[following] if net.has_pickups else 0.0
     passed = (passed[0] - net.delivery[following], passed[1] - pickup)
-    spare = (
-        bar + routes.legs[following, facing] - bridge - cost_between(net, routes, following, right)
-    )
-    spare -= cost_between(net, routes, client, routes.adjacent[following, facing])
-    if apart:
-        spare -= _depots_strain(net, routes, crew, pair, passed)
-    return spare > _strain_after(net, routes, crew, pair, eases, passed) and _exchange(
-        net, routes, crew, cut, other, True, spare
-    )
+    gain = slack + routes.legs[following, facing] - bridge - edge(net, routes, following, right)
+    gain -= edge(net, routes, client, routes.adjacent[following, facing])
+    if two_depots:
+        gain -= _depots_delta(net, routes, part, pair, passed)
+    accepted = gain > _penalty_after(net, routes, part, pair, capacities, passed)
+    return accepted and _relocate(net, routes, part, cut, other, True, gain)

@@ -1,107 +1,92 @@
-"""Routes that may be overloaded, and the share of them that one core works on."""
+"""Routes that may be overloaded, the part of them that one core works on, and their penalties."""
 
 from __future__ import annotations
 
-import math
-
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.network import Network, priced
+from hyflex_clrp.search.engine.network import Network, chord, length_to_cost
 from hyflex_py.compiled import FloatGrid, Floats, IndexGrid, Indices, Longs, Rng, Struct
 
+# The two sides of a node. The opposite of `side` is `1 - side`.
 BACK, AHEAD = 0, 1
 
 
 class Routes(Struct):
     """Circular lists as in a `Plan`, with route numbers of their own. Empty routes are spares."""
 
-    by_matrix: bool  # Else costs are computed, which is quicker than reading a large one.
+    by_matrix: bool  # Otherwise costs are computed, which is faster than reading a large matrix.
 
     # By node.
-    adjacent: IndexGrid  # BACK and AHEAD.
+    adjacent: IndexGrid  # The nodes on the sides BACK and AHEAD.
     legs: FloatGrid  # The costs of those two arcs.
     site: Indices
-    points: FloatGrid  # Those of the sites.
+    points: FloatGrid
     route_of: Indices
-    position: Indices  # From 1, and 0 for the route's own node.
-    delivered: Floats  # Up to and including the node.
+    part_of: Indices
+    position: Indices  # From 1 for the clients, and 0 for the route's own node.
+    delivered: Floats  # The sum up to and including the node.
     collected: Floats
 
     # By route.
     delivery: Floats
     pickup: Floats
-    load: Floats  # The peak, in the better direction.
-    ease: Floats  # The load up to which there is no strain.
+    load: Floats  # The peak load, in the direction in which it is lower.
+    soft_capacity: Floats  # The load up to which there is no penalty.
 
     # By client.
-    heat: Floats  # Multiplies the temperature.
-    passing: Indices  # A route whose arc at the depot passes near by.
-    crew_of: Indices
+    temperature_factor: Floats
+    passing_route: Indices  # A route whose first or last arc passes near the client.
 
-    # Tables to draw from.
+    # Tables of quantiles, from which random numbers are drawn quickly.
     ranks: Indices
     exponentials: Floats
 
 
-class Crew(Struct):
-    """One core's routes, and its share of each depot. No move touches another crew's."""
+class Part(Struct):
+    """One core's routes, and its share of each depot. No move touches another part's routes."""
 
     number: int
     rng: Rng
     effort: int = 0
     clients: Indices
     routes: Indices
-    delivery_room: Floats  # By depot.
+
+    # By depot.
+    delivery_room: Floats
     pickup_room: Floats
-    depot_margin: Floats  # The room below which there is strain.
-    vehicle_room: Floats  # What its routes could still take, as of the last sweep.
-    others_room: Floats  # What the other crews' could, when it began.
-    spare: Indices  # A route there, which was empty then if any was.
+    depot_margin: Floats  # The room below which there is a penalty.
+    vehicle_room: Floats  # What the depot's routes could still take, as of the last sweep.
+    others_room: Floats  # The share of that in the other parts, as of the start of the burst.
+    spare_route: Indices  # A route that was empty after the last sweep, if any was.
 
-    removals: int = 0  # How many more routes it may empty.
-    stiffness: float  # A route's strain is this times the square of its load beyond its ease.
-    depot_stiffness: float
-    tightening: float  # The share of its overload by which a sweep lowers a route's ease.
-    unevenness: float = 0.0  # How much fuller its routes are than all, which it cannot mend.
+    removals_left: int = 0  # How many more routes the part may empty.
+    route_weight: float  # A route's penalty is this times its squared load over its soft capacity.
+    depot_weight: float
+    tightening: float  # The share of a route's overload by which a sweep lowers its soft capacity.
     loosening: float  # The share of its room by which a sweep raises it.
+    imbalance: float = 0.0  # How much fuller its routes are than the mean, which it cannot mend.
 
-    # For each of two routes: a node, the clients that are to follow it, and the next node.
-    draft: IndexGrid
-    draft_size: Longs
-    draft_side: Longs  # On which side each follows the last.
+    # For each of two routes: a node, the clients that are to follow it, and the node after those.
+    splice: IndexGrid
+    splice_size: Longs
+    splice_side: Longs  # The side on which each of these nodes follows the one before.
 
 
 @jit.inline
-def cost_between(net: Network, routes: Routes, node: int, other: int) -> float:
-    """As `arc`, but on a sphere by the chord: a call for the angle would slow every try."""
+def edge(net: Network, routes: Routes, node: int, other: int) -> float:
+    """Return the cost between two nodes. On a sphere it uses the chord, as an arcsine is slow."""
     if routes.by_matrix:
         return float(net.cost_from[routes.site[node], routes.site[other]])
-    across = routes.points[node, 0] - routes.points[other, 0]
-    up = routes.points[node, 1] - routes.points[other, 1]
-    squared = across * across + up * up
-    if net.geographic:
-        deep = routes.points[node, 2] - routes.points[other, 2]
-        squared += deep * deep
-    return priced(net, math.sqrt(squared))
+    return length_to_cost(net, chord(net, routes.points, node, other))
 
 
 @jit.inline
-def strain(crew: Crew, load: float, ease: float) -> float:
-    stretch = max(load - ease, 0.0)
-    return crew.stiffness * stretch * stretch
+def penalty(part: Part, load: float, soft_capacity: float) -> float:
+    overload = max(load - soft_capacity, 0.0)
+    return part.route_weight * overload * overload
 
 
 @jit.inline
-def depot_overload(net: Network, crew: Crew, depot: int, delivery: float, pickup: float) -> float:
-    """With these amounts added. Negative if there is room."""
-    overload = delivery - crew.delivery_room[depot]
-    return float(max(overload, pickup - crew.pickup_room[depot]) if net.has_pickups else overload)
-
-
-@jit.inner
-def added_depot_strain(
-    net: Network, crew: Crew, site: int, delivery: float, pickup: float
-) -> float:
-    depot = site - net.num_clients
-    before = max(depot_overload(net, crew, depot, 0.0, 0.0) + crew.depot_margin[depot], 0.0)
-    after = max(depot_overload(net, crew, depot, delivery, pickup) + crew.depot_margin[depot], 0.0)
-    return float(crew.depot_stiffness * (after * after - before * before))
+def depot_overload(net: Network, part: Part, depot: int, delivery: float, pickup: float) -> float:
+    """Return a depot's overload with these amounts added, which is negative if there is room."""
+    overload = delivery - part.delivery_room[depot]
+    return float(max(overload, pickup - part.pickup_room[depot]) if net.has_pickups else overload)

@@ -1,130 +1,133 @@
-"""Sweeps over a crew's clients, each followed by a step of the method of multipliers."""
+"""Sweeps over a part's clients, each followed by a step of the method of multipliers."""
 
 from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.elastic.moves import try_between, try_within
-from hyflex_clrp.search.engine.elastic.state import (
-    AHEAD,
-    Crew,
-    Routes,
-    cost_between,
-    depot_overload,
-)
+from hyflex_clrp.search.engine.elastic.moves import try_inter, try_intra
+from hyflex_clrp.search.engine.elastic.state import AHEAD, Part, Routes, depot_overload, edge
 from hyflex_clrp.search.engine.network import Network
 from hyflex_py.compiled import below
 
-# The size of the tables to draw from. One random number gives a try all its choices.
+# The size of the tables of quantiles. One random number makes all the choices of a try.
 TABLE_BITS = 10
-TABLE = 1 << TABLE_BITS
-# The share of the tries whose target is a depot.
-DEPOT_TRIES = int(0.1 * TABLE)
-# Tries for a client in a row, which find its neighbours still in the processor's cache.
-TRIES, EFFORT_OF_A_TRY = 6, 4
-# Very long routes make moves dear. Sweeps then end early, so that the clock is seen in time.
-MOST_EFFORT_OF_A_VISIT = 120
+TABLE_SIZE = 1 << TABLE_BITS
+# In this many tries of TABLE_SIZE, the target is the depot of a route and not a client.
+DEPOT_TRIES = int(0.1 * TABLE_SIZE)
+# How that route is chosen, as cumulative weights.
+SPARE_ROUTE, NEIGHBOURS_ROUTE, ANY_ROUTE, PASSING_ROUTE = 1, 8, 12, 16
+# A client has this many tries in a row, while its neighbours are in the processor's cache.
+TRIES, EFFORT_PER_TRY = 6, 4
+# Moves in very long routes are slow. Sweeps then end early, so that the clock is read in time.
+MAX_EFFORT_PER_VISIT = 120
 
 
 @jit.inner
 def _detour(net: Network, routes: Routes, client: int, route: int, side: int) -> float:
-    through = cost_between(net, routes, client, route) - routes.legs[route, side]
-    return float(through + cost_between(net, routes, client, routes.adjacent[route, side]))
+    """Return the added cost of visiting a client at one end of a route."""
+    from_depot = edge(net, routes, client, route) - routes.legs[route, side]
+    return float(from_depot + edge(net, routes, client, routes.adjacent[route, side]))
 
 
 @jit.inner
-def _draw_route(net: Network, routes: Routes, crew: Crew, client: int, side: int) -> int:
-    """A spare, a neighbour's route, any route, or the one of those drawn that passes nearest."""
-    choice = below(crew.rng, 16)
-    if choice == 0:
-        return int(crew.spare[routes.site[routes.route_of[client]] - net.num_clients])
-    if choice < 8:
-        other = net.neighbours[client, below(crew.rng, net.neighbours.shape[1])]
-        return int(routes.route_of[other if routes.crew_of[other] == crew.number else client])
-    route, passing = crew.routes[below(crew.rng, len(crew.routes))], routes.passing[client]
-    if routes.crew_of[passing] != crew.number or (
+def _draw_route(net: Network, routes: Routes, part: Part, client: int, side: int) -> int:
+    """Return a spare, a neighbour's route, any route, or the nearest of those drawn before."""
+    choice = below(part.rng, PASSING_ROUTE)
+    if choice < SPARE_ROUTE:
+        return int(part.spare_route[routes.site[routes.route_of[client]] - net.num_clients])
+    if choice < NEIGHBOURS_ROUTE:
+        other = net.neighbours[client, below(part.rng, net.neighbours.shape[1])]
+        return int(routes.route_of[other if routes.part_of[other] == part.number else client])
+    route, passing = part.routes[below(part.rng, len(part.routes))], routes.passing_route[client]
+    if routes.part_of[passing] != part.number or (
         _detour(net, routes, client, route, side) < _detour(net, routes, client, passing, side)
     ):
-        routes.passing[client] = route
-    return int(route if choice < 12 else routes.passing[client])
+        routes.passing_route[client] = route
+    return int(route if choice < ANY_ROUTE else routes.passing_route[client])
 
 
 @jit.inline
-def _try_one(net: Network, routes: Routes, crew: Crew, client: int, temperature: float) -> None:
-    bits = below(crew.rng, 1 << 40)
+def _table_index(bits: int, field: int) -> int:
+    """Return one of the independent indices in a random number, above its two lowest bits."""
+    return (bits >> (2 + field * TABLE_BITS)) & (TABLE_SIZE - 1)
+
+
+@jit.inline
+def _try_move(net: Network, routes: Routes, part: Part, client: int, temperature: float) -> None:
+    bits = below(part.rng, 1 << 40)
     side, facing = bits & 1, bits >> 1 & 1
-    if (bits >> 2) & (TABLE - 1) < DEPOT_TRIES:
-        target = _draw_route(net, routes, crew, client, facing)
+    if _table_index(bits, 0) < DEPOT_TRIES:
+        target = _draw_route(net, routes, part, client, facing)
     else:
-        rank = routes.ranks[(bits >> (2 + TABLE_BITS)) & (TABLE - 1)]
-        target = int(net.neighbours[client, rank])
+        target = int(net.neighbours[client, routes.ranks[_table_index(bits, 1)]])
     left, right = routes.adjacent[client, side], routes.adjacent[client, 1 - side]
-    if (routes.crew_of[target] != crew.number) | (target == left) | (target == right):
+    if (routes.part_of[target] != part.number) | (target == left) | (target == right):
         return
-    luck = routes.exponentials[(bits >> (2 + 2 * TABLE_BITS)) & (TABLE - 1)]
-    bar = temperature * routes.heat[client] * luck - cost_between(net, routes, client, target)
-    bar += routes.legs[client, side] + routes.legs[target, facing]
+    exponential = routes.exponentials[_table_index(bits, 2)]
+    threshold = temperature * routes.temperature_factor[client] * exponential
+    slack = threshold - edge(net, routes, client, target)
+    slack += routes.legs[client, side] + routes.legs[target, facing]
     if routes.route_of[target] == routes.route_of[client]:
-        try_within(net, routes, crew, (client, side), (target, facing), bar)
+        try_intra(net, routes, part, (client, side), (target, facing), slack)
     else:
-        try_between(net, routes, crew, (client, side), (target, facing), bar)
+        try_inter(net, routes, part, (client, side), (target, facing), slack)
 
 
 @jit.inline
-def _step(crew: Crew, overload: float) -> float:
-    return overload * (crew.tightening if overload > 0.0 else crew.loosening)
+def _step(part: Part, overload: float) -> float:
+    return overload * (part.tightening if overload > 0.0 else part.loosening)
 
 
 @jit.inner
-def _adapt(net: Network, routes: Routes, crew: Crew) -> bool:
-    """Strain sets in earlier where there is an overload, and later elsewhere. Is there none?"""
-    fits = True
+def _update_multipliers(net: Network, routes: Routes, part: Part) -> bool:
+    """Tighten what is overloaded and loosen the rest. Return whether the part is feasible."""
+    feasible = True
     for depot in range(net.num_depots):
-        crew.vehicle_room[depot] = crew.others_room[depot]
-    for route in crew.routes:
+        part.vehicle_room[depot] = part.others_room[depot]
+    for route in part.routes:
         overload = routes.load[route] - net.vehicle_capacity
         depot = routes.site[route] - net.num_clients
         if routes.adjacent[route, AHEAD] == route:
-            crew.spare[depot] = route
+            part.spare_route[depot] = route
         else:
-            crew.vehicle_room[depot] -= overload
-        ease = routes.ease[route] - _step(crew, overload - crew.unevenness)
-        routes.ease[route] = min(ease, net.vehicle_capacity)
-        fits &= overload <= 0.0
+            part.vehicle_room[depot] -= overload
+        soft_capacity = routes.soft_capacity[route] - _step(part, overload - part.imbalance)
+        routes.soft_capacity[route] = min(soft_capacity, net.vehicle_capacity)
+        feasible &= overload <= 0.0
     for depot in range(net.num_depots):
-        overload = depot_overload(net, crew, depot, 0.0, 0.0)
-        crew.depot_margin[depot] = max(crew.depot_margin[depot] + _step(crew, overload), 0.0)
-        fits &= overload <= 0.0
-    return fits
+        overload = depot_overload(net, part, depot, 0.0, 0.0)
+        part.depot_margin[depot] = max(part.depot_margin[depot] + _step(part, overload), 0.0)
+        feasible &= overload <= 0.0
+    return feasible
 
 
 @jit.inline
-def _is_overloaded(net: Network, routes: Routes, crew: Crew, route: int) -> bool:
+def _is_overloaded(net: Network, routes: Routes, part: Part, route: int) -> bool:
     depot = routes.site[route] - net.num_clients
-    overfilled = depot_overload(net, crew, depot, 0.0, 0.0) > 0.0
+    overfilled = depot_overload(net, part, depot, 0.0, 0.0) > 0.0
     return bool(overfilled | (routes.load[route] > net.vehicle_capacity))
 
 
 @jit.threaded
 def sweep(
-    net: Network, routes: Routes, crew: Crew, sweeps: int, temperature: float, relieve: bool
+    net: Network, routes: Routes, part: Part, sweeps: int, temperature: float, repair: bool
 ) -> int:
-    """Try a few moves for each client, so many times. Returns the effort.
+    """Try a few moves for each client in each of `sweeps` sweeps. Return the effort.
 
-    To `relieve`, it passes over the routes that fit, and ends when all do.
+    With `repair`, skip the clients of feasible routes, and stop as soon as all routes are feasible.
     """
-    count = len(crew.clients)
-    most_effort, index = sweeps * count * MOST_EFFORT_OF_A_VISIT, below(crew.rng, count)
+    count = len(part.clients)
+    max_effort, index = sweeps * count * MAX_EFFORT_PER_VISIT, below(part.rng, count)
     for _ in range(sweeps):
         for _ in range(count):
             index = index + 1 if index + 1 < count else 0
-            client = int(crew.clients[index])
-            if not relieve or _is_overloaded(net, routes, crew, routes.route_of[client]):
+            client = int(part.clients[index])
+            if not repair or _is_overloaded(net, routes, part, routes.route_of[client]):
                 for _ in range(TRIES):
-                    _try_one(net, routes, crew, client, temperature)
-                crew.effort += TRIES * EFFORT_OF_A_TRY
-                if crew.effort > most_effort:
-                    return crew.effort
-        crew.effort += count // 4
-        if _adapt(net, routes, crew) and relieve:
+                    _try_move(net, routes, part, client, temperature)
+                part.effort += TRIES * EFFORT_PER_TRY
+                if part.effort > max_effort:
+                    return part.effort
+        part.effort += count // 4
+        if _update_multipliers(net, routes, part) and repair:
             break
-    return crew.effort
+    return part.effort

@@ -1,32 +1,29 @@
-"""First routes by the savings method (Clarke and Wright 1964), among near neighbours."""
+"""The savings method (Clarke and Wright 1964), restricted to near neighbours."""
 
 from __future__ import annotations
 
 import math
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.network import CONSTRAINED, STAND_IN, Network, arc
-from hyflex_clrp.search.engine.solution.plan import Plan, link, set_vehicle, spare_route
-from hyflex_clrp.search.engine.solution.totals import weigh
-from hyflex_clrp.search.engine.solution.vehicles import is_free
-from hyflex_clrp.search.engine.solution.violations import NO_CLIENT, route_breach
+from hyflex_clrp.search.engine.network import NO_NODE, Network, arc
+from hyflex_clrp.search.engine.solution.plan import Plan, link, spare_route
 from hyflex_py.compiled import FloatGrid, Floats, LongGrid, Longs, Struct
 
 
-class Chains(Struct):
-    """Undirected paths of clients. The totals are valid at a path's two ends."""
+class Paths(Struct):
+    """Undirected paths of clients. The arrays are by client, and totals hold at a path's ends."""
 
     depot_of: Longs
-    adjacent: LongGrid  # Two for each client; the second is NO_CLIENT at an end.
+    adjacent: LongGrid  # Two clients each. At the end of a path, the second is NO_NODE.
     other_end: Longs
     delivery: Floats
     pickup: Floats
-    peak_from: Floats  # The peak load when starting at this end; infinite if that is barred.
+    peak_from: Floats  # The peak load when starting at this end, or infinity if that is ruled out.
 
 
 @jit
 def list_savings(net: Network, depot_of: Longs, savings: FloatGrid) -> None:
-    """What driving from each client straight to each neighbour saves; 0 across depots."""
+    """Fill in the saving of driving from each client straight to each neighbour of its depot."""
     for client in range(net.num_clients):
         home = net.num_clients + depot_of[client]
         homeward = net.vehicle_cost + arc(net, client, home)
@@ -37,71 +34,54 @@ def list_savings(net: Network, depot_of: Longs, savings: FloatGrid) -> None:
 
 
 @jit.inline
-def _attach(chains: Chains, client: int, other: int) -> None:
-    chains.adjacent[client, 0 if chains.adjacent[client, 0] == NO_CLIENT else 1] = other
+def _is_interior(paths: Paths, client: int) -> bool:
+    return bool(paths.adjacent[client, 1] != NO_NODE)
+
+
+@jit.inline
+def _attach(paths: Paths, client: int, other: int) -> None:
+    paths.adjacent[client, 0 if paths.adjacent[client, 0] == NO_NODE else 1] = other
+
+
+@jit.inline
+def _joined_peak(paths: Paths, tail: int, head: int) -> float:
+    """Return the peak load of the path that ends at `tail`, followed by that from `head`."""
+    outward = paths.peak_from[paths.other_end[tail]] + paths.delivery[head]
+    return float(max(outward, paths.peak_from[head] + paths.pickup[tail]))
 
 
 @jit
-def join_chains(net: Network, chains: Chains, tails: Longs, ranks: Longs) -> None:
-    """Join each client to its neighbour of that rank, in order, where ends and loads allow."""
+def join_paths(net: Network, paths: Paths, tails: Longs, ranks: Longs) -> None:
+    """Join each of `tails` in turn to its neighbour of that rank, if ends and loads allow it."""
     for index in range(len(tails)):
         tail = tails[index]
         head = net.neighbours[tail, ranks[index]]
-        start, end = chains.other_end[tail], chains.other_end[head]
-        inside = chains.adjacent[tail, 1] != NO_CLIENT or chains.adjacent[head, 1] != NO_CLIENT
-        if inside or start == head:
+        start, end = paths.other_end[tail], paths.other_end[head]
+        if _is_interior(paths, tail) or _is_interior(paths, head) or start == head:
             continue
-        forward = max(
-            chains.peak_from[start] + chains.delivery[head],
-            chains.peak_from[head] + chains.pickup[tail],
-        )
-        backward = max(
-            chains.peak_from[end] + chains.delivery[tail],
-            chains.peak_from[tail] + chains.pickup[head],
-        )
-        if not net.symmetric:
-            backward = math.inf
+        forward = _joined_peak(paths, tail, head)
+        backward = _joined_peak(paths, head, tail) if net.symmetric else math.inf
         if min(forward, backward) > net.vehicle_capacity:
             continue
-        _attach(chains, tail, head)
-        _attach(chains, head, tail)
-        chains.other_end[start], chains.other_end[end] = end, start
-        chains.peak_from[start], chains.peak_from[end] = forward, backward
-        chains.delivery[start] = chains.delivery[end] = (
-            chains.delivery[tail] + chains.delivery[head]
-        )
-        chains.pickup[start] = chains.pickup[end] = chains.pickup[tail] + chains.pickup[head]
+        _attach(paths, tail, head)
+        _attach(paths, head, tail)
+        paths.other_end[start], paths.other_end[end] = end, start
+        paths.peak_from[start], paths.peak_from[end] = forward, backward
+        paths.delivery[start] = paths.delivery[end] = paths.delivery[tail] + paths.delivery[head]
+        paths.pickup[start] = paths.pickup[end] = paths.pickup[tail] + paths.pickup[head]
 
 
 @jit
-def chains_to_routes(net: Network, plan: Plan, chains: Chains) -> None:
-    """Drive each chain from the end with the lower peak load."""
+def paths_to_routes(net: Network, plan: Plan, paths: Paths) -> None:
+    """Make a route of each path, starting from the end that gives the lower peak load."""
     for start in range(net.num_clients):
-        end = chains.other_end[start]
-        inside = chains.adjacent[start, 1] != NO_CLIENT
-        if inside or plan.route_of[start] or chains.peak_from[start] > chains.peak_from[end]:
+        worse_end = paths.peak_from[start] > paths.peak_from[paths.other_end[start]]
+        if _is_interior(paths, start) or plan.route_of[start] or worse_end:
             continue
-        route = spare_route(net, plan, chains.depot_of[start])
-        plan.stale[route] = True
-        previous, client = NO_CLIENT, start
-        while client != NO_CLIENT:
+        route = spare_route(net, plan, paths.depot_of[start])
+        plan.dirty[route] = True
+        previous, client = NO_NODE, start
+        while client != NO_NODE:
             link(net, plan, client, route)
-            side = 1 if chains.adjacent[client, 0] == previous else 0
-            previous, client = client, chains.adjacent[client, side]
-
-
-@jit.when(CONSTRAINED)
-def _assign(net: Network, plan: Plan, route: int, vehicle: int) -> None:
-    weigh(net, plan, route)
-    if is_free(net, plan, vehicle, STAND_IN) and not route_breach(net, plan, route, vehicle):
-        set_vehicle(net, plan, route, vehicle)
-
-
-@jit
-def add_route(net: Network, plan: Plan, depot: int, clients: Longs, vehicle: int) -> None:
-    """Serve unserved clients in this order. The stand-in does it if the vehicle cannot."""
-    route = spare_route(net, plan, depot)
-    plan.stale[route] = True
-    for client in clients:
-        link(net, plan, client, route)
-    _assign(net, plan, route, vehicle)
+            side = 1 if paths.adjacent[client, 0] == previous else 0
+            previous, client = client, paths.adjacent[client, side]

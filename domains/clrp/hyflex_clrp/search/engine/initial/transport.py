@@ -1,8 +1,8 @@
 """A quick estimate of the travel that a set of depots needs.
 
-Each unit of demand pays its share of a round trip, and depots keep within capacity: a transport
-problem. Sinkhorn's iteration on a smoothed form gives each depot a toll, and the tolls give the
-Lagrangian value of the exact form.
+Each unit of demand pays its share of a round trip, and the depots keep within their capacities.
+That is a transportation problem. Sinkhorn's iteration on its entropy-smoothed form gives each depot
+a dual price, and the estimate is the Lagrangian bound of the exact form at those prices.
 """
 
 from __future__ import annotations
@@ -12,25 +12,33 @@ import math
 import numba
 
 from hyflex_clrp.search.engine import jit
+from hyflex_clrp.search.engine.network import Network, depot_trip
 from hyflex_py.compiled import FloatGrid, Floats, Longs, Struct
 
-ROUNDS = 40
-OVER_RELAXATION = 1.7
-TOLERANCE = 0.004
-LEAST_APPEAL = 1e-100
+MAX_ITERATIONS, TOLERANCE = 40, 0.004
+OVER_RELAXATION, MAX_RATIO = 1.7, 4.0
+MIN_SCALING = 1e-100
 
 
 class Transport(Struct):
-    """Sample points that stand for the clients. Amounts are in vehicle loads."""
+    """A transportation problem between depots and sample points, in units of vehicle loads."""
 
-    trips: FloatGrid  # By depot and point.
-    affinity: FloatGrid  # exp(-trips / smoothing), up to a factor for each point.
+    trips: FloatGrid  # The cost of a round trip, by depot and point.
+    kernel: FloatGrid  # exp(-trips / smoothing), up to a factor for each point.
     smoothing: float
-    loads: Floats
-    capacity: Floats
-    appeal: Floats  # By depot: exp(-toll / smoothing).
-    tolls: Floats
+    loads: Floats  # By point.
     scratch: Floats
+    capacity: Floats  # By depot.
+    scaling: Floats  # exp(-price / smoothing).
+    prices: Floats
+
+
+@jit
+def list_trips(net: Network, clients: Longs, trips: FloatGrid) -> None:
+    """Fill in the cost of the round trip between each depot and each of these clients."""
+    for depot in range(net.num_depots):
+        for index in range(len(clients)):
+            trips[depot, index] = depot_trip(net, depot, clients[index])
 
 
 @numba.njit(fastmath=True)  # type: ignore[untyped-decorator]
@@ -42,45 +50,45 @@ def _dot(grid: FloatGrid, row: int, weights: Floats) -> float:
 
 
 @jit.inner
-def _balance(transport: Transport, depots: Longs) -> float:
-    """One round of scaling. Returns the largest relative change that it asked for."""
-    share, affinity = transport.scratch, transport.affinity
+def _sinkhorn_step(transport: Transport, depots: Longs) -> float:
+    """Rescale the points and then the depots. Return the largest relative error of a depot."""
+    share, kernel = transport.scratch, transport.kernel
     for point in range(len(share)):
         share[point] = 0.0
     for depot in depots:
-        appeal = transport.appeal[depot]
+        scaling = transport.scaling[depot]
         for point in range(len(share)):
-            share[point] += appeal * affinity[depot, point]
+            share[point] += scaling * kernel[depot, point]
     for point in range(len(share)):
         share[point] = transport.loads[point] / share[point]
-    largest = 0.0
+    error = 0.0
     for depot in depots:
-        appeal = transport.appeal[depot]
-        ratio = transport.capacity[depot] / max(appeal * _dot(affinity, depot, share), LEAST_APPEAL)
-        if ratio < 1.0 or appeal < 1.0:
-            factor = min(ratio, 4.0) ** OVER_RELAXATION
-            transport.appeal[depot] = min(max(appeal * factor, LEAST_APPEAL), 1.0)
-            largest = max(largest, abs(ratio - 1.0))
-    return largest
+        scaling = transport.scaling[depot]
+        ratio = transport.capacity[depot] / max(scaling * _dot(kernel, depot, share), MIN_SCALING)
+        if ratio < 1.0 or scaling < 1.0:
+            factor = min(ratio, MAX_RATIO) ** OVER_RELAXATION
+            transport.scaling[depot] = min(max(scaling * factor, MIN_SCALING), 1.0)
+            error = max(error, abs(ratio - 1.0))
+    return error
 
 
 @jit
 def estimate_travel(transport: Transport, depots: Longs) -> float:
-    """The estimate for these depots. Leaves their tolls, and infinite ones for the rest."""
-    for depot in range(len(transport.tolls)):
-        transport.appeal[depot], transport.tolls[depot] = 1.0, math.inf
-    for _ in range(ROUNDS):
-        if _balance(transport, depots) < TOLERANCE:
+    """Return the estimate for these depots, and set their prices. Other prices are infinite."""
+    for depot in range(len(transport.prices)):
+        transport.scaling[depot], transport.prices[depot] = 1.0, math.inf
+    for _ in range(MAX_ITERATIONS):
+        if _sinkhorn_step(transport, depots) < TOLERANCE:
             break
     cheapest, total = transport.scratch, 0.0
     for point in range(len(cheapest)):
         cheapest[point] = math.inf
     for depot in depots:
-        toll = transport.tolls[depot] = -transport.smoothing * math.log(transport.appeal[depot])
-        if toll > 0.0:
-            total -= toll * transport.capacity[depot]
+        price = transport.prices[depot] = -transport.smoothing * math.log(transport.scaling[depot])
+        if price > 0.0:
+            total -= price * transport.capacity[depot]
         for point in range(len(cheapest)):
-            cheapest[point] = min(cheapest[point], transport.trips[depot, point] + toll)
+            cheapest[point] = min(cheapest[point], transport.trips[depot, point] + price)
     for point in range(len(cheapest)):
         total += transport.loads[point] * cheapest[point]
     return total

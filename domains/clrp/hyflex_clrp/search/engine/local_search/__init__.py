@@ -1,0 +1,1 @@
+"""Local search operators on granular neighbourhoods, which never make a plan worse."""

@@ -1,31 +1,29 @@
-"""Hill climbers inside one route: 2-opt, 3-opt and relocation.
+"""Intra-route 2-opt, 3-opt and relocate.
 
-They work on `work.order`, where cut `i` is the arc into position `i`. Costs are judged in
-constant time. With pickups an improving order is then tried, and undone if it overloads.
+The route is listed in `work.order`, and cut `i` is the arc into position `i`. A move's delta takes
+constant time. Its load is checked by making the move, which is undone if it overloads the vehicle.
 """
 
 from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.local_search.route_queue import (
-    EFFORT_LIMIT,
-    THREE_OPT,
-    TWO_OPT,
-    claim_next_route,
-    list_route,
-)
+from hyflex_clrp.search.engine.local_search import dont_look_bits as bits
 from hyflex_clrp.search.engine.network import Network, arc
+from hyflex_clrp.search.engine.solution import journal
 from hyflex_clrp.search.engine.solution.plan import Plan
-from hyflex_clrp.search.engine.solution.violations import allows_blocks
-from hyflex_clrp.search.engine.solution.workspace import Workspace, finish, keep_if_feasible, move
+from hyflex_clrp.search.engine.solution.violations import Block, allows_blocks, position_in
+from hyflex_clrp.search.engine.solution.workspace import Workspace, list_route
 from hyflex_py.compiled import Longs
 
-# In a route that is not short, only the cuts beside so many neighbours are tried.
+# In a route that is not short, only the cuts beside this many neighbours are tried.
 NEIGHBOURS = 8
+# The four ways, as bit sets, in which 3-opt reconnects two adjacent blocks. Three exchange them.
+EXCHANGE, REVERSE_EARLY, REVERSE_LATE, REVERSE_BOTH_IN_PLACE = range(4)
 
 
 @jit.inner
-def _cuts_near(net: Network, plan: Plan, work: Workspace, cut: int, cuts: Longs) -> int:
+def _list_cuts_near(net: Network, plan: Plan, work: Workspace, cut: int, cuts: Longs) -> int:
+    """Fill `cuts` with those that are worth combining with `cut`, and return their number."""
     route = work.order[0]
     size = plan.size[route]
     if size <= work.short_route:
@@ -43,41 +41,42 @@ def _cuts_near(net: Network, plan: Plan, work: Workspace, cut: int, cuts: Longs)
 
 
 @jit.inner
-def _append_block(
-    net: Network, plan: Plan, work: Workspace, start: int, stop: int, flip: bool, end: int
-) -> None:
-    for offset in range(stop - start):
-        move(net, plan, work, work.order[stop - 1 - offset if flip else start + offset], end)
+def _rearrange(net: Network, plan: Plan, work: Workspace, first: Block, second: Block) -> bool:
+    """Drive two adjacent blocks in this order, if the constraints allow it."""
+    if not allows_blocks(net, plan, work.order, first, second):
+        return False
+    end = work.order[max(first.stop, second.stop)]
+    for block in (first, second):
+        for offset in range(block.stop - block.start):
+            journal.move(net, plan, work, work.order[position_in(block, offset)], end)
+    return journal.commit_if_feasible(net, plan, work)
 
 
 @jit.inner
 def _try_two_opt(net: Network, plan: Plan, work: Workspace, start: int, stop: int) -> bool:
     first, last, end = work.order[start], work.order[stop - 1], work.order[stop]
-    change = arc(net, plan.site[work.order[start - 1]], last) + arc(net, first, plan.site[end])
-    change += plan.reversal[last] - plan.reversal[first] - plan.leg[first] - plan.leg[end]
-    if change >= -net.cost_noise:
+    delta = arc(net, plan.site[work.order[start - 1]], last) + arc(net, first, plan.site[end])
+    delta += plan.reversal[last] - plan.reversal[first] - plan.leg[first] - plan.leg[end]
+    if delta >= -net.cost_epsilon:
         return False
-    if not allows_blocks(net, plan, work.order, (start, stop, True), (stop, stop, False)):
-        return False
-    excess = plan.excess
-    _append_block(net, plan, work, start, stop, True, end)
-    return keep_if_feasible(net, plan, work, excess)
+    return _rearrange(net, plan, work, Block(start, stop, True), Block(stop, stop, False))
 
 
 @jit.inner
 def _try_blocks(
-    net: Network, plan: Plan, work: Workspace, start: int, middle: int, stop: int, variants: int
+    net: Network, plan: Plan, work: Workspace, start: int, middle: int, stop: int, last_way: int
 ) -> bool:
-    """Exchange two adjacent blocks. Later variants reverse one, or both where they stand."""
-    before, end = plan.site[work.order[start - 1]], work.order[stop]
-    after = plan.site[end]
+    """Reconnect the blocks between three cuts in the first way, up to `last_way`, that improves."""
+    end = work.order[stop]
+    before, after = plan.site[work.order[start - 1]], plan.site[end]
     early_first, early_last = work.order[start], work.order[middle - 1]
     late_first, late_last = work.order[middle], work.order[stop - 1]
-    bar = plan.leg[early_first] + plan.leg[late_first] + plan.leg[end] - net.cost_noise
-    for variant in range(variants):
-        flip_early, flip_late, in_place = variant & 1 == 1, variant >= 2, variant == 3
-        cost = 0.0
+    bound = plan.leg[early_first] + plan.leg[late_first] + plan.leg[end] - net.cost_epsilon
+    for way in range(last_way + 1):
+        flip_early, flip_late = way & REVERSE_EARLY != 0, way & REVERSE_LATE != 0
+        in_place = way == REVERSE_BOTH_IN_PLACE
         early_in, early_out, late_in, late_out = early_first, early_last, late_first, late_last
+        cost = 0.0
         if flip_early:
             early_in, early_out = early_last, early_first
             cost += plan.reversal[early_last] - plan.reversal[early_first]
@@ -87,56 +86,53 @@ def _try_blocks(
         if in_place:
             early_in, early_out, late_in, late_out = late_in, late_out, early_in, early_out
         cost += arc(net, before, late_in) + arc(net, late_out, early_in)
-        if cost + arc(net, early_out, after) < bar:
-            early, late = (start, middle, flip_early), (middle, stop, flip_late)
+        if cost + arc(net, early_out, after) < bound:
+            early, late = Block(start, middle, flip_early), Block(middle, stop, flip_late)
             first, second = (early, late) if in_place else (late, early)
-            if not allows_blocks(net, plan, work.order, first, second):
-                continue
-            excess = plan.excess
-            if in_place:
-                _append_block(net, plan, work, start, middle, True, end)
-            _append_block(net, plan, work, middle, stop, flip_late, end)
-            if not in_place:
-                _append_block(net, plan, work, start, middle, flip_early, end)
-            if keep_if_feasible(net, plan, work, excess):
+            if _rearrange(net, plan, work, first, second):
+                return True
+    return False
+
+
+@jit.inline
+def _try_three_opt(net: Network, plan: Plan, work: Workspace, start: int, middle: int) -> bool:
+    for index in range(_list_cuts_near(net, plan, work, middle, work.third_cuts)):
+        stop = work.third_cuts[index]
+        if stop > middle:
+            work.effort += 4
+            if _try_blocks(net, plan, work, start, middle, stop, REVERSE_BOTH_IN_PLACE):
                 return True
     return False
 
 
 @jit.inner
-def _improve_at(net: Network, plan: Plan, work: Workspace, climber: int, cut: int) -> bool:
-    count = _cuts_near(net, plan, work, cut, work.partners)
+def _improve_at(net: Network, plan: Plan, work: Workspace, operator: int, cut: int) -> bool:
+    count = _list_cuts_near(net, plan, work, cut, work.second_cuts)
     work.effort += count
     for index in range(count):
-        other = work.partners[index]
-        if climber == TWO_OPT:
+        other = work.second_cuts[index]
+        if operator == bits.TWO_OPT:
             start, stop = min(cut, other), max(cut, other)
-            if stop - start > 1 and _try_two_opt(net, plan, work, start, stop):
-                return True
-        elif climber == THREE_OPT:
-            if other > cut:
-                for third in range(_cuts_near(net, plan, work, other, work.other_partners)):
-                    stop = work.other_partners[third]
-                    if stop > other:
-                        work.effort += 4
-                        if _try_blocks(net, plan, work, cut, other, stop, 4):
-                            return True
-        elif other > cut + 1:
-            if _try_blocks(net, plan, work, cut, cut + 1, other, 1):
-                return True
-        elif other < cut and _try_blocks(net, plan, work, other, cut, cut + 1, 1):
+            improved = stop - start > 1 and _try_two_opt(net, plan, work, start, stop)
+        elif operator == bits.THREE_OPT:
+            improved = other > cut and _try_three_opt(net, plan, work, cut, other)
+        elif other > cut + 1:  # To relocate a client is to exchange it with the block beside it.
+            improved = _try_blocks(net, plan, work, cut, cut + 1, other, EXCHANGE)
+        else:
+            improved = other < cut and _try_blocks(net, plan, work, other, cut, cut + 1, EXCHANGE)
+        if improved:
             return True
     return False
 
 
 @jit
-def climb_within(net: Network, plan: Plan, work: Workspace, climber: int) -> int:
-    """One first-improvement pass of TWO_OPT, THREE_OPT or RELOCATE_WITHIN."""
-    slot = claim_next_route(plan, work, climber, 0)
+def intra_route_search(net: Network, plan: Plan, work: Workspace, operator: int) -> int:
+    """Make one first-improvement pass of TWO_OPT, THREE_OPT or INTRA_RELOCATE."""
+    slot = bits.next_slot(plan, work, operator, 0)
     while slot >= 0:
         route = plan.routes[slot]
         for cut in range(1, list_route(plan, work, route) + 1):
-            if work.effort < EFFORT_LIMIT and _improve_at(net, plan, work, climber, cut):
+            if work.effort < bits.MAX_EFFORT and _improve_at(net, plan, work, operator, cut):
                 list_route(plan, work, route)
-        slot = claim_next_route(plan, work, climber, slot + 1)
-    return finish(net, plan, work)
+        slot = bits.next_slot(plan, work, operator, slot + 1)
+    return journal.finish(net, plan, work)

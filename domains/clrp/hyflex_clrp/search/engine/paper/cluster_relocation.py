@@ -1,6 +1,7 @@
-"""The paper's relocation: all routes are given depots anew, together.
+"""The paper's relocation (h7), which assigns all the routes to depots anew.
 
-Each route is a *cluster*, whose cost at a depot is that of the best place for it in the cycle.
+A route's clients form a *cluster*, whose cost at a depot is that of its cheapest cut. Each cluster
+votes for its cheapest depot. The depots with the most votes open first and take their voters.
 """
 
 from __future__ import annotations
@@ -10,193 +11,163 @@ import math
 import numpy as np
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.local_search.route_queue import (
-    EFFORT_LIMIT,
-    REASSIGN_DEPOTS,
-    claim_next_route,
-)
-from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.solution.plan import SPARE_ROUTES, Plan, depot_of
-from hyflex_clrp.search.engine.solution.route_edits import find_cut, rehome
-from hyflex_clrp.search.engine.solution.workspace import Workspace, finish, keep_if_feasible
+from hyflex_clrp.search.engine.allocation import with_zeros
+from hyflex_clrp.search.engine.local_search import dont_look_bits as bits
+from hyflex_clrp.search.engine.network import NO_DEPOT, Network
+from hyflex_clrp.search.engine.solution import journal, route_edits
+from hyflex_clrp.search.engine.solution.plan import SPARE_ROUTES, Plan, count_nodes, depot_of
+from hyflex_clrp.search.engine.solution.workspace import Workspace
 from hyflex_py.compiled import Bools, FloatGrid, Floats, Longs, Struct
-
-NO_DEPOT = -1
 
 
 class Clusters(Struct):
-    """An assignment of routes to depots, in the making."""
+    """An assignment of routes to depots under construction."""
 
-    count: int = 0
-    # By cluster, the largest first.
-    route: Longs
-    row: Longs
+    routes: Longs  # The largest load first.
+    num_ranked: int = 0
+    ranked: Longs  # The depots that have votes, the most votes first.
+    # By route.
+    load: Floats
     nearest: Longs
     depot: Longs
-    # By row, of which each route's number has one.
-    cost: FloatGrid  # The change in travel at each depot.
-    priced: Longs  # The signature of the route that has these costs.
+    signature: Longs  # That of the route for which its `costs` were computed.
+    costs: FloatGrid  # The change in travel at each depot. The first route has row 0.
     # By depot.
-    votes: Longs  # The clusters to which it is nearest.
+    votes: Floats
     is_open: Bools
     delivery: Floats
     pickup: Floats
 
-    num_ranked: int = 0
-    ranked: Longs  # The depots that have votes, the most first.
-
 
 def new_clusters(net: Network) -> Clusters:
-    most, depots = net.num_clients + SPARE_ROUTES, net.num_depots
-    return Clusters(
-        route=np.zeros(most, np.int64),
-        row=np.zeros(most, np.int64),
-        nearest=np.zeros(most, np.int64),
-        depot=np.zeros(most, np.int64),
-        cost=np.zeros((most, depots)),
-        priced=np.zeros(most, np.int64),
-        votes=np.zeros(depots, np.int64),
-        is_open=np.zeros(depots, np.bool_),
-        delivery=np.zeros(depots),
-        pickup=np.zeros(depots),
-        ranked=np.zeros(depots, np.int64),
-    )
+    costs = np.zeros((net.num_clients + SPARE_ROUTES, net.num_depots))
+    return with_zeros(Clusters, max(count_nodes(net), net.num_depots), costs=costs)
 
 
 @jit.inline
-def _size(plan: Plan, route: int) -> float:
-    return float(max(plan.delivery[route], plan.pickup[route]))
+def _cost(net: Network, clusters: Clusters, route: int, depot: int) -> float:
+    return float(clusters.costs[route - net.num_clients, depot])
 
 
 @jit.inner
-def _collapse(net: Network, plan: Plan, work: Workspace, clusters: Clusters) -> None:
-    clusters.count = plan.num_routes
-    for slot in range(plan.num_routes):
-        route, place = plan.routes[slot], slot
-        while place and _size(plan, clusters.route[place - 1]) < _size(plan, route):
-            clusters.route[place] = clusters.route[place - 1]
-            place -= 1
-        clusters.route[place] = route
-    for cluster in range(clusters.count):
-        route, nearest = clusters.route[cluster], 0
-        row = clusters.row[cluster] = route - net.num_clients
-        if clusters.priced[row] == plan.signature[route]:
-            work.effort += plan.size[route] * net.num_depots  # As if it were priced again.
-        else:
-            clusters.priced[row] = plan.signature[route]
-            for depot in range(net.num_depots):
-                clusters.cost[row, depot] = find_cut(net, plan, work, route, depot)
-        for depot in range(net.num_depots):
-            if clusters.cost[row, depot] < clusters.cost[row, nearest]:
-                nearest = depot
-        clusters.nearest[cluster] = nearest
+def _insert_sorted(ranking: Longs, count: int, keys: Floats, entry: int) -> None:
+    """Add an entry to the first `count` of a ranking, which is in descending order of key."""
+    while count and keys[ranking[count - 1]] < keys[entry]:
+        ranking[count] = ranking[count - 1]
+        count -= 1
+    ranking[count] = entry
 
 
 @jit.inner
-def _rank_depots(net: Network, clusters: Clusters) -> None:
-    votes, ranked = clusters.votes, clusters.ranked
+def _count_votes(net: Network, plan: Plan, work: Workspace, clusters: Clusters) -> None:
+    """Price every route at every depot, and rank the routes by load and the depots by votes."""
     for depot in range(net.num_depots):
-        votes[depot] = 0
-    for cluster in range(clusters.count):
-        votes[clusters.nearest[cluster]] += 1
+        clusters.votes[depot] = 0.0
+    for slot in range(plan.num_routes):
+        route, nearest = plan.routes[slot], 0
+        clusters.load[route] = max(plan.delivery[route], plan.pickup[route])
+        _insert_sorted(clusters.routes, slot, clusters.load, route)
+        if clusters.signature[route] == plan.signature[route]:
+            work.effort += plan.size[route] * net.num_depots  # The effort ignores the cache.
+        else:
+            clusters.signature[route] = plan.signature[route]
+            for depot in range(net.num_depots):
+                cost = route_edits.best_cut(net, plan, work, route, depot)
+                clusters.costs[route - net.num_clients, depot] = cost
+        for depot in range(net.num_depots):
+            if _cost(net, clusters, route, depot) < _cost(net, clusters, route, nearest):
+                nearest = depot
+        clusters.nearest[route] = nearest
+        clusters.votes[nearest] += 1.0
     clusters.num_ranked = 0
     for depot in range(net.num_depots):
-        if votes[depot]:
-            place = clusters.num_ranked
-            while place and votes[ranked[place - 1]] < votes[depot]:
-                ranked[place] = ranked[place - 1]
-                place -= 1
-            ranked[place] = depot
+        if clusters.votes[depot]:
+            _insert_sorted(clusters.ranked, clusters.num_ranked, clusters.votes, depot)
             clusters.num_ranked += 1
 
 
 @jit.inline
-def _has_room(net: Network, plan: Plan, clusters: Clusters, cluster: int, depot: int) -> bool:
-    route = clusters.route[cluster]
+def _has_room(net: Network, plan: Plan, clusters: Clusters, route: int, depot: int) -> bool:
     delivery = clusters.delivery[depot] + plan.delivery[route]
     pickup = clusters.pickup[depot] + plan.pickup[route]
     return bool(max(delivery, pickup) <= net.depot_capacity[depot])
 
 
 @jit.inline
-def _give(plan: Plan, clusters: Clusters, cluster: int, depot: int) -> None:
-    clusters.depot[cluster], clusters.is_open[depot] = depot, True
-    clusters.delivery[depot] += plan.delivery[clusters.route[cluster]]
-    clusters.pickup[depot] += plan.pickup[clusters.route[cluster]]
+def _assign(plan: Plan, clusters: Clusters, route: int, depot: int) -> None:
+    clusters.depot[route], clusters.is_open[depot] = depot, True
+    clusters.delivery[depot] += plan.delivery[route]
+    clusters.pickup[depot] += plan.pickup[route]
 
 
 @jit.inner
-def _cheapest_with_room(net: Network, plan: Plan, clusters: Clusters, cluster: int) -> int:
+def _cheapest_with_room(net: Network, plan: Plan, clusters: Clusters, route: int) -> int:
     best, chosen = math.inf, NO_DEPOT
     for depot in range(net.num_depots):
         opening = 0.0 if clusters.is_open[depot] else net.opening_cost[depot]
-        cost = clusters.cost[clusters.row[cluster], depot] + opening
-        if cost < best and _has_room(net, plan, clusters, cluster, depot):
+        cost = _cost(net, clusters, route, depot) + opening
+        if cost < best and _has_room(net, plan, clusters, route, depot):
             best, chosen = cost, depot
     return chosen
 
 
 @jit.inner
-def _assign(net: Network, plan: Plan, clusters: Clusters, opened: int) -> float:
-    """So many of the ranked depots take their own clusters, and the rest go where is cheapest.
+def _assign_all(net: Network, plan: Plan, clusters: Clusters, num_first: int) -> float:
+    """Let the top `num_first` depots take their voters, and send the rest where it is cheapest.
 
-    Returns the change in cost, which is infinite if a cluster finds no room.
+    Return the delta, which is infinite if a route finds no room.
     """
-    fewest_votes, last = clusters.votes[clusters.ranked[opened - 1]], clusters.ranked[opened - 1]
+    last = clusters.ranked[num_first - 1]
     for depot in range(net.num_depots):
         clusters.is_open[depot] = False
         clusters.delivery[depot] = clusters.pickup[depot] = 0.0
-    for cluster in range(clusters.count):
-        depot, clusters.depot[cluster] = clusters.nearest[cluster], NO_DEPOT
-        votes = clusters.votes[depot]
-        has_priority = votes > fewest_votes or (votes == fewest_votes and depot <= last)
-        if has_priority and _has_room(net, plan, clusters, cluster, depot):
-            _give(plan, clusters, cluster, depot)
-    change = 0.0
-    for cluster in range(clusters.count):
-        if clusters.depot[cluster] == NO_DEPOT:
-            depot = _cheapest_with_room(net, plan, clusters, cluster)
+    for index in range(plan.num_routes):
+        route = clusters.routes[index]
+        depot, clusters.depot[route] = clusters.nearest[route], NO_DEPOT
+        lead = clusters.votes[depot] - clusters.votes[last]
+        is_top = lead > 0.0 or (lead == 0.0 and depot <= last)
+        if is_top and _has_room(net, plan, clusters, route, depot):
+            _assign(plan, clusters, route, depot)
+    delta = 0.0
+    for index in range(plan.num_routes):
+        route = clusters.routes[index]
+        if clusters.depot[route] == NO_DEPOT:
+            depot = _cheapest_with_room(net, plan, clusters, route)
             if depot == NO_DEPOT:
                 return math.inf
-            _give(plan, clusters, cluster, depot)
-        change += clusters.cost[clusters.row[cluster], clusters.depot[cluster]]
+            _assign(plan, clusters, route, depot)
+        delta += _cost(net, clusters, route, clusters.depot[route])
     for depot in range(net.num_depots):
         was_open = plan.depot_routes[depot] > 0
-        change += (int(clusters.is_open[depot]) - int(was_open)) * net.opening_cost[depot]
-    return change
-
-
-@jit.inner
-def _rehome_all(net: Network, plan: Plan, work: Workspace, clusters: Clusters) -> None:
-    excess = plan.excess
-    for cluster in range(clusters.count):
-        route, depot = clusters.route[cluster], clusters.depot[cluster]
-        change = clusters.cost[clusters.row[cluster], depot]
-        if depot != depot_of(net, plan, route) or change < -net.cost_noise:
-            rehome(net, plan, work, route, depot)
-    keep_if_feasible(net, plan, work, excess)
+        delta += (int(clusters.is_open[depot]) - int(was_open)) * net.opening_cost[depot]
+    return delta
 
 
 @jit
 def relocate_clusters(net: Network, plan: Plan, work: Workspace, clusters: Clusters) -> int:
-    """Open as many depots by their votes as pays best. Keep that if it gains, or ends an excess."""
-    slot = claim_next_route(plan, work, REASSIGN_DEPOTS, 0)
+    """Try each number of top depots. Apply the best if it improves or the plan is infeasible."""
+    slot = bits.next_slot(plan, work, bits.REASSIGN_DEPOTS, 0)
     if slot < 0:
-        return finish(net, plan, work)
+        return journal.finish(net, plan, work)
     while slot >= 0:
-        slot = claim_next_route(plan, work, REASSIGN_DEPOTS, slot + 1)
-    _collapse(net, plan, work, clusters)
-    _rank_depots(net, clusters)
-    best, chosen = -net.cost_noise if plan.feasible else math.inf, 0
-    # With hundreds of depots, only some of the counts are tried.
-    each = clusters.count * net.num_depots
-    stride = 1 + clusters.num_ranked * each // EFFORT_LIMIT
-    for opened in range(clusters.num_ranked, 0, -stride):
-        change = _assign(net, plan, clusters, opened)
-        work.effort += each
-        if change < best:
-            best, chosen = change, opened
-    if chosen:
-        _assign(net, plan, clusters, chosen)
-        _rehome_all(net, plan, work, clusters)
-    return finish(net, plan, work)
+        slot = bits.next_slot(plan, work, bits.REASSIGN_DEPOTS, slot + 1)
+    _count_votes(net, plan, work, clusters)
+    best, best_number = -net.cost_epsilon if plan.feasible else math.inf, 0
+    # With hundreds of depots, only some of the numbers are tried.
+    effort_of_each = plan.num_routes * net.num_depots
+    stride = 1 + clusters.num_ranked * effort_of_each // bits.MAX_EFFORT
+    for num_first in range(clusters.num_ranked, 0, -stride):
+        delta = _assign_all(net, plan, clusters, num_first)
+        work.effort += effort_of_each
+        if delta < best:
+            best, best_number = delta, num_first
+    if best_number:
+        _assign_all(net, plan, clusters, best_number)
+        for index in range(plan.num_routes):
+            route = clusters.routes[index]
+            depot = clusters.depot[route]
+            has_better_cut = _cost(net, clusters, route, depot) < -net.cost_epsilon
+            if depot != depot_of(net, plan, route) or has_better_cut:
+                route_edits.move_to_depot(net, plan, work, route, depot)
+        journal.commit_if_feasible(net, plan, work)
+    return journal.finish(net, plan, work)

@@ -1,86 +1,67 @@
-"""The paper's six mutations. Each draws a few times until capacities allow its move."""
+"""The paper's six mutations, h1 to h6. Each keeps a feasible plan feasible."""
 
 from __future__ import annotations
 
 import math
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.local_search.inter_route import swap_clients
-from hyflex_clrp.search.engine.local_search.route_queue import depots_allow, list_route
-from hyflex_clrp.search.engine.network import Network
-from hyflex_clrp.search.engine.ruin_recreate.insertion import (
-    cheapest_place,
-    fits_at,
-    gather_routes,
-    reinsert,
-    sort_removed,
-    try_new_route,
-)
+from hyflex_clrp.search.engine.local_search.inter_route import swap_if_feasible
+from hyflex_clrp.search.engine.network import NO_NODE, Network
+from hyflex_clrp.search.engine.ruin_recreate import insertion, recreate, removal
+from hyflex_clrp.search.engine.solution import deltas, fits, journal, route_edits, workspace
 from hyflex_clrp.search.engine.solution.plan import Plan, added_excess, depot_of, spare_route
-from hyflex_clrp.search.engine.solution.route_edits import rehome, reverse
-from hyflex_clrp.search.engine.solution.vehicles import equip
-from hyflex_clrp.search.engine.solution.workspace import (
-    NO_PLACE,
-    Workspace,
-    finish,
-    forget_nearby,
-    insert,
-    keep_if_feasible,
-    move,
-    note_nearby,
-    remove,
-    weigh_touched,
-)
+from hyflex_clrp.search.engine.solution.vehicles import choose_vehicle
+from hyflex_clrp.search.engine.solution.workspace import Workspace
 from hyflex_py.compiled import below, uniform
 
 RANDOM_TWO_OPT, RANDOM_OR_OPT, RANDOM_SHIFT, RANDOM_INTERCHANGE = range(4)
+# A random move is drawn up to this many times, until one is feasible.
 DRAWS = 10
-LONGEST_OR_OPT = 3
-# A price at which no capacity is ever exceeded to save cost, times the spacing.
-PROHIBITIVE = 1e12
+MAX_OR_OPT_LENGTH = 3
+# An excess weight, in spacings for a vehicle load, at which no saving is worth an excess.
+PROHIBITIVE_WEIGHT = 1e12
 
 
 @jit.inner
-def _disorder(net: Network, plan: Plan, work: Workspace, client: int, mutation: int) -> bool:
-    size = list_route(plan, work, plan.route_of[client])
+def _reorder(net: Network, plan: Plan, work: Workspace, client: int, mutation: int) -> bool:
+    """Make a random 2-opt or Or-opt move in a client's route."""
+    size = workspace.list_route(plan, work, plan.route_of[client])
     if size < 2:
         return False
-    excess = plan.excess
     if mutation == RANDOM_TWO_OPT:
         start = 1 + below(work.rng, size - 1)
         stop = start + 2 + below(work.rng, size - start)
-        reverse(net, plan, work, work.order[start], work.order[stop])
+        route_edits.reverse(net, plan, work, work.order[start], work.order[stop])
     else:
-        length = 1 + below(work.rng, min(LONGEST_OR_OPT, size - 1))
+        length = 1 + below(work.rng, min(MAX_OR_OPT_LENGTH, size - 1))
         start, cut = 1 + below(work.rng, size - length + 1), 1 + below(work.rng, size - length)
         place = work.order[cut if cut < start else cut + length + 1]
         for index in range(start, start + length):
-            move(net, plan, work, work.order[index], place)
-    return keep_if_feasible(net, plan, work, excess)
+            journal.move(net, plan, work, work.order[index], place)
+    return journal.commit_if_feasible(net, plan, work)
 
 
 @jit.inner
-def _shift(net: Network, plan: Plan, work: Workspace, client: int, last_draw: bool) -> bool:
-    """Move a client into another route, or on the last draw into a new one."""
+def _shift(net: Network, plan: Plan, work: Workspace, client: int, to_new_route: bool) -> bool:
+    """Move a client to a random place in another route, or to a new route."""
     source, place = plan.route_of[client], below(work.rng, net.num_clients + plan.num_routes)
     if place >= net.num_clients:
         place = plan.routes[place - net.num_clients]
-    if last_draw:
+    if to_new_route:
         place = spare_route(net, plan, depot_of(net, plan, plan.route_of[place]))
-    elif plan.route_of[place] == source or not fits_at(net, plan, client, place):
+    elif plan.route_of[place] == source or not fits.insertion(net, plan, client, place):
         return False
-    target, excess = plan.route_of[place], plan.excess
-    if not depots_allow(net, plan, source, target, net.delivery[client], net.pickup[client]):
+    if not fits.relocation_at_depots(net, plan, client, place):
         return False
-    move(net, plan, work, client, place)
-    if last_draw:
-        equip(net, plan, work, target)
-    return keep_if_feasible(net, plan, work, excess)
+    journal.move(net, plan, work, client, place)
+    if to_new_route:
+        choose_vehicle(net, plan, work, place)
+    return journal.commit_if_feasible(net, plan, work)
 
 
 @jit
 def mutate(net: Network, plan: Plan, work: Workspace, mutation: int, moves: int) -> int:
-    """Make so many random moves of one of the four simple kinds."""
+    """Make this many random moves of one of the four simple kinds (h1 to h4)."""
     for _ in range(moves):
         for draw in range(DRAWS):
             client = below(work.rng, net.num_clients)
@@ -89,20 +70,20 @@ def mutate(net: Network, plan: Plan, work: Workspace, mutation: int, moves: int)
             elif mutation == RANDOM_INTERCHANGE:
                 other = below(work.rng, net.num_clients)
                 apart = plan.route_of[other] != plan.route_of[client]
-                done = apart and swap_clients(net, plan, work, client, other)
+                done = apart and swap_if_feasible(net, plan, work, client, other)
             else:
-                done = _disorder(net, plan, work, client, mutation)
+                done = _reorder(net, plan, work, client, mutation)
             work.effort += 1
             if done:
                 break
-    return finish(net, plan, work)
+    return journal.finish(net, plan, work)
 
 
 @jit
-def add_depot(net: Network, plan: Plan, work: Workspace, share: float, donor_chance: float) -> int:
-    """Open a depot, and give it up to this share of the routes.
+def add_depot(net: Network, plan: Plan, work: Workspace, share: float, donor_rate: float) -> int:
+    """Open a random depot, and give it up to this share of the routes (h5).
 
-    By `donor_chance` they come from one depot first, so that it can close.
+    With probability `donor_rate`, the routes of one other depot go first, so that it can close.
     """
     depot = below(work.rng, net.num_depots)
     for _ in range(net.num_depots):
@@ -110,12 +91,13 @@ def add_depot(net: Network, plan: Plan, work: Workspace, share: float, donor_cha
             break
         depot = (depot + 1) % net.num_depots
     donor = depot_of(net, plan, plan.routes[below(work.rng, plan.num_routes)])
-    from_donor, count = uniform(work.rng) < donor_chance, plan.num_routes
+    from_donor, count = uniform(work.rng) < donor_rate, plan.num_routes
     wanted = 1 + below(work.rng, max(1, int(share * count)))
-    for slot in range(count):
+    for slot in range(count):  # Shuffle the routes, each named by its first client.
         other = below(work.rng, slot + 1)
         work.order[slot] = work.order[other]
         work.order[other] = plan.successor[plan.routes[slot]]
+    # The first of two passes takes only the donor's routes.
     for index in range(0 if from_donor else count, 2 * count):
         route = plan.route_of[work.order[index % count]]
         home = depot_of(net, plan, route)
@@ -124,72 +106,66 @@ def add_depot(net: Network, plan: Plan, work: Workspace, share: float, donor_cha
         if home == depot or (index < count and home != donor):
             continue
         if added_excess(net, plan, depot, plan.delivery[route], plan.pickup[route]) <= 0.0:
-            excess = plan.excess
-            rehome(net, plan, work, route, depot)
-            wanted -= keep_if_feasible(net, plan, work, excess)
-    return finish(net, plan, work)
+            route_edits.move_to_depot(net, plan, work, route, depot)
+            wanted -= journal.commit_if_feasible(net, plan, work)
+    return journal.finish(net, plan, work)
 
 
 @jit.inner
-def _remove_related(net: Network, plan: Plan, work: Workspace, most: int) -> None:
+def _begin_shaw(net: Network, plan: Plan, work: Workspace, max_removed: int) -> float:
+    """Remove a random client and its neighbours, and forbid excess. Return the former weight."""
     seed = below(work.rng, net.num_clients)
-    work.num_removed = min(2 + below(work.rng, most - 1), net.neighbours.shape[1])
-    forget_nearby(work)
-    for rank in range(work.num_removed):
-        client = work.removed[rank] = net.neighbours[seed, rank]
-        note_nearby(work, plan.route_of[client])
-        remove(net, plan, work, client)
-    weigh_touched(net, plan, work)
+    workspace.clear_lists(work)
+    for rank in range(min(2 + below(work.rng, max_removed - 1), net.neighbours.shape[1])):
+        client = net.neighbours[seed, rank]
+        workspace.add_candidate(work, plan.route_of[client])
+        removal.take_out(net, plan, work, client)
+    journal.update_touched(net, plan, work)
+    weight = plan.excess_weight
+    plan.excess_weight = PROHIBITIVE_WEIGHT * net.spacing / net.vehicle_capacity
+    return weight
 
 
 @jit
-def shaw(net: Network, plan: Plan, work: Workspace, most: int) -> int:
-    """Remove up to so many clients near a random one. Reinsert them as `sort_removed` orders."""
-    excess, price = plan.excess, plan.excess_price
-    _remove_related(net, plan, work, most)
-    sort_removed(net, work)
-    gather_routes(net, plan, work)
-    plan.excess_price = PROHIBITIVE * net.spacing / net.vehicle_capacity
-    reinsert(net, plan, work, math.inf)
-    plan.excess_price = price
-    keep_if_feasible(net, plan, work, excess)
-    return finish(net, plan, work)
+def shaw(net: Network, plan: Plan, work: Workspace, max_removed: int) -> int:
+    """Remove related clients (Shaw 1998), and reinsert them in one of SISR's orders (h6)."""
+    weight = _begin_shaw(net, plan, work, max_removed)
+    recreate.reinsert_all(net, plan, work)
+    plan.excess_weight = weight
+    journal.commit_if_feasible(net, plan, work)
+    return journal.finish(net, plan, work)
 
 
 @jit.inner
-def _price_insertion(net: Network, plan: Plan, work: Workspace, client: int) -> None:
-    """Leave a client's cheapest place of all, and its price, in the workspace."""
-    delivery, pickup = net.delivery[client], net.pickup[client]
-    work.best_change, work.best_place = math.inf, NO_PLACE
+def _try_everywhere(net: Network, plan: Plan, work: Workspace, client: int) -> None:
+    """Leave a client's cheapest insertion of all in the workspace."""
+    work.best_delta, work.best_place = math.inf, NO_NODE
     for slot in range(plan.num_routes):
         route = plan.routes[slot]
-        if plan.delivery[route] + delivery <= net.vehicle_capacity:
-            excess = added_excess(net, plan, depot_of(net, plan, route), delivery, pickup)
-            penalty = plan.excess_price * excess
-            bar = work.best_change - penalty
-            detour, place = cheapest_place(net, plan, client, route, bar, NO_PLACE)
+        if plan.delivery[route] + net.delivery[client] <= net.vehicle_capacity:
+            penalty = deltas.excess_penalty(net, plan, client, depot_of(net, plan, route))
+            bound = work.best_delta - penalty
+            travel, place = deltas.cheapest_insertion(net, plan, client, route, bound, NO_NODE)
             work.effort += plan.size[route]
-            if place != NO_PLACE:
-                work.best_change, work.best_place = detour + penalty, place
-    try_new_route(net, plan, work, client)
+            if place != NO_NODE:
+                work.best_delta, work.best_place = travel + penalty, place
+    insertion.try_new_route(net, plan, work, client)
 
 
 @jit
-def shaw_cheapest_first(net: Network, plan: Plan, work: Workspace, most: int) -> int:
-    """As `shaw`, but next is always the removed client that is cheapest to insert anywhere."""
-    excess, price = plan.excess, plan.excess_price
-    _remove_related(net, plan, work, most)
-    plan.excess_price = PROHIBITIVE * net.spacing / net.vehicle_capacity
+def shaw_cheapest_first(net: Network, plan: Plan, work: Workspace, max_removed: int) -> int:
+    """Remove related clients, and always reinsert the one that is cheapest to insert (h6)."""
+    weight = _begin_shaw(net, plan, work, max_removed)
     for waiting in range(work.num_removed, 0, -1):
-        least, chosen = math.inf, 0
+        cheapest, chosen = math.inf, 0
         for index in range(waiting):
-            _price_insertion(net, plan, work, work.removed[index])
-            if work.best_change < least:
-                least, chosen = work.best_change, index
+            _try_everywhere(net, plan, work, work.removed[index])
+            if work.best_delta < cheapest:
+                cheapest, chosen = work.best_delta, index
         client, work.removed[chosen] = work.removed[chosen], work.removed[waiting - 1]
-        _price_insertion(net, plan, work, client)  # Its place may be a route yet to be made.
-        insert(net, plan, work, client, work.best_place)
-        weigh_touched(net, plan, work)
-    plan.excess_price = price
-    keep_if_feasible(net, plan, work, excess)
-    return finish(net, plan, work)
+        _try_everywhere(net, plan, work, client)  # Its place may be a route that is yet to open.
+        journal.insert(net, plan, work, client, work.best_place)
+        journal.update_touched(net, plan, work)
+    plan.excess_weight = weight
+    journal.commit_if_feasible(net, plan, work)
+    return journal.finish(net, plan, work)

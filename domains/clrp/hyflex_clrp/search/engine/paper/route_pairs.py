@@ -1,6 +1,6 @@
-"""Hill climbers that try every position in every pair of routes: relocation, swap and 2-opt*.
+"""Best-improvement 2-opt*, relocate and swap over every pair of routes (h9, h12 and h13).
 
-A pair is tried again only when one of its routes has changed, or a depot has more room.
+A pair is tried again only after one of its routes has changed, or a depot has gained room.
 """
 
 from __future__ import annotations
@@ -8,150 +8,110 @@ from __future__ import annotations
 import math
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.local_search.inter_route import (
-    fits_instead,
-    removal_change,
-    replacement_change,
-    swap_clients,
-    tail_change,
-    tail_fits,
-    tail_surplus,
-)
-from hyflex_clrp.search.engine.local_search.route_queue import (
-    EFFORT_LIMIT,
-    HELD_BACK,
-    RELOCATE_BETWEEN,
-    SWAP,
-    TWO_OPT_STAR,
-    depots_allow,
-    saved_by_emptying,
-)
-from hyflex_clrp.search.engine.network import Network, arc
-from hyflex_clrp.search.engine.ruin_recreate.insertion import cheapest_place
+from hyflex_clrp.search.engine.local_search import dont_look_bits as bits
+from hyflex_clrp.search.engine.local_search.inter_route import swap_if_feasible
+from hyflex_clrp.search.engine.network import NO_NODE, Network, arc
+from hyflex_clrp.search.engine.solution import deltas, fits, journal, route_edits
 from hyflex_clrp.search.engine.solution.plan import Plan, depot_of
-from hyflex_clrp.search.engine.solution.route_edits import exchange_tails, join_heads
-from hyflex_clrp.search.engine.solution.workspace import (
-    NO_PLACE,
-    Workspace,
-    finish,
-    keep_if_feasible,
-    move,
-)
+from hyflex_clrp.search.engine.solution.workspace import Workspace
 from hyflex_py.compiled import Indices
 
-_RETRIED = RELOCATE_BETWEEN | SWAP | TWO_OPT_STAR | HELD_BACK
+_RETRIED = bits.INTER_RELOCATE | bits.SWAP | bits.TWO_OPT_STAR | bits.BLOCKED
+
+
+@jit.inline
+def _note_block(plan: Plan, node: int, depots_have_room: bool) -> bool:
+    """Return `depots_have_room`. If it is false, mark the node's route to be tried again later."""
+    if not depots_have_room:
+        plan.dont_look[plan.route_of[node]] |= bits.BLOCKED
+    return depots_have_room
 
 
 @jit.inner
-def _may_pass(
-    net: Network, plan: Plan, source: int, target: int, delivery: float, pickup: float
-) -> bool:
-    """`depots_allow`, for a move that would gain. A refusal is noted, as it may not last."""
-    allowed = depots_allow(net, plan, source, target, delivery, pickup)
-    if not allowed:
-        plan.exhausted[source] |= HELD_BACK
-    return allowed
-
-
-@jit.inner
-def _release(net: Network, plan: Plan) -> None:
-    """If a depot has lost load, try again the routes held back, and those that could close one."""
-    relieved = False
+def _unblock(net: Network, plan: Plan) -> None:
+    """If a depot has lost load, retry the blocked routes, and those that could close a depot."""
+    has_room = False
     for depot in range(net.num_depots):
-        relieved |= plan.depot_delivery[depot] < plan.depot_noted_delivery[depot] - net.load_noise
-        relieved |= plan.depot_pickup[depot] < plan.depot_noted_pickup[depot] - net.load_noise
-        plan.depot_noted_delivery[depot] = plan.depot_delivery[depot]
-        plan.depot_noted_pickup[depot] = plan.depot_pickup[depot]
-    for slot in range(plan.num_routes if relieved else 0):
+        has_room |= plan.depot_delivery[depot] < plan.last_depot_delivery[depot] - net.load_epsilon
+        has_room |= plan.depot_pickup[depot] < plan.last_depot_pickup[depot] - net.load_epsilon
+        plan.last_depot_delivery[depot] = plan.depot_delivery[depot]
+        plan.last_depot_pickup[depot] = plan.depot_pickup[depot]
+    for slot in range(plan.num_routes if has_room else 0):
         route = plan.routes[slot]
-        if plan.exhausted[route] & HELD_BACK or plan.depot_routes[depot_of(net, plan, route)] == 1:
-            plan.exhausted[route] &= ~_RETRIED
+        alone = plan.depot_routes[depot_of(net, plan, route)] == 1
+        if alone or plan.dont_look[route] & bits.BLOCKED:
+            plan.dont_look[route] &= ~_RETRIED
 
 
 @jit.inner
 def _relocate(net: Network, plan: Plan, work: Workspace, source: int, target: int) -> bool:
-    best, chosen, chosen_place = -net.cost_noise, NO_PLACE, NO_PLACE
+    best, best_client, best_place = -net.cost_epsilon, NO_NODE, NO_NODE
     client = plan.successor[source]
     while client != source:
-        delivery, pickup = net.delivery[client], net.pickup[client]
-        if plan.delivery[target] + delivery <= net.vehicle_capacity:
-            removal = removal_change(net, plan, client)
-            if plan.size[source] == 1:
-                removal -= saved_by_emptying(net, plan, source)
-            detour, place = cheapest_place(net, plan, client, target, best - removal, NO_PLACE)
+        if plan.delivery[target] + net.delivery[client] <= net.vehicle_capacity:
+            removal = deltas.removal(net, plan, client)
+            bound = best - removal
+            travel, place = deltas.cheapest_insertion(net, plan, client, target, bound, NO_NODE)
             work.effort += plan.size[target]
-            if place != NO_PLACE and _may_pass(net, plan, source, target, delivery, pickup):
-                best, chosen, chosen_place = removal + detour, client, place
+            if place != NO_NODE and _note_block(
+                plan, client, fits.relocation_at_depots(net, plan, client, place)
+            ):
+                best, best_client, best_place = removal + travel, client, place
         client = plan.successor[client]
     work.effort += plan.size[source]
-    if chosen == NO_PLACE:
+    if best_client == NO_NODE:
         return False
-    excess = plan.excess
-    move(net, plan, work, chosen, chosen_place)
-    return keep_if_feasible(net, plan, work, excess)
+    journal.move(net, plan, work, best_client, best_place)
+    return journal.commit_if_feasible(net, plan, work)
 
 
 @jit.inner
 def _swap(net: Network, plan: Plan, work: Workspace, route: int, partner: int) -> bool:
-    best, chosen, chosen_other = -net.cost_noise, NO_PLACE, NO_PLACE
-    room = net.vehicle_capacity - plan.delivery[route]
-    partner_room = net.vehicle_capacity - plan.delivery[partner]
+    best, first, second = -net.cost_epsilon, NO_NODE, NO_NODE
     client = plan.successor[route]
     while client != route:
         other = plan.successor[partner]
         while other != partner:
-            change = replacement_change(net, plan, client, other)
-            change += replacement_change(net, plan, other, client)
-            delivery = net.delivery[client] - net.delivery[other]
+            delta = deltas.swap(net, plan, client, other)
             if (
-                change < best
-                and -room <= delivery <= partner_room
-                and fits_instead(net, plan, client, other)
-                and fits_instead(net, plan, other, client)
-                and _may_pass(
-                    net, plan, route, partner, delivery, net.pickup[client] - net.pickup[other]
-                )
+                delta < best
+                and fits.swap(net, plan, client, other)
+                and _note_block(plan, client, fits.swap_at_depots(net, plan, client, other))
             ):
-                best, chosen, chosen_other = change, client, other
+                best, first, second = delta, client, other
             other = plan.successor[other]
         client = plan.successor[client]
     work.effort += plan.size[route] * plan.size[partner]
-    return chosen != NO_PLACE and swap_clients(net, plan, work, chosen, chosen_other)
-
-
-@jit.inline
-def _tails_may_pass(net: Network, plan: Plan, cut: int, other: int) -> bool:
-    delivery, pickup = tail_surplus(plan, cut, other)
-    return _may_pass(net, plan, plan.route_of[cut], plan.route_of[other], delivery, pickup)
+    return first != NO_NODE and swap_if_feasible(net, plan, work, first, second)
 
 
 @jit.inner
-def _heads_change(net: Network, plan: Plan, cut: int, other: int) -> float:
-    """The change in cost from `join_heads`."""
+def _joined_heads_delta(net: Network, plan: Plan, cut: int, other: int) -> float:
+    """Return the delta of `route_edits.join_heads`."""
     route, partner = plan.route_of[cut], plan.route_of[other]
     home, partner_home = plan.site[route], plan.site[partner]
     head_end, first = plan.site[plan.predecessor[cut]], plan.successor[partner]
-    change = -plan.leg[cut] - plan.leg[other]
+    delta = -plan.leg[cut] - plan.leg[other]
     if other == first:
-        change += arc(net, head_end, home)
-        change -= saved_by_emptying(net, plan, route) if head_end == home else 0.0
+        delta += arc(net, head_end, home)
+        delta -= deltas.saved_by_emptying(net, plan, route) if head_end == home else 0.0
     else:
         last = plan.predecessor[other]
-        change += arc(net, head_end, last) + arc(net, first, home) - plan.leg[first]
-        change += plan.reversal[last] - plan.reversal[first]
+        delta += arc(net, head_end, last) + arc(net, first, home) - plan.leg[first]
+        delta += plan.reversal[last] - plan.reversal[first]
     if cut == route:
-        change += arc(net, partner_home, plan.site[other])
-        change -= saved_by_emptying(net, plan, partner) if other == partner else 0.0
+        delta += arc(net, partner_home, plan.site[other])
+        delta -= deltas.saved_by_emptying(net, plan, partner) if other == partner else 0.0
     else:
         last = plan.predecessor[route]
-        change += arc(net, partner_home, last) + arc(net, cut, plan.site[other]) - plan.leg[route]
-        change += plan.reversal[last] - plan.reversal[cut]
-    return float(change)
+        delta += arc(net, partner_home, last) + arc(net, cut, plan.site[other]) - plan.leg[route]
+        delta += plan.reversal[last] - plan.reversal[cut]
+    return float(delta)
 
 
 @jit.inner
 def _load_after(net: Network, load: float, client: int, end: int, links: Indices) -> float:
-    """The load after following links up to a node, or infinity if it ever overflows."""
+    """Return the load after following `links` up to a node, or infinity if it ever overflows."""
     while client != end and load <= net.vehicle_capacity:
         load += net.pickup[client] - net.delivery[client]
         client = links[client]
@@ -159,89 +119,85 @@ def _load_after(net: Network, load: float, client: int, end: int, links: Indices
 
 
 @jit.inner
-def _heads_fit(net: Network, plan: Plan, cut: int, other: int) -> bool:
+def _joined_heads_fit(net: Network, plan: Plan, cut: int, other: int) -> bool:
     route, partner = plan.route_of[cut], plan.route_of[other]
     heads = plan.delivered[cut] + plan.delivered[other]
     tails = plan.delivery[route] + plan.delivery[partner] - heads
-    ahead, behind = plan.successor, plan.predecessor
-    heads = _load_after(net, heads, ahead[route], cut, ahead)
-    tails = _load_after(net, tails, behind[route], behind[cut], behind)
+    forward, backward = plan.successor, plan.predecessor
+    heads = _load_after(net, heads, forward[route], cut, forward)
+    tails = _load_after(net, tails, backward[route], backward[cut], backward)
+    delivery = plan.delivery[route] - plan.delivered[cut] - plan.delivered[other]
+    pickup = plan.pickup[route] - plan.collected[cut] - plan.collected[other]
     return (
-        _load_after(net, heads, behind[other], partner, behind) < math.inf
-        and _load_after(net, tails, other, partner, ahead) < math.inf
-        and _may_pass(
-            net,
-            plan,
-            route,
-            partner,
-            plan.delivery[route] - plan.delivered[cut] - plan.delivered[other],
-            plan.pickup[route] - plan.collected[cut] - plan.collected[other],
-        )
+        _load_after(net, heads, backward[other], partner, backward) < math.inf
+        and _load_after(net, tails, other, partner, forward) < math.inf
+        and _note_block(plan, cut, fits.at_depots(net, plan, cut, other, delivery, pickup))
     )
 
 
 @jit.inner
-def _reconnect(net: Network, plan: Plan, work: Workspace, route: int, partner: int) -> bool:
-    """Cut both routes. Exchange the tails, or give either route both heads."""
-    best, chosen, chosen_other, crossed = -net.cost_noise, NO_PLACE, NO_PLACE, False
-    least = plan.delivery[route] + plan.delivery[partner] - net.vehicle_capacity
-    # At one depot, the two ways to share out heads and tails differ only in direction.
-    mirrored = plan.site[route] != plan.site[partner] or net.has_pickups or not net.symmetric
+def _two_opt_star(net: Network, plan: Plan, work: Workspace, route: int, partner: int) -> bool:
+    """Cut both routes, and either exchange their tails or give one of them both heads."""
+    best, first, second, joins_heads = -net.cost_epsilon, NO_NODE, NO_NODE, False
+    min_heads = plan.delivery[route] + plan.delivery[partner] - net.vehicle_capacity
+    # At one depot, the two ways to share out heads and tails differ only in their direction.
+    both_ways = plan.site[route] != plan.site[partner] or net.has_pickups or not net.symmetric
     cut = route
     for _ in range(plan.size[route] + 1):
         cut, other = plan.successor[cut], partner
         for _ in range(plan.size[partner] + 1):
             other = plan.successor[other]
-            if tail_fits(net, plan, cut, other) and tail_fits(net, plan, other, cut):
-                change = tail_change(net, plan, cut, other) + tail_change(net, plan, other, cut)
-                if change < best and _tails_may_pass(net, plan, cut, other):
-                    best, chosen, chosen_other, crossed = change, cut, other, False
-            if least <= plan.delivered[cut] + plan.delivered[other] <= net.vehicle_capacity:
-                for way in range(2 if mirrored else 1):
+            if fits.tail_exchange(net, plan, cut, other):
+                delta = deltas.tail_exchange(net, plan, cut, other)
+                if delta < best and _note_block(
+                    plan, cut, fits.tail_exchange_at_depots(net, plan, cut, other)
+                ):
+                    best, first, second, joins_heads = delta, cut, other, False
+            if min_heads <= plan.delivered[cut] + plan.delivered[other] <= net.vehicle_capacity:
+                for way in range(2 if both_ways else 1):
                     keeper, giver = (other, cut) if way else (cut, other)
-                    change = _heads_change(net, plan, keeper, giver)
-                    if change < best and _heads_fit(net, plan, keeper, giver):
-                        best, chosen, chosen_other, crossed = change, keeper, giver, True
+                    delta = _joined_heads_delta(net, plan, keeper, giver)
+                    if delta < best and _joined_heads_fit(net, plan, keeper, giver):
+                        best, first, second, joins_heads = delta, keeper, giver, True
     work.effort += (plan.size[route] + 1) * (plan.size[partner] + 1)
-    if chosen == NO_PLACE:
+    if first == NO_NODE:
         return False
-    excess = plan.excess
-    if crossed:
-        join_heads(net, plan, work, chosen, chosen_other)
+    if joins_heads:
+        route_edits.join_heads(net, plan, work, first, second)
     else:
-        exchange_tails(net, plan, work, chosen, chosen_other)
-    return keep_if_feasible(net, plan, work, excess)
+        route_edits.exchange_tails(net, plan, work, first, second)
+    return journal.commit_if_feasible(net, plan, work)
 
 
 @jit.inner
-def _improve_pair(
-    net: Network, plan: Plan, work: Workspace, climber: int, route: int, partner: int
+def _improve(
+    net: Network, plan: Plan, work: Workspace, operator: int, route: int, partner: int
 ) -> bool:
-    if climber == TWO_OPT_STAR:
-        return _reconnect(net, plan, work, route, partner)
-    if climber == SWAP:
+    if operator == bits.TWO_OPT_STAR:
+        return _two_opt_star(net, plan, work, route, partner)
+    if operator == bits.SWAP:
         return _swap(net, plan, work, route, partner)
     return _relocate(net, plan, work, route, partner) or _relocate(net, plan, work, partner, route)
 
 
 @jit
-def climb_pairs(net: Network, plan: Plan, work: Workspace, climber: int) -> int:
-    """Make the best RELOCATE_BETWEEN, SWAP or TWO_OPT_STAR in each pair of routes, once."""
-    _release(net, plan)
+def search_route_pairs(net: Network, plan: Plan, work: Workspace, operator: int) -> int:
+    """Make the best INTER_RELOCATE, SWAP or TWO_OPT_STAR move in each pair of routes, once."""
+    _unblock(net, plan)
     count = plan.num_routes
     for slot in range(count):  # Moves reorder the slots.
-        work.nearby[slot] = plan.routes[slot]
+        work.order[slot] = plan.routes[slot]
     for index in range(count):
-        route = work.nearby[index]
-        if plan.exhausted[route] & climber or work.effort >= EFFORT_LIMIT:
+        route = work.order[index]
+        if plan.dont_look[route] & operator or work.effort >= bits.MAX_EFFORT:
             continue
-        plan.exhausted[route] |= climber
+        plan.dont_look[route] |= operator
         for other in range(count):
-            partner = work.nearby[other]
-            has_own_turn = other > index and not plan.exhausted[partner] & climber
+            partner = work.order[other]
+            comes_later = other > index and not plan.dont_look[partner] & operator
             in_use = plan.size[route] > 0 and plan.size[partner] > 0
-            if other == index or has_own_turn or not in_use or work.effort >= EFFORT_LIMIT:
+            if other == index or comes_later or not in_use or work.effort >= bits.MAX_EFFORT:
                 continue
-            if _improve_pair(net, plan, work, climber, route, partner):
-                _release(net, plan)
-    return finish(net, plan, work)
+            if _improve(net, plan, work, operator, route, partner):
+                _unblock(net, plan)
+    return journal.finish(net, plan, work)

@@ -1,4 +1,4 @@
-"""Edits of whole routes and their tails."""
+"""Edits that move several clients: swaps, reversals, exchanges of tails and changes of depot."""
 
 from __future__ import annotations
 
@@ -6,18 +6,19 @@ import math
 
 from hyflex_clrp.search.engine import jit
 from hyflex_clrp.search.engine.network import Network, arc, arc_into
-from hyflex_clrp.search.engine.solution.plan import Plan, depot_of, link, spare_route
-from hyflex_clrp.search.engine.solution.vehicles import equip
-from hyflex_clrp.search.engine.solution.workspace import Workspace, move
-from hyflex_py.compiled import Indices
+from hyflex_clrp.search.engine.solution.journal import move
+from hyflex_clrp.search.engine.solution.plan import Plan, next_in_cycle, spare_route
+from hyflex_clrp.search.engine.solution.vehicles import choose_vehicle
+from hyflex_clrp.search.engine.solution.workspace import Workspace
 
 
 @jit.inner
-def find_cut(net: Network, plan: Plan, work: Workspace, route: int, depot: int) -> float:
-    """The change in travel if a depot served a route, taken as a cycle and cut at its best arc.
+def best_cut(net: Network, plan: Plan, work: Workspace, route: int, depot: int) -> float:
+    """Return the change in travel if a depot served an updated route.
 
-    Leaves the client that would come first in `work.best_place`. No cut adds to the peak load
-    beyond the vehicle's capacity. Windows allow only its present cut. It must be weighed.
+    The route's clients form a cycle, and the depot goes into the cheapest arc at which the load
+    still fits. With time windows, only the present cut is tried. The client that would come first
+    is left in `work.best_place`.
     """
     site = net.num_clients + depot
     client, last = plan.successor[route], plan.predecessor[route]
@@ -25,15 +26,15 @@ def find_cut(net: Network, plan: Plan, work: Workspace, route: int, depot: int) 
     detached = closing - plan.leg[first] - plan.leg[route]
     best, load = math.inf, plan.delivery[route]
     while client != route:
-        change = arc_into(net, site, last) + arc(net, site, client)
-        change -= closing if client == first else plan.leg[client]
-        if change < best:
+        delta = arc_into(net, site, last) + arc(net, site, client)
+        delta -= closing if client == first else plan.leg[client]
+        if delta < best:
             peak = 0.0
             if net.has_pickups and client != first:
                 outward = plan.peak_after[client] + plan.delivery[route]
                 peak = max(outward, plan.peak_before[client] + plan.pickup[route]) - load
             if peak <= net.vehicle_capacity:
-                best, work.best_place = change, client
+                best, work.best_place = delta, client
         if net.constrained and net.has_windows:
             break
         load += net.pickup[client] - net.delivery[client]
@@ -43,16 +44,24 @@ def find_cut(net: Network, plan: Plan, work: Workspace, route: int, depot: int) 
 
 
 @jit.inner
-def rehome(net: Network, plan: Plan, work: Workspace, route: int, depot: int) -> int:
-    """Serve a weighed route from a depot, at its best cut. Returns its new number."""
-    find_cut(net, plan, work, route, depot)
+def move_to_depot(net: Network, plan: Plan, work: Workspace, route: int, depot: int) -> int:
+    """Serve an updated route from a depot, at its best cut. Return the route's new number."""
+    best_cut(net, plan, work, route, depot)
     client, target = work.best_place, spare_route(net, plan, depot)
     for _ in range(plan.size[route]):
-        following = plan.successor[client]
+        following = next_in_cycle(plan.successor, route, client)
         move(net, plan, work, client, target)
-        client = plan.successor[route] if following == route else following
-    equip(net, plan, work, target)
+        client = following
+    choose_vehicle(net, plan, work, target)
     return target
+
+
+@jit.inner
+def swap(net: Network, plan: Plan, work: Workspace, client: int, other: int) -> None:
+    """Exchange the places of two clients of different routes."""
+    place = plan.successor[client]
+    move(net, plan, work, client, other)
+    move(net, plan, work, other, place)
 
 
 @jit.inner
@@ -66,41 +75,26 @@ def reverse(net: Network, plan: Plan, work: Workspace, first: int, end: int) -> 
 
 
 @jit.inner
-def exchange_tails(net: Network, plan: Plan, work: Workspace, tail: int, other_tail: int) -> None:
-    """Give each of two routes the other's clients from a node on."""
-    route, other_route = plan.route_of[tail], plan.route_of[other_tail]
-    count = 0
-    node = other_tail
+def exchange_tails(net: Network, plan: Plan, work: Workspace, cut: int, other_cut: int) -> None:
+    """Make a 2-opt* move: give each of two routes the other's clients from a cut on."""
+    route, other_route = plan.route_of[cut], plan.route_of[other_cut]
+    node, other_size = other_cut, 0
     while node != other_route:
-        node, count = plan.successor[node], count + 1
-    while tail != route:
-        client, tail = tail, plan.successor[tail]
+        node, other_size = plan.successor[node], other_size + 1
+    while cut != route:
+        client, cut = cut, plan.successor[cut]
         move(net, plan, work, client, other_route)
-    for _ in range(count):
-        client, other_tail = other_tail, plan.successor[other_tail]
+    for _ in range(other_size):
+        client, other_cut = other_cut, plan.successor[other_cut]
         move(net, plan, work, client, route)
 
 
 @jit.inner
 def join_heads(net: Network, plan: Plan, work: Workspace, cut: int, other_cut: int) -> None:
-    """Cut two routes. The first gets both heads and the other both tails, each gain reversed."""
+    """Give the first route both heads and the other both tails. What moves is reversed."""
     route, other_route = plan.route_of[cut], plan.route_of[other_cut]
     while plan.predecessor[other_cut] != other_route:
         move(net, plan, work, plan.predecessor[other_cut], cut)
     while cut != route:
         client, cut = cut, plan.successor[cut]
         move(net, plan, work, client, plan.successor[other_route])
-
-
-@jit
-def copy_routes(net: Network, source: Plan, routes: Indices, target: Plan) -> None:
-    """Give a plan these routes of another, whose clients it does not serve. It must be settled."""
-    for route in routes:
-        copy = spare_route(net, target, depot_of(net, source, route))
-        target.stale[copy] = True
-        if net.constrained:
-            target.vehicle[copy] = source.vehicle[route]
-        client = source.successor[route]
-        while client != route:
-            link(net, target, client, copy)
-            client = source.successor[client]

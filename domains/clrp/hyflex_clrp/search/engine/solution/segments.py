@@ -1,4 +1,8 @@
-"""Summaries of a run of stops, and how two join (Vidal, Crainic, Gendreau and Prins 2013)."""
+"""Summaries of consecutive stops that merge in constant time (Vidal et al. 2013).
+
+A plan stores them in tables with a row for each node. A row holds one `DurationSegment`, followed
+by a `LoadSegment` for each extra load dimension.
+"""
 
 from __future__ import annotations
 
@@ -9,121 +13,124 @@ from hyflex_clrp.search.engine.network import Network, arc
 from hyflex_py.compiled import FloatGrid
 
 
-class Way(NamedTuple):
-    """A vehicle that is late goes back in time, and that is counted as `lateness`."""
+class DurationSegment(NamedTuple):
+    """The timing and the length of some consecutive stops."""
 
     duration: float
-    lateness: float
-    earliest: float  # The first start at which it takes no longer than `duration`.
-    latest: float  # The last start at which it is no later than `lateness`.
+    time_warp: float  # How far a late vehicle must go back in time to meet the windows.
+    earliest: float  # The first start from which the stops take no longer than `duration`.
+    latest: float  # The last start that needs no more than `time_warp`.
     length: float
-    barred: float  # Arcs that cannot be driven.
+    barred: float  # The number of arcs that cannot be driven.
 
 
-class Cargo(NamedTuple):
-    """In one dimension."""
+class LoadSegment(NamedTuple):
+    """The load of some consecutive stops, in one dimension."""
 
     delivery: float
     pickup: float
     peak: float
 
 
-DURATION, LATENESS, EARLIEST, LATEST, LENGTH, BARRED = range(len(Way._fields))
-DELIVERY, PICKUP, PEAK = range(len(Cargo._fields))
-WAY_WIDTH, CARGO_WIDTH = len(Way._fields), len(Cargo._fields)
+DURATION_COLUMNS, LOAD_COLUMNS = len(DurationSegment._fields), len(LoadSegment._fields)
+DURATION, TIME_WARP, EARLIEST, LATEST, LENGTH, BARRED = range(DURATION_COLUMNS)
+DELIVERY, PICKUP, PEAK = range(LOAD_COLUMNS)
+
+
+def count_columns(net: Network) -> int:
+    """Return the width of a table of segments, which is 0 if the network needs none."""
+    needed = net.has_travel_limits or net.num_extra_loads > 0
+    return DURATION_COLUMNS + LOAD_COLUMNS * net.num_extra_loads if needed else 0
 
 
 @jit.inline
-def way_at(net: Network, site: int) -> Way:
-    """A client's visit, or the loading at a depot."""
-    return Way(net.service[site], 0.0, net.opens[site], net.closes[site], 0.0, 0.0)
+def visit(net: Network, site: int) -> DurationSegment:
+    """Return the segment of a visit to a client, or of the loading at a depot."""
+    start, end = net.window_start[site], net.window_end[site]
+    return DurationSegment(net.service_time[site], 0.0, start, end, 0.0, 0.0)
 
 
 @jit.inline
-def way_home(net: Network, site: int) -> Way:
-    """The return to a depot."""
-    return Way(0.0, 0.0, net.opens[site], net.closes[site], 0.0, 0.0)
+def arrival(net: Network, site: int) -> DurationSegment:
+    """Return the segment of the return to a depot, which takes no service time."""
+    return DurationSegment(0.0, 0.0, net.window_start[site], net.window_end[site], 0.0, 0.0)
 
 
 @jit.inline
-def join_at_cost(
-    net: Network, first: Way, origin: int, destination: int, cost: float, second: Way
-) -> Way:
-    """Two ways, joined by an arc of this cost."""
-    drive = net.times[origin, destination] if net.has_times else cost * net.time_per_cost
-    length = net.lengths[origin, destination] if net.has_lengths else cost * net.length_per_cost
-    lead = first.duration - first.lateness + drive
-    wait = max(second.earliest - lead - first.latest, 0.0)
-    late = max(first.earliest + lead - second.latest, 0.0)
-    return Way(
+def merge_at_cost(
+    net: Network, first: DurationSegment, tail: int, head: int, cost: float, second: DurationSegment
+) -> DurationSegment:
+    """Join two segments by the arc from the site `tail` to the site `head`, of known cost."""
+    drive = net.times[tail, head] if net.has_times else cost * net.time_per_cost
+    length = net.lengths[tail, head] if net.has_lengths else cost * net.length_per_cost
+    elapsed = first.duration - first.time_warp + drive
+    wait = max(second.earliest - elapsed - first.latest, 0.0)
+    time_warp = max(first.earliest + elapsed - second.latest, 0.0)
+    return DurationSegment(
         first.duration + second.duration + drive + wait,
-        first.lateness + second.lateness + late,
-        max(second.earliest - lead, first.earliest) - wait,
-        min(second.latest - lead, first.latest) + late,
+        first.time_warp + second.time_warp + time_warp,
+        max(second.earliest - elapsed, first.earliest) - wait,
+        min(second.latest - elapsed, first.latest) + time_warp,
         first.length + second.length + length,
         first.barred + second.barred + (1.0 if cost >= net.barred_cost else 0.0),
     )
 
 
 @jit.inline
-def join_ways(net: Network, first: Way, origin: int, destination: int, second: Way) -> Way:
-    return join_at_cost(net, first, origin, destination, arc(net, origin, destination), second)
+def merge(
+    net: Network, first: DurationSegment, tail: int, head: int, second: DurationSegment
+) -> DurationSegment:
+    return merge_at_cost(net, first, tail, head, arc(net, tail, head), second)
 
 
 @jit.inline
-def way_breach(net: Network, way: Way, vehicle: int) -> float:
-    """How far a whole route is beyond what a vehicle may drive, as an overload."""
-    time = way.lateness + max(way.duration - net.max_duration[vehicle], 0.0)
-    length = max(way.length - net.max_length[vehicle], 0.0)
-    return float(
-        time * net.load_per_time + length * net.load_per_length + way.barred * net.load_per_barred
-    )
+def travel_violation(net: Network, route: DurationSegment, vehicle: int) -> float:
+    """Return how far a whole route exceeds a vehicle's limits, in units of load."""
+    time = route.time_warp + max(route.duration - net.max_duration[vehicle], 0.0)
+    length = max(route.length - net.max_length[vehicle], 0.0)
+    barred = route.barred * net.load_per_barred
+    return float(time * net.load_per_time + length * net.load_per_length + barred)
 
 
 @jit.inline
-def cargo_at(net: Network, client: int, dimension: int) -> Cargo:
-    delivery, pickup = net.more_delivery[client, dimension], net.more_pickup[client, dimension]
-    return Cargo(delivery, pickup, max(delivery, pickup))
+def client_load(net: Network, client: int, dimension: int) -> LoadSegment:
+    delivery, pickup = net.extra_delivery[client, dimension], net.extra_pickup[client, dimension]
+    return LoadSegment(delivery, pickup, max(delivery, pickup))
 
 
 @jit.inline
-def join_cargoes(first: Cargo, second: Cargo) -> Cargo:
+def merge_loads(first: LoadSegment, second: LoadSegment) -> LoadSegment:
     peak = max(first.peak + second.delivery, first.pickup + second.peak)
-    return Cargo(first.delivery + second.delivery, first.pickup + second.pickup, peak)
+    return LoadSegment(first.delivery + second.delivery, first.pickup + second.pickup, peak)
 
 
 @jit.inline
-def cargo_breach(net: Network, cargo: Cargo, vehicle: int, dimension: int) -> float:
-    return float(max(cargo.peak - net.more_capacity[vehicle, dimension], 0.0))
+def load_violation(net: Network, route: LoadSegment, vehicle: int, dimension: int) -> float:
+    return float(max(route.peak - net.extra_capacity[vehicle, dimension], 0.0))
 
 
 @jit.inline
-def read_way(table: FloatGrid, node: int) -> Way:
-    return Way(
-        table[node, DURATION],
-        table[node, LATENESS],
-        table[node, EARLIEST],
-        table[node, LATEST],
-        table[node, LENGTH],
-        table[node, BARRED],
-    )
+def read(table: FloatGrid, node: int) -> DurationSegment:
+    duration, time_warp = table[node, DURATION], table[node, TIME_WARP]
+    earliest, latest = table[node, EARLIEST], table[node, LATEST]
+    length, barred = table[node, LENGTH], table[node, BARRED]
+    return DurationSegment(duration, time_warp, earliest, latest, length, barred)
 
 
 @jit.inline
-def write_way(table: FloatGrid, node: int, way: Way) -> None:
-    table[node, DURATION], table[node, LATENESS] = way.duration, way.lateness
-    table[node, EARLIEST], table[node, LATEST] = way.earliest, way.latest
-    table[node, LENGTH], table[node, BARRED] = way.length, way.barred
+def write(table: FloatGrid, node: int, segment: DurationSegment) -> None:
+    table[node, DURATION], table[node, TIME_WARP] = segment.duration, segment.time_warp
+    table[node, EARLIEST], table[node, LATEST] = segment.earliest, segment.latest
+    table[node, LENGTH], table[node, BARRED] = segment.length, segment.barred
 
 
 @jit.inline
-def read_cargo(table: FloatGrid, node: int, dimension: int) -> Cargo:
-    at = WAY_WIDTH + CARGO_WIDTH * dimension
-    return Cargo(table[node, at + DELIVERY], table[node, at + PICKUP], table[node, at + PEAK])
+def read_load(table: FloatGrid, node: int, dimension: int) -> LoadSegment:
+    at = DURATION_COLUMNS + LOAD_COLUMNS * dimension
+    return LoadSegment(table[node, at + DELIVERY], table[node, at + PICKUP], table[node, at + PEAK])
 
 
 @jit.inline
-def write_cargo(table: FloatGrid, node: int, dimension: int, cargo: Cargo) -> None:
-    at = WAY_WIDTH + CARGO_WIDTH * dimension
-    table[node, at + DELIVERY], table[node, at + PICKUP] = cargo.delivery, cargo.pickup
-    table[node, at + PEAK] = cargo.peak
+def write_load(table: FloatGrid, node: int, dimension: int, load: LoadSegment) -> None:
+    at = DURATION_COLUMNS + LOAD_COLUMNS * dimension
+    table[node, at + DELIVERY], table[node, at + PICKUP], table[node, at + PEAK] = load

@@ -1,25 +1,31 @@
-"""The totals by which moves are judged in constant time."""
+"""Updates the totals of routes and plans after edits, and compares plans."""
 
 from __future__ import annotations
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.network import CONSTRAINED, STAND_IN, Network, arc
-from hyflex_clrp.search.engine.solution.plan import Plan, depot_of, fixed_cost_of, neglect, rate_of
-from hyflex_clrp.search.engine.solution.violations import route_breach, summarise
+from hyflex_clrp.search.engine.network import CONSTRAINED, DUMMY, Network, arc
+from hyflex_clrp.search.engine.solution import violations
+from hyflex_clrp.search.engine.solution.plan import (
+    Plan,
+    depot_of,
+    dummy_excess,
+    fixed_cost_of,
+    rate_of,
+)
 
 _HASH_FACTOR = 0x2545F4914F6CDD1D
 
 
 @jit.inline
-def scramble(state: int, item: int) -> int:
-    """Fold an item into a 64-bit hash."""
-    state = (state + item + 1) * _HASH_FACTOR
+def _hash(state: int, number: int) -> int:
+    """Fold a number into a 64-bit hash."""
+    state = (state + number + 1) * _HASH_FACTOR
     return state ^ (state >> 29)
 
 
 @jit.inner
 def _update_peaks(net: Network, plan: Plan, route: int) -> None:
-    """Walk in from both ends at once, which the processor overlaps."""
+    """Fill in a route's peak loads. The processor overlaps the walks from its two ends."""
     ahead, behind = plan.successor[route], route
     outward_load = outward_peak = plan.delivery[route]
     homeward_load = homeward_peak = plan.pickup[route]
@@ -35,41 +41,35 @@ def _update_peaks(net: Network, plan: Plan, route: int) -> None:
 
 
 @jit.when(CONSTRAINED)
-def _judge(net: Network, plan: Plan, route: int) -> None:
-    """Take a route's breach for its overload."""
-    summarise(net, plan, route)
-    breach, former = route_breach(net, plan, route, plan.vehicle[route]), plan.route_overload[route]
-    plan.num_broken += int(breach > 0.0) - int(former > 0.0)
-    plan.overload = plan.overload + breach - former if plan.num_broken else 0.0  # Without drift.
-    plan.route_overload[route] = breach
+def _update_constrained_violation(net: Network, plan: Plan, route: int) -> None:
+    violations.update_segments(net, plan, route)
+    old = plan.route_violation[route]
+    new = violations.of_route(net, plan, route, plan.vehicle[route])
+    plan.num_violating += int(new > 0.0) - int(old > 0.0)
+    plan.violation = plan.violation + new - old if plan.num_violating else 0.0  # Avoids drift.
+    plan.route_violation[route] = new
 
 
 @jit.inline
-def weigh(net: Network, plan: Plan, route: int) -> None:
-    """Bring an edited route's overload up to date."""
+def update_violation(net: Network, plan: Plan, route: int) -> None:
+    """Update the peak loads and the violation of an edited route."""
     peak = plan.delivery[route]
     if net.has_pickups:
         _update_peaks(net, plan, route)
         peak = plan.peak_before[route]
     if net.constrained:
-        _judge(net, plan, route)
+        _update_constrained_violation(net, plan, route)
     else:
         overload = max(peak - net.vehicle_capacity, 0.0)
-        plan.overload += overload - plan.route_overload[route]
-        plan.route_overload[route] = overload
-    plan.stale[route] = True
-
-
-@jit.inline
-def vehicles_suffice(net: Network, plan: Plan) -> bool:
-    """Whether the weighed plan's routes keep their constraints, and the fleet has them all."""
-    return plan.overload <= net.load_noise and not (net.constrained and plan.surplus > 0)
+        plan.violation += overload - plan.route_violation[route]
+        plan.route_violation[route] = overload
+    plan.dirty[route] = True
 
 
 @jit.inner
-def refresh(net: Network, plan: Plan, route: int) -> None:
-    """Recompute all that is known of a route, which also sheds rounding drift."""
-    signature = scramble(0, plan.site[route])
+def recompute_route(net: Network, plan: Plan, route: int) -> None:
+    """Recompute all the data of a route from its links, which also removes rounding drift."""
+    signature = _hash(0, plan.site[route])
     length = delivery = pickup = reversal = 0.0
     node = route
     for position in range(plan.size[route] + 1):
@@ -82,58 +82,59 @@ def refresh(net: Network, plan: Plan, route: int) -> None:
         if node != route:
             delivery += net.delivery[node]
             pickup += net.pickup[node]
-            signature = scramble(signature, node)
+            signature = _hash(signature, node)
     plan.length[route], plan.delivery[route], plan.pickup[route] = length, delivery, pickup
     _update_peaks(net, plan, route)
     if net.constrained:
-        _judge(net, plan, route)
-        signature = scramble(signature, plan.vehicle[route])
+        _update_constrained_violation(net, plan, route)
+        signature = _hash(signature, plan.vehicle[route])
     else:
-        plan.route_overload[route] = max(plan.peak_before[route] - net.vehicle_capacity, 0.0)
+        plan.route_violation[route] = max(plan.peak_before[route] - net.vehicle_capacity, 0.0)
     if signature != plan.signature[route]:
-        plan.signature[route], plan.exhausted[route] = signature, 0
-    plan.stale[route] = False
+        plan.signature[route], plan.dont_look[route] = signature, 0
+    plan.dirty[route] = False
 
 
 @jit.inline
-def price(net: Network, cost: float, excess: float) -> float:
-    """A cost with any depot excess priced in."""
-    if excess <= net.load_noise:
+def objective(net: Network, cost: float, excess: float) -> float:
+    """Return the cost, plus a penalty that ranks any excess behind every feasible plan."""
+    if excess <= net.load_epsilon:
         return cost
-    return cost + net.excess_price * (1.0 + excess / net.vehicle_capacity)
+    return cost + net.big_m * (1.0 + excess / net.vehicle_capacity)
 
 
 @jit
-def settle(net: Network, plan: Plan) -> None:
-    """End a heuristic: refresh the edited routes, and add the totals up afresh."""
+def update_totals(net: Network, plan: Plan) -> None:
+    """Recompute the edited routes, and add up the plan's totals afresh."""
     for depot in range(net.num_depots):
         plan.depot_delivery[depot] = plan.depot_pickup[depot] = 0.0
-    cost, overload, excess, key = net.fixed_cost, 0.0, 0.0, 0
+    cost, violation, excess, key = net.forced_opening_cost, 0.0, 0.0, 0
     for slot in range(plan.num_routes):
         route = plan.routes[slot]
-        if plan.stale[route]:
-            refresh(net, plan, route)
+        if plan.dirty[route]:
+            recompute_route(net, plan, route)
         depot = depot_of(net, plan, route)
         plan.depot_delivery[depot] += plan.delivery[route]
         plan.depot_pickup[depot] += plan.pickup[route]
         cost += fixed_cost_of(net, plan, route) + rate_of(net, plan, route) * plan.length[route]
-        overload += plan.route_overload[route]
-        if net.constrained and plan.vehicle[route] == STAND_IN:
-            excess += neglect(net, plan.delivery[route], plan.pickup[route], plan.size[route])
+        violation += plan.route_violation[route]
+        if net.constrained and plan.vehicle[route] == DUMMY:
+            excess += dummy_excess(net, plan.delivery[route], plan.pickup[route], plan.size[route])
     for depot in range(net.num_depots):
         if plan.depot_routes[depot]:
             cost += net.opening_cost[depot]
-            key = scramble(key, depot)
+            key = _hash(key, depot)
             excess += max(plan.depot_delivery[depot] - net.depot_capacity[depot], 0.0)
-            excess += max(plan.depot_pickup[depot] - net.pickup_capacity[depot], 0.0)
-    plan.cost, plan.overload, plan.excess, plan.depot_key = cost, overload, excess, key
-    plan.value = price(net, cost, excess + overload)
-    plan.feasible = excess + overload <= net.load_noise
+            excess += max(plan.depot_pickup[depot] - net.depot_pickup_capacity[depot], 0.0)
+    plan.cost, plan.violation, plan.depot_key = cost, violation, key
+    plan.excess = plan.committed_excess = excess
+    plan.objective = objective(net, cost, excess + violation)
+    plan.feasible = excess + violation <= net.load_epsilon
 
 
 @jit
 def plan_signature(plan: Plan) -> int:
-    """A hash of a settled plan's routes, in whatever order they are held."""
+    """Return a hash of a plan's routes that does not depend on their order."""
     total = 0
     for slot in range(plan.num_routes):
         total += plan.signature[plan.routes[slot]]
@@ -142,7 +143,7 @@ def plan_signature(plan: Plan) -> int:
 
 @jit
 def broken_pairs(first: Plan, second: Plan, num_clients: int) -> float:
-    """The share of the sites adjacent to clients in one plan that are not so in the other."""
+    """Return the broken-pairs distance: the share of the clients' adjacent sites that differ."""
     broken = 0
     for client in range(num_clients):
         before, after = first.site[first.predecessor[client]], first.site[first.successor[client]]
