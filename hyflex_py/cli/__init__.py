@@ -6,7 +6,13 @@
 from hyflex_py.cli.app import EXIT_FAILED, EXIT_INTERRUPTED, main
 from hyflex_py.cli.documents import Documents, format_option
 from hyflex_py.cli.instances import InstanceCommand, load_instance, print_reading_notes
-from hyflex_py.cli.options import plugin_option, split_names, strategy_options, study_options
+from hyflex_py.cli.options import (
+    plugin_option,
+    split_names,
+    store_option,
+    strategy_options,
+    study_options,
+)
 from hyflex_py.cli.output import Output
 from hyflex_py.cli.streams import stdout_to_stderr
 from hyflex_py.cli.studies import run_in_terminal
@@ -29,6 +35,7 @@ __all__ = [
     "run_in_terminal",
     "split_names",
     "stdout_to_stderr",
+    "store_option",
     "strategy_options",
     "study_options",
 ]

@@ -25,6 +25,12 @@ def repeatable(*names: str, help: str, metavar: str = "FILE", required: bool = F
     return click.option(*names, metavar=metavar, multiple=True, required=required, help=text)
 
 
+def store_option(default: str) -> Decorator:
+    """Return the flag that names the store of a command's runs."""
+    text = f"Keep the runs in this SQLite file. Default: {default}."
+    return click.option("--store", metavar="FILE", default=default, help=text)
+
+
 def split_names(values: Iterable[str]) -> list[str]:
     """Return the names in a repeatable flag, each value of which may list several with commas."""
     return [name.strip() for value in values for name in value.split(",")]
@@ -47,7 +53,7 @@ learning_plot_option = repeatable(
 strategy_options = combine(
     _strategy_option("--selector", help="The rule that chooses each heuristic; see `hyflex list`."),
     _strategy_option("--acceptor", help="The rule that accepts or rejects each new solution."),
-    _strategy_option("--loop", help="The search loop that calls them. Default: the domain's."),
+    _strategy_option("--loop", help="The outer algorithm that calls them. Default: the domain's."),
     repeatable("--without", metavar="NAME,...", help="Leave these heuristics out of the pool."),
 )
 budget_options = combine(
@@ -61,7 +67,7 @@ budget_options = combine(
 )
 execution_options = combine(
     click.option(
-        "--jobs", metavar="N", type=int, help="Runs at a time. Default: one for each core."
+        "--jobs", metavar="N", type=int, help="Do N runs at a time. Default: one for each core."
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Do the runs on this Dask cluster."),
     click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed earlier."),

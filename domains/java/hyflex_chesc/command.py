@@ -28,7 +28,7 @@ from hyflex_py import InputError, cli, did_you_mean, hookimpl
 )
 @click.option("--seeds", metavar="N", default=3, help="Runs on each instance. Default: 3.")
 @click.option("--domains", metavar="NAME,...", multiple=True, help="Score only these domains.")
-@click.option("--store", metavar="FILE", default="chesc.sqlite", help="Default: chesc.sqlite.")
+@cli.store_option("chesc.sqlite")
 @cli.study_options
 @click.option("--medians", metavar="FILE.csv", help="Score these medians, and run nothing.")
 @click.option("--published", is_flag=True, help="Show the published table alone, and run nothing.")

@@ -21,13 +21,10 @@ from hyflex_py.rendering.terminal import render_text
 from hyflex_py.text import counted
 
 MAX_TITLE_LENGTH = 24
-# The title of each year's table, and the source of its medians.
-_YEARS = {
-    published.COMPETITION: ("CHeSC 2011", "the official ones (Ochoa et al. 2012)"),
-    published.STUDY: (
-        "The nine-domain study of 2015",
-        "those of Adriaensen, Ochoa and Nowé (2015)",
-    ),
+_TITLES = {published.COMPETITION: "CHeSC 2011", published.STUDY: "The nine-domain study of 2015"}
+_SOURCES = {
+    published.COMPETITION: "the official ones (Ochoa et al. 2012)",
+    published.STUDY: "those of Adriaensen, Ochoa and Nowé (2015)",
 }
 _RULE = (
     "On each instance the eight lowest medians earn 10, 8, 6, 5, 4, 3, 2 and 1 points, and ties "
@@ -45,12 +42,8 @@ class Leaderboard:
     def __init__(
         self, year: int, instances: Sequence[str], entry: Entry | None, later: bool
     ) -> None:
-        self._year, self._instances, self._rivals = (
-            year,
-            instances,
-            published.published_medians(year),
-        )
-        self._title, self._source = _YEARS[year]
+        self._year, self._instances = year, instances
+        self._rivals = published.published_medians(year)
         newcomers = published.later_methods() if later else {}
         self._medians = entry.medians if entry else {}
         self._entry_notes = entry.notes if entry else []
@@ -79,7 +72,7 @@ class Leaderboard:
 
     def html(self) -> str:
         sections = [(table.title, render_table(table)) for table in self._tables()]
-        return render_page(self._title, self._notes(), sections)
+        return render_page(_TITLES[self._year], self._notes(), sections)
 
     def json(self) -> str:
         data = _as_data(self._own) if self._own else {}
@@ -102,7 +95,7 @@ class Leaderboard:
             notes.insert(0, f"{own.name}: {points}, and place {own.place} of {len(self._ranking)}.")
             if unused := len(self._medians) - count:
                 notes.append(f"Left out: the medians on {counted(unused, 'other instance')}.")
-        return [*notes, f"The published medians are {self._source}."]
+        return [*notes, f"The published medians are {_SOURCES[self._year]}."]
 
     def _scope_notes(self) -> list[str]:
         count, total = len(self._instances), len(published.instances_of(self._year))
@@ -113,8 +106,8 @@ class Leaderboard:
         return [note] if count < total else []
 
     def _tables(self) -> list[Table]:
-        title = self._title + (f", with {self._own.name} as one more entrant" if self._own else "")
-        tables = [self._table(title, self._ranking, _RULE)]
+        with_own = f", with {self._own.name} as one more entrant" if self._own else ""
+        tables = [self._table(_TITLES[self._year] + with_own, self._ranking, _RULE)]
         if self._later:
             tables.append(
                 self._table("Later methods, each entered alone", self._later, _LATER_NOTE)

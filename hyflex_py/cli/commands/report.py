@@ -17,9 +17,7 @@ CSV_SUFFIXES = (".csv", ".tsv", ".txt")
 @format_option("html", "Write one self-contained page with the tables and figures.")
 @format_option("csv", "Write a row for each run.")
 @format_option("latex", "Write the tables as LaTeX.")
-@click.option(
-    "--study", metavar="NAME", help="Report only the runs that this study last asked for."
-)
+@click.option("--study", metavar="NAME", help="Report only what this study last asked for.")
 @click.option(
     "--scoring",
     type=click.Choice(["chesc", "paper"]),

@@ -31,7 +31,7 @@ from hyflex_py.cli.streams import stdout_to_stderr, warn
     "--test-seeds", metavar="N", default=5, help="Runs on each test instance. Default: 5."
 )
 @shared.budget_options
-@click.option("--store", metavar="FILE", default="tune.sqlite", help="Default: tune.sqlite.")
+@shared.store_option("tune.sqlite")
 @shared.execution_options
 @format_option("json", "Write the tuned setting and its test as JSON.")
 @shared.plugin_option

@@ -52,6 +52,7 @@ def merge_ties(row: Sequence[float]) -> list[float]:
 
 
 def mean_ranks(values: Values) -> list[float]:
+    """Return each competitor's mean rank over the blocks, where 1 is best."""
     return [float(rank) for rank in stats.rankdata(values, axis=1).mean(axis=0)]
 
 
