@@ -7,7 +7,7 @@ import itertools
 import logging
 import math
 import time
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from random import Random
@@ -123,7 +123,8 @@ class Experiment:
     def finish(self, scheduler: str | None = None) -> None:
         """Do the missing runs without showing progress."""
         with contextlib.closing(self.events(scheduler)) as events:
-            deque(events, maxlen=0)
+            for _ in events:
+                pass
 
     def events(self, scheduler: str | None = None) -> Events:
         """Do the missing runs, storing each as it ends. The first event, None, marks the start."""

@@ -108,7 +108,10 @@ class Study:
 
         experiment = Experiment(self.spec(), self.store, jobs, retry_failed, reuse_stale)
         experiment.log_notes()
-        (run_with_progress if progress else Experiment.finish)(experiment, scheduler)
+        if progress:
+            run_with_progress(experiment, scheduler)
+        else:
+            experiment.finish(scheduler)
         return experiment.tally()
 
     def frame(self) -> pandas.DataFrame:

@@ -96,20 +96,19 @@ class _WorkerPool:
     def _fill(self) -> list[Finished]:
         """Start runs while there is room. Return those whose warm-up is already known to fail."""
         failed, failures = [], self._server.failed_warm_ups
-        while len(self._busy) < self._jobs and (
-            run := self._awaiting_core or next(self._runs, None)
-        ):
-            self._awaiting_core = core = None
+        while len(self._busy) < self._jobs:
+            run, self._awaiting_core = self._awaiting_core or next(self._runs, None), None
+            if run is None:
+                break
             if failure := failures.get(self._workload.warm_up_key(run.cell)):
                 failed.append((run, failure))
-            elif self._cores and not (core := self._cores.take()):
+                continue
+            core = self._cores and self._cores.take()
+            if self._cores and not core:
                 self._awaiting_core = run
                 break
-            else:
-                supervisor = (
-                    self._idle.pop() if self._idle else Supervisor(self._server.fork, failures)
-                )
-                self._busy[supervisor] = run, core
-                instance = functools.partial(pack_instance, run.cell.task)
-                supervisor.submit(self._workload.item_for(run), instance)
+            supervisor = self._idle.pop() if self._idle else Supervisor(self._server.fork, failures)
+            self._busy[supervisor] = run, core
+            instance = functools.partial(pack_instance, run.cell.task)
+            supervisor.submit(self._workload.item_for(run), instance)
         return failed

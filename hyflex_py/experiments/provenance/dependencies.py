@@ -88,19 +88,16 @@ class CodeInspector:
         file, entry = None, self._entries.get(cls)
         if entry and entry.origin != FROM_PYTHON:
             file = entry.file or plugin_code.installed_file(cls)
-        hashed = ObjectDigest(None if file else component)
+        hashed = ObjectDigest(None if file else component)  # A file is hashed by its source.
         paths, parameters = _file_parameters(component)
         if (key := (cls, hashed.digest, *parameters.items())) in self._known:
             return self._known[key]
 
-        known_files: Reads = {
-            path: file_digest(Path(path)) for path in filter(os.path.isfile, paths)
-        }
+        existing = filter(os.path.isfile, paths)
+        known_files: Reads = {path: file_digest(Path(path)) for path in existing}
         if file:
-            classes = [
-                other.value.__name__ for other in self._entries.values() if other.file is file
-            ]
-            code = plugin_code.code_of_class(file, cls.__name__, classes)
+            classes = [other for other, entry in self._entries.items() if entry.file is file]
+            code = plugin_code.code_of_class(file, cls, classes)
             if untracked := imported_elsewhere(code.scope.modules):
                 known_files |= files_read_on_import(untracked)
             known_files |= code.scope.files()

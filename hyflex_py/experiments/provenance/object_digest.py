@@ -52,7 +52,7 @@ class ObjectDigest:
         if type(value) in (list, tuple):
             return type(value).__name__, *value
         if type(value) is dict:
-            return "dict", *(part for item in value.items() for part in item)
+            return "dict", *(part for pair in value.items() for part in pair)
         if isinstance(value, set | frozenset):
             return "set", *sorted(map(self._hash, value))
         if isinstance(value, PurePath):

@@ -6,7 +6,7 @@ import ast
 import functools
 import inspect
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -49,10 +49,11 @@ def installed_file(cls: type) -> PluginFile | None:
     return PluginFile(module, imports_of(module))
 
 
-def code_of_class(file: PluginFile, cls: str, plugins: Collection[str]) -> PluginCode:
+def code_of_class(file: PluginFile, cls: type, plugins: Iterable[type]) -> PluginCode:
     """Analyse one class of a file. The file's other `plugins` are no part of it."""
     root, tree = file.module, parse_without_output(file.module.source)
-    excluded = frozenset((root.name, name) for name in remove_other_plugins(tree, cls, plugins))
+    removed = remove_other_plugins(tree, cls.__name__, {plugin.__name__ for plugin in plugins})
+    excluded = frozenset((root.name, name) for name in removed)
     code = _follow_imports(tree, root, file.imports)
     return evolve(code, scope=CodeScope(code.scope.modules | {root.name}, excluded))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -80,9 +81,9 @@ class Schedule:
 
     def state_of(self, cell: Cell) -> CellState:
         states = self._cells[cell.task.key, cell.strategy.key]
-        return states.get(origin := cell.expected_origin) or states.setdefault(
-            origin, CellState(cell)
-        )
+        if (origin := cell.expected_origin) not in states:
+            states[origin] = CellState(cell)
+        return states[origin]
 
     def notes(self) -> list[str]:
         """Say what has changed since the stored runs, and what follows from that."""
@@ -128,12 +129,11 @@ class Schedule:
     def _adopt_runs_like(self, origin: Origin, expected: Origin) -> None:
         """A cluster's files may differ from ours. Runs that found the same ones are not stale."""
         for key, runs in self._stale.items():
-            for run in (
-                runs if key in self.pending and key[0].cell.expected_origin == expected else ()
-            ):
-                same = (run.origin.task, run.origin.strategy) == (origin.task, origin.strategy)
-                if same and run.status != FAILED:
-                    self._adopt(key, run)
+            if key in self.pending and key[0].cell.expected_origin == expected:
+                for run in runs:
+                    same = (run.origin.task, run.origin.strategy) == (origin.task, origin.strategy)
+                    if same and run.status != FAILED:
+                        self._adopt(key, run)
 
     def _adopt(self, key: RunKey, stored: StoredRun) -> None:
         self._accept(key[0], stored.origin)
@@ -153,28 +153,32 @@ class Schedule:
             self._accepted.add(origin)
             # The user's own code is left out: every worker is sent the same, and two objects of one
             # class have different hashes under one name.
-            for found, part in (
-                (origin.task, state.cell.task),
-                (origin.strategy, state.cell.strategy),
-            ):
-                self._accepted_hashes |= {name: found.code[name] for name in part.code.installed}
+            codes = state.cell.task.code, state.cell.strategy.code
+            for found, code in zip((origin.task, origin.strategy), codes, strict=True):
+                self._accepted_hashes |= {name: found.code[name] for name in code.installed}
                 self._accepted_hashes |= found.files
 
     def _conflicts_of(self, origin: Origin) -> list[str]:
-        states, known = [] if origin in self._accepted else origin.states(), self._accepted_hashes
-        return [short_name(name) for name, state in states if known.get(name, state) != state]
+        """Return what this origin has in another state than the accepted ones have."""
+        if origin in self._accepted:
+            return []
+        known = self._accepted_hashes
+        return [short_name(name) for name, new in origin.states() if known.get(name, new) != new]
 
     def _changes(self, run: StoredRun, state: CellState) -> tuple[str, ...]:
         return self._detector.since(run.origin, state.cell.task.code, state.cell.strategy.code)
 
     def _wanted(self, cells: Sequence[Cell]) -> dict[RunKey, PlannedRun]:
         """Order the runs seed by seed, so that a partial study is balanced."""
-        rounds: dict[int, dict[RunKey, PlannedRun]] = defaultdict(dict)
+        rounds: dict[int, list[tuple[CellState, PlannedRun]]] = defaultdict(list)
         for cell in cells:
             state = self.state_of(cell)
             for position, seed in enumerate(cell.task.block.seeds):
-                rounds[position].setdefault((state, seed), PlannedRun(cell, seed))
-        return {key: run for runs in rounds.values() for key, run in runs.items()}
+                rounds[position].append((state, PlannedRun(cell, seed)))
+        wanted: dict[RunKey, PlannedRun] = {}
+        for state, run in itertools.chain(*rounds.values()):
+            wanted.setdefault((state, run.seed), run)
+        return wanted
 
     def _classify(self, stored: Sequence[StoredRun], retry: bool) -> dict[RunKey, StoredRun]:
         """Return the stored runs that are up to date, and note the stale ones."""

@@ -129,25 +129,22 @@ class Grid:
         axes: list[list[Any]] = [
             [choice for _, choices in grid for choice in choices] or [None] for grid in grids
         ]
-        product = list(
-            itertools.starmap(Configuration, itertools.product(*axes, pools, exclusions))
-        )
+        product = [Configuration(*point) for point in itertools.product(*axes, pools, exclusions)]
         for role in ("selector", "acceptor"):
             product = self._uncross(product, role)
 
         # A name shows what varies. An unnamed table's also shows what the table itself sets.
         is_unnamed_table = not name and section is not self.top
-        roles = [
-            role for role, axis in zip(STRATEGY_ROLES, axes, strict=True) if axis[1:] or not name
-        ]
+        sizes_by_role = zip(STRATEGY_ROLES, map(len, axes), strict=True)
+        roles = [role for role, size in sizes_by_role if size > 1 or not name]
 
         def named(configuration: Configuration) -> Configuration:
             choices = filter(None, (getattr(configuration, role) for role in roles))
             strategies = "+".join(choice.text for choice in choices)
             words = [name, strategies] if name else [strategies or "default"]
-            if pools[1:] or (is_unnamed_table and section.axis("pool")):
+            if len(pools) > 1 or (is_unnamed_table and section.axis("pool")):
                 words.append(f"({configuration.pool})")
-            if (exclusions[1:] or is_unnamed_table) and configuration.without:
+            if (len(exclusions) > 1 or is_unnamed_table) and configuration.without:
                 words.append(f"without {','.join(configuration.without)}")
             return evolve(configuration, name=" ".join(filter(None, words)))
 

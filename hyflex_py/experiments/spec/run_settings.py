@@ -28,14 +28,17 @@ def _seeds(value: int | list[int]) -> tuple[int, ...]:
     return tuple(range(1, value + 1) if isinstance(value, int) else dict.fromkeys(value))
 
 
-def _are_targets(value: Any) -> bool:
-    return all(map(is_number, value.values() if isinstance(value, dict) else [value]))
+def _is_target(value: Any) -> bool:
+    return is_number(value) or isinstance(value, dict)
 
 
 def _targets(value: Any) -> float | dict[str, float]:
-    if isinstance(value, dict):
-        return {name: parse_cost(cost) for name, cost in value.items()}
-    return parse_cost(value)
+    if not isinstance(value, dict):
+        return parse_cost(value)
+    for name, cost in value.items():
+        if not is_number(cost):
+            raise InputError(f"'target_cost' must be a number for '{name}', not {cost!r}")
+    return {name: parse_cost(cost) for name, cost in value.items()}
 
 
 _SECONDS = (lambda value: is_number(value) and value > 0, "a number of seconds above 0", float)
@@ -54,7 +57,7 @@ RUN_SETTINGS: dict[str, tuple[Callable[[Any], bool], str, Callable[[Any], Any]]]
         lambda value: value if value == PAPER_BUDGET else int(value),
     ),
     "max_effort": _COUNT,
-    "target_cost": (_are_targets, "a number, or a table of numbers by instance", _targets),
+    "target_cost": (_is_target, "a number, or a table of numbers by instance", _targets),
     "stall_evals": _COUNT,
     "stall_seconds": _SECONDS,
     "step_log": (lambda value: isinstance(value, bool), "true or false", bool),

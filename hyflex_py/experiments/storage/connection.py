@@ -33,15 +33,14 @@ class Connection(sqlite3.Connection):
 
     def insert(self, table: str, *row: object) -> int | None:
         """Add a row and return its id, or None if that would repeat a unique value."""
-        cursor = self.execute(
-            f"INSERT OR IGNORE INTO {table} VALUES ({','.join('?' * len(row))})", row
-        )
+        placeholders = ", ".join("?" * len(row))
+        cursor = self.execute(f"INSERT OR IGNORE INTO {table} VALUES ({placeholders})", row)
         return cursor.lastrowid if cursor.rowcount else None
 
     def find_or_insert(self, table: str, column: str, value: object, *rest: object) -> int:
-        """Return the id of the row whose unique second `column` has this value."""
-        rows = self.query(f"SELECT id FROM {table} WHERE {column} = ?", value)
-        return int(rows[0][0] if rows else self.insert(table, None, value, *rest) or 0)
+        """Return the id of the row with this value in its `column`, which is the unique second."""
+        self.insert(table, None, value, *rest)
+        return int(self.query(f"SELECT id FROM {table} WHERE {column} = ?", value)[0][0])
 
     @contextlib.contextmanager
     def transaction(self, kind: str = "EXCLUSIVE") -> Iterator[None]:

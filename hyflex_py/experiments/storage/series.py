@@ -58,18 +58,15 @@ class _SeriesSorter:
             self._runs[run.task, run.strategy].setdefault(run.origin, []).append(run)
 
     def add_current(self, label: Label, only_wanted_seeds: bool) -> None:
-        task = _with_files(label.expected.task, [origin.task for origin in label.accepted])
-        strategy = _with_files(
-            label.expected.strategy, [origin.strategy for origin in label.accepted]
-        )
+        expected, accepted = label.expected, label.accepted
+        task = _with_files(expected.task, [origin.task for origin in accepted])
+        strategy = _with_files(expected.strategy, [origin.strategy for origin in accepted])
         for name, state in task.states() + strategy.states():
             self._current_hashes[name].add(state)
-        series, by_origin = (
-            self._series(label, task, strategy),
-            self._runs[label.task, label.strategy],
-        )
+        series = self._series(label, task, strategy)
+        by_origin = self._runs[label.task, label.strategy]
         series.seeds |= (seeds := set(json.loads(label.seeds)))
-        runs = [run for origin in label.accepted for run in by_origin.get(origin, ())]
+        runs = [run for origin in accepted for run in by_origin.get(origin, ())]
         for run in sorted(runs, key=lambda run: (run.status == FAILED, run.id)):
             if run.seed in seeds or not only_wanted_seeds:
                 self._place(run, series)
@@ -105,11 +102,10 @@ class _SeriesSorter:
             self._place(run, series)
 
     def _is_superseded(self, origin: Origin) -> bool:
+        current = self._current_hashes
         if EARLIER_RELEASE in origin.task.code:
-            return bool(self._current_hashes.keys() - {EARLIER_RELEASE})
-        return any(
-            state not in self._current_hashes.get(name, [state]) for name, state in origin.states()
-        )
+            return bool(current.keys() - {EARLIER_RELEASE})
+        return any(state not in current[name] for name, state in origin.states() if name in current)
 
     def _series(self, label: Label, task: Dependencies, strategy: Dependencies) -> Series:
         codes = self._state_hash(label.task, task), self._state_hash(label.strategy, strategy)

@@ -153,7 +153,8 @@ class Store:
         """Return the runs that were stored after the one with this id, in that order."""
         rows = self.query(
             "SELECT runs.id, tasks.key, strategies.key, seed, status, evaluations, seconds, "
-            f"version, error, cost, origin FROM runs {JOIN_KEYS} WHERE runs.id > ? ORDER BY 1",
+            f"version, error, cost, origin FROM runs {JOIN_KEYS} WHERE runs.id > ? "
+            "ORDER BY runs.id",
             after,
         )
         return [

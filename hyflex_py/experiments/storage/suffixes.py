@@ -7,6 +7,7 @@ from collections.abc import Hashable, Mapping
 
 from hyflex_py.experiments.provenance.digests import SHORT_HASH
 from hyflex_py.experiments.spec.cells import Settings
+from hyflex_py.experiments.storage.labels import Label
 from hyflex_py.experiments.storage.series import Series
 
 
@@ -17,21 +18,21 @@ def distinct_names(all_series: list[Series], settings: Mapping[str, Settings]) -
     a strategy is a variant of its own.
     """
     numbers: dict[tuple[str, str], int] = {}
+    # For each name, the numbers of its variants, and whether a study now asks for each.
     namesakes: dict[Hashable, dict[int, bool]] = defaultdict(dict)
 
-    def register(series: Series, key: str, code: str, *name: str) -> tuple[tuple[str, ...], int]:
+    def register(label: Label, key: str, code: str, *name: str) -> tuple[tuple[str, ...], int]:
         number = numbers.setdefault((key, code), len(numbers))
-        name = (settings[series.label.task]["domain"], *name)
-        namesakes[name].setdefault(number, series.label.current)
+        name = (settings[label.task]["domain"], *name)
+        namesakes[name].setdefault(number, label.current)
         return name, number
 
-    pairs = [
-        (
-            register(series, label.task, series.task_code, label.group, label.instance),
-            register(series, label.strategy, series.strategy_code, label.configuration),
-        )
-        for series, label in ((series, series.label) for series in all_series)
-    ]
+    pairs = []
+    for series in all_series:
+        label = series.label
+        task = register(label, label.task, series.task_code, label.group, label.instance)
+        strategy = register(label, label.strategy, series.strategy_code, label.configuration)
+        pairs.append((task, strategy))
     variants = [settings[key] | {"code": code} for key, code in numbers]
     suffixes = {name: _suffixes(is_current, variants) for name, is_current in namesakes.items()}
     return [[name[-1] + suffixes[name][number] for name, number in pair] for pair in pairs]

@@ -92,6 +92,7 @@ def test_step_logs_are_stored_and_loaded_with_their_results(lab):
         ("stall_seconds = -1", "'stall_seconds' must be a number of seconds"),
         ('target_cost = "low"', "'target_cost' must be a number"),
         ("target_cost = nan", "'target_cost' must be a number"),
+        ('target_cost = { a = 1, b = "x" }', "must be a number for 'b', not 'x'"),
         ("target_cost = { a = 1 }", "no entry for the instance 'b'"),
         ("target_cost = { a = 1, b = 2, aa = 3 }", "names no instance 'aa'"),
         ('step_log = "yes"', "'step_log' must be true or false"),
