@@ -40,13 +40,12 @@ class Row(NamedTuple):
 
     def expect(self, count: int | Collection[int], what: str) -> Self:
         """Return this row if it has `count` words, or one of several allowed counts."""
-        counts = [count] if isinstance(count, int) else count
-        if len(self.words) not in counts:
-            raise self.error(
-                f"expected {' or '.join(map(str, counts))} values ({what}), "
-                f"but found {len(self.words)}: {quoted(self.text)}"
-            )
-        return self
+        found = len(self.words)
+        if found == count or (isinstance(count, Collection) and found in count):
+            return self
+        allowed = " or ".join(map(str, count)) if isinstance(count, Collection) else count
+        expected = "1 value" if count == 1 else f"{allowed} values"
+        raise self.error(f"expected {expected} ({what}), but found {found}: {quoted(self.text)}")
 
     def number(
         self, index: int, what: str, low: float = -math.inf, high: float = math.inf
@@ -54,7 +53,7 @@ class Row(NamedTuple):
         """Return the word at `index` as a finite number from `low` to `high`."""
         word = self.words[index]
         try:
-            value = float(word.replace("\N{MINUS SIGN}", "-"))
+            value = float(word if word.isascii() else word.replace("\N{MINUS SIGN}", "-"))
         except ValueError:
             value = math.nan
         if not math.isfinite(value) or "_" in word:  # Python would read 1_2 as 12.

@@ -53,7 +53,7 @@ def test_decimals_add_up_exactly():
         (BPPLIB + "1\n", "line 1: it announces 5 sizes, but 6 lines follow"),
         (HYFLEX.removesuffix("4\n"), "line 3: it announces 5 sizes, but 4 lines follow"),
         (HYFLEX.replace("\n5\n4", "\n5\n4,5"), "line 8: a size must be a number, not '4,5'"),
-        (HYFLEX.replace("\n5\n4", "\n5\n4 1"), "line 8: expected 1 values"),
+        (HYFLEX.replace("\n5\n4", "\n5\n4 1"), "line 8: expected 1 value "),
         (BPPLIB.replace("7", "11"), "item 1 has size 11; it must be above 0, and at most the cap"),
         (BPPLIB.replace("7", "0"), "item 1 has size 0"),
         (BPPLIB.replace("7", "0.1234567"), "sizes must have at most 6 decimals, not 0.1234567"),
