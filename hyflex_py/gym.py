@@ -18,9 +18,6 @@ from hyflex_py.core.run.active_run import ActiveRun
 from hyflex_py.core.run.load import resolve_instance
 from hyflex_py.core.run.prepare import prepare
 from hyflex_py.core.run.resolve import require_positive, resolve_job
-from hyflex_py.core.run.stages.check import check
-from hyflex_py.core.run.stages.report import report
-from hyflex_py.core.run.stages.search import start_run, start_strategies
 from hyflex_py.core.search.loop import Loop
 from hyflex_py.core.search.search import Search
 
@@ -123,7 +120,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         if _names(run.search.state.heuristics) != _names(self.heuristics):
             raise InputError(f"{job.loaded.name} has different heuristics, and so other actions")
         self._run = run
-        start_run(run)
+        run.start()
         self._search = search = run.search
         self._incumbent = search.construct()
         self._candidate = search.copy(self._incumbent)
@@ -148,7 +145,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         if step.accepted:
             self._incumbent, self._candidate = self._candidate, self._incumbent
         if state.initial_cost != initial_cost:  # The first feasible solution sets the scale.
-            start_strategies(self._run)
+            self._run.start_strategies()
         if step.new_best:
             self._last_best_at = state.progress
         reward = float(best_before - state.best_cost) / self._scale
@@ -161,7 +158,7 @@ class HeuristicEnv(gymnasium.Env[Observation, np.int64]):
         """Return the episode's best solution so far, verified by the domain's checker."""
         if self._run is None:
             raise gymnasium.error.ResetNeeded("there has been no episode; call `reset`")
-        return report(self._run, check(self._run))
+        return self._run.result()
 
     def _info(self) -> dict[str, Any]:
         return {"cost": self._incumbent.cost, "best_cost": self._search.state.best_cost}

@@ -4,7 +4,7 @@ Start reading at `runner.py`. Each of these imports only from those below it:
 
     runner      `run` and `check`
     parallel    one run on several cores
-    run         the stages from a request to a result
+    run         the steps from a request to a result
     loading     finding and importing plugins
     search      what a loop works with: solutions, heuristics and the budget
     contracts   the base classes of domains and strategies

@@ -9,7 +9,7 @@ import pytest
 
 from hyflex_py import InputError
 from hyflex_py.core.run.load import resolve_instance
-from hyflex_py.core.run.stages.check import check_result
+from hyflex_py.core.run.saved_results import check_result
 from hyflex_py.core.runner import load_saved_result
 from support.routing_samples import write
 from support.samples import COMMANDS, FILES, write_all

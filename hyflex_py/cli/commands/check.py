@@ -11,7 +11,7 @@ from hyflex_py.cli.instances import InstanceCommand, instance_and_result, print_
 from hyflex_py.cli.options import saved_result_options
 from hyflex_py.cli.streams import echo, warn
 from hyflex_py.core.data.result import is_result_file, plain_number
-from hyflex_py.core.run.stages.check import check_result
+from hyflex_py.core.run.saved_results import check_result
 from hyflex_py.core.runner import load_saved_result
 
 

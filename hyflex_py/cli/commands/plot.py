@@ -10,7 +10,7 @@ from hyflex_py import InputError
 from hyflex_py.cli.instances import InstanceCommand, instance_and_result
 from hyflex_py.cli.options import learning_plot_option, repeatable, saved_result_options
 from hyflex_py.cli.output import Output
-from hyflex_py.core.run.stages.check import check_result
+from hyflex_py.core.run.saved_results import check_result
 from hyflex_py.core.runner import load_saved_result
 
 

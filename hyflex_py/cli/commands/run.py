@@ -62,7 +62,7 @@ def command(
 
     with stdout_to_stderr():
         registry = registry_for(plugins)
-        loaded = resolve_instance(instance, domain, options, registry)
+        loaded = resolve_instance(instance, domain, options, registry, request)
         print_reading_notes(loaded.domain, loaded.instance)
         log = request["step_log"]
         request |= {"without": shared.split_names(without), "step_log": log is not None}

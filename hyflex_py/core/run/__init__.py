@@ -1,1 +1,1 @@
-"""One run in one process: the `Job` that specifies it, and the stages that carry it out."""
+"""One run in one process: `load` and `resolve` make a `Job`, and `prepare` an `ActiveRun` of it."""

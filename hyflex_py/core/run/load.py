@@ -17,8 +17,8 @@ from hyflex_py.core.loading.registry import Registry, registry_for
 from hyflex_py.core.run.job import EXAMPLE_NAME, LoadedInstance
 from hyflex_py.core.system.overwrite_guard import register_input
 
-# In version 0.1.0 a domain's option took over a setting of these names, so either may be meant.
-_AMBIGUOUS_SETTINGS = frozenset(
+# A domain may have options of these names, which then take the place of the run's settings.
+OVERRIDABLE_SETTINGS = frozenset(
     {"max_effort", "target_cost", "stall_evals", "stall_seconds", "step_log", "cooperation"}
 )
 
@@ -28,11 +28,12 @@ def resolve_instance(
     domain: Any = None,
     options: Mapping[str, Any] | None = None,
     registry: Registry | None = None,
-    settings: Mapping[str, Any] | None = None,
+    settings: dict[str, Any] | None = None,
 ) -> LoadedInstance:
     """Load a file, a benchmark's name, an instance object, or for None the domain's example.
 
-    Pass the run's `settings` if the user gave them among the options, as flags or keywords.
+    If the domain has an option with the name of one of the run's `settings`, it takes that value,
+    and the setting becomes None.
     """
     if isinstance(source, LoadedInstance):
         return source
@@ -47,8 +48,7 @@ def resolve_instance(
         source = _locate(given_path, candidates)
     domain = domain or _recognise(source, registry)
     if isinstance(domain, type):
-        _refuse_ambiguous(domain, settings or {})
-        domain = _configure(domain, options or {}, registry)
+        domain = _configure(domain, {**(options or {}), **_take_over(domain, settings)}, registry)
     elif options:
         raise InputError("give options to the domain object itself, or name the domain")
     if source is None:
@@ -138,14 +138,13 @@ def _recognise(source: object, registry: Registry) -> Any:
     return winners[0]
 
 
-def _refuse_ambiguous(domain: type, settings: Mapping[str, Any]) -> None:
-    for name in parameters_of(domain):
-        if name in _AMBIGUOUS_SETTINGS and settings.get(name) is not None:
-            raise InputError(
-                f"{as_flag(name)} is both a setting of the run and an option of domain "
-                f"'{plugin_name(domain)}'. Rename the option '{name}', or in Python pass a "
-                "domain object that has its options set"
-            )
+def _take_over(domain: type, settings: dict[str, Any] | None) -> dict[str, Any]:
+    """Move the settings that are also options of the domain into a dictionary of options."""
+    given = settings or {}
+    names = OVERRIDABLE_SETTINGS & parameters_of(domain).keys()
+    options = {name: given[name] for name in names if given.get(name) is not None}
+    given.update(dict.fromkeys(options))
+    return options
 
 
 def _configure(domain: type, options: Mapping[str, Any], registry: Registry) -> Any:

@@ -21,7 +21,7 @@ from hyflex_py.experiments.provenance.pruning import parse_without_output
 Import = tuple[str, str | None]
 
 # Every run passes through these modules and their imports.
-KERNEL = ("hyflex_py.core.run.prepare", "hyflex_py.core.run.stages.complete")
+KERNEL = ("hyflex_py.core.run.prepare", "hyflex_py.core.run.active_run")
 # The versions of these count, because they compute what a search finds.
 NUMERICAL_LIBRARIES = frozenset({"numba", "numpy", "scipy"})
 # These only find, configure or report a run. Whatever they decide is among the run's settings.
@@ -32,7 +32,7 @@ IGNORED_MODULES = tuple(
         *("delimited", "files", "named_columns", "processes", "text", "domain_tools.rows"),
         *("compiled.precompile", "core.data", "core.loading", "core.system"),
         *("core.contracts.conversion", "core.contracts.parameters", "core.contracts.plugin_errors"),
-        *("core.errors", "core.runner", "core.run.stages.report"),
+        *("core.errors", "core.runner"),
     )
 )
 # A domain's `domain.py` imports modules of these names to write results, or to make an instance,

@@ -129,7 +129,8 @@ class Grid:
         axes: list[list[Any]] = [
             [choice for _, choices in grid for choice in choices] or [None] for grid in grids
         ]
-        product = [Configuration(*point) for point in itertools.product(*axes, pools, exclusions)]
+        axes += [pools, exclusions]
+        product = [Configuration(*point) for point in itertools.product(*axes)]
         for role in ("selector", "acceptor"):
             product = self._uncross(product, role)
 

@@ -1,6 +1,7 @@
 """A user's domain keeps its saved results, and its names are never taken over in silence."""
 
 import hashlib
+import json
 import pickle
 from pathlib import Path
 
@@ -60,11 +61,13 @@ def first_fingerprint():
 
 
 @pytest.mark.parametrize("name", SETTINGS)
-def test_a_value_for_both_a_setting_and_an_option_is_refused(plugin, name):
+def test_an_option_with_the_name_of_a_setting_gets_the_value(plugin, name):
     plugin(f"{name}: int = parameter(0, 'Mine')")
-    with pytest.raises(InputError, match=f"both a setting of the run.*Rename the option '{name}'"):
-        run(**{name: 5})
     assert run().configuration["options"][name] == 0
+    printed = command("run", "--max-evals", "50", f"--{name.replace('_', '-')}", "5", "--json")
+    for result in (run(**{name: 5}).to_dict(), json.loads(printed.stdout)):
+        assert result["configuration"]["options"][name] == 5
+        assert result["evaluations"] == 50
 
 
 @pytest.mark.parametrize("name", SETTINGS)

@@ -506,7 +506,7 @@ def test_a_run_depends_on_the_modules_that_it_passes_through_and_no_others(lab):
     modules = modules_of(lab, "tsp", 'loop = "flat"\nselector = "ts"')
     assert modules >= {
         "hyflex_py.core.search.search",
-        "hyflex_py.core.run.stages.check",
+        "hyflex_py.core.run.active_run",
         "hyflex_py.compiled.rng",
         "hyflex_tsp.problem",
         "hyflex_tsp.engine.state",

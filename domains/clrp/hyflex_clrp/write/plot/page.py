@@ -227,11 +227,12 @@ def _timeline(scene: Scene, route: RouteDetails) -> str:
     scale, bars = TIMELINE_WIDTH / (last - first), []
     for kind, start, end in route.activities():
         left, height = scale * (start - first), _BAR_HEIGHTS[kind]
+        title = f"{kind} from {scene.format_time(start)} to {scene.format_time(end)}"
         bars.append(
             f'<path opacity="{0.45 if kind == DRIVING else 1}" '
             f'd="M{left:.1f} {(PROFILE_HEIGHT - height) / 2}'
             f'h{max(scale * (end - start), 1):.1f}v{height}H{left:.1f}Z">'
-            f"<title>{kind} from {scene.format_time(start)} to {scene.format_time(end)}</title></path>"
+            f"<title>{title}</title></path>"
         )
     return _small_chart(TIMELINE_WIDTH, "".join(bars))
 
