@@ -31,9 +31,10 @@ nav:
       - Tutorial: tutorial.md
       - Plugins: plugins.md
       - Heuristics and domains: domains-authoring.md
-      - A map of the code: code.md
   - Research:
-      - Experiments: experiments.md
+      - Studies: experiments.md
+      - Reports: reports.md
+      - Tuning: tuning.md
       - Your place in CHeSC 2011: chesc.md
       - The loop auto: auto.md
       - Strategies: strategies.md
@@ -44,6 +45,7 @@ nav:
       - Benchmarks: benchmarks.md
   - Plan:
       - From a spreadsheet to a map: planner.md
+      - Spreadsheets and tables: tables.md
       - Input formats: formats.md
       - The routing solvers: solver.md
   - Reference:

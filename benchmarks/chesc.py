@@ -30,7 +30,7 @@ def load(stores: list[Path]) -> Costs:
         for run in load_runs(store):
             cost, seconds = math.inf, run["time_limit"]
             if run["status"] == "ok":
-                cost = cost_in_time(load_result(store, run["run"]).to_dict()["trace"], seconds)
+                cost = cost_in_time(load_result(store, run["run"]).trace, seconds)
             entrants = costs.setdefault((run["domain"], run["group"], run["instance"]), {})
             entrants.setdefault(f"`{run['configuration']}`, {seconds:g} s", {})[run["seed"]] = cost
     return costs

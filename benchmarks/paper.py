@@ -19,19 +19,14 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
-from hyflex_py.experiments.report.figures.plots import COLOURS, style
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from classic import print_table
-from hyflex_py.experiments.report.analysis.comparison import (
-    PAPER,
-    Analysis,
-    Comparison,
-    InstanceResults,
-    group_by,
-)
+from hyflex_py.experiments.report.analysis.comparison import Analysis, Comparison
+from hyflex_py.experiments.report.analysis.instance_results import PAPER, InstanceResults, group_by
 from hyflex_py.experiments.report.analysis.significance import friedman, merge_ties
+from hyflex_py.experiments.report.figures.style import COLOURS, style
 from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.study_file import read_study
 from routing import Run, solved_runs
@@ -125,13 +120,13 @@ def gaps(runs: list[Run]) -> None:
         key=lambda result: -fmean(mean_gap([result], name, min) for name in names),
     )
     furthest = (
-        (result.instance, *(gap_cell([result], name) for name in names)) for result in worst[:5]
+        (result.name, *(gap_cell([result], name) for name in names)) for result in worst[:5]
     )
     print_table(("Furthest off", *names), furthest)
 
 
 def without_exact_fits(instances: list[InstanceResults]) -> list[InstanceResults]:
-    return [result for result in instances if result.instance not in EXACT_FITS]
+    return [result for result in instances if result.name not in EXACT_FITS]
 
 
 @cache

@@ -15,10 +15,9 @@ from hyflex_clrpspd import Clrpspd
 from support.routing_samples import write
 
 DOCS = Path(__file__).parents[2] / "docs"
-FORMATS, PLANNER = (
-    (DOCS / page).read_text(encoding="utf-8") for page in ("formats.md", "planner.md")
+ON_TABLES, PLANNER = (
+    (DOCS / page).read_text(encoding="utf-8") for page in ("tables.md", "planner.md")
 )
-ON_TABLES = FORMATS[FORMATS.index("## Tables") : FORMATS.index("## Options")]
 ON_SITES = PLANNER[PLANNER.index("## 1.") : PLANNER.index("## 2.")]
 
 # A kilometre takes a minute. The first route is 30 + 40 + 50 long, and reaches b at 70.

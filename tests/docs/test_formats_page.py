@@ -1,14 +1,14 @@
 import re
-from pathlib import Path
 
 from hyflex_clrp import Clrp
+from support.pages import DOCS
 from support.routing_samples import read, write
 
-PAGE = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
+PAGES = "".join((DOCS / page).read_text("utf-8") for page in ("tables.md", "formats.md"))
 
 
 def blocks(language):
-    return re.findall(f"```{language}\n(.*?)```", PAGE, re.DOTALL)
+    return re.findall(f"```{language}\n(.*?)```", PAGES, re.DOTALL)
 
 
 def test_the_table_and_its_matrix_fit(tmp_path):
