@@ -11,13 +11,29 @@ from attrs import frozen
 from hyflex_clrp.instance.fleet import Load, VehicleType
 from hyflex_clrp.instance.model import SiteId
 from hyflex_clrp.read.notes import note
-from hyflex_clrp.read.tables.cells import units
-from hyflex_clrp.read.tables.cells.text import NOTHING, UNLIMITED, lower_text, quote, text_of
-from hyflex_clrp.read.tables.columns import fields
-from hyflex_clrp.read.tables.columns.fields import LIMITS, OF_FLEET, TIMES_OF_DAY
+from hyflex_clrp.read.tables.cells.text import (
+    NOTHING,
+    UNLIMITED,
+    lower_text,
+    quote,
+    text_of,
+    words_of,
+)
+from hyflex_clrp.read.tables.cells.units import (
+    LENGTH,
+    MINUTES_PER_HOUR,
+    SPEED,
+    Unit,
+    ratio,
+    unit_of,
+)
+from hyflex_clrp.read.tables.columns.fields import GLOBE, PLANE, TIMES_OF_DAY
 from hyflex_clrp.read.tables.columns.records import Record
 from hyflex_clrp.read.tables.conversion.times import ALWAYS, TimeReader
 from hyflex_py import InputError, did_you_mean
+
+_LIMITS = ("max_duration", "max_distance", "count")
+_COSTS = ("vehicle_cost", "cost_per_distance")
 
 
 @frozen
@@ -27,27 +43,25 @@ class FleetReader:
     Attributes:
         length: The instance's unit of distance, if it is known.
         extra_loads: The dimensions of the loads beside the main one.
-        depots: The id of each depot.
-        points: The coordinates of the sites, with the depots first, if they have any.
+        depots: The coordinates of each depot, if it has any.
     """
 
     times: TimeReader
-    length: units.Unit | None
+    length: Unit | None
     extra_loads: Sequence[str]
-    depots: Sequence[SiteId]
-    points: Any
+    depots: dict[SiteId, Any]
 
     @property
     def _keys(self) -> tuple[str, ...]:
         extra = (f"vehicle_capacity:{dimension}" for dimension in self.extra_loads)
-        return (*OF_FLEET, *extra)
+        return ("vehicle_capacity", *_COSTS, *_LIMITS, *extra)
 
     def read(
         self, vehicles: Sequence[Record], sites: Sequence[Record], capacity: float | None
     ) -> dict[str, Any]:
         """Return the fields of an `Instance`. `capacity` is the value of `--vehicle-capacity`."""
         common, by_depot = self._read_beside_sites(sites)
-        in_both = [key for key in fields.COSTS if key in common and _first_with(vehicles, key)]
+        in_both = [key for key in _COSTS if key in common and _first_with(vehicles, key)]
         for key in (*by_depot, *in_both) if vehicles else ():
             if site := _first_with(sites, key):
                 raise site.error(key, "belongs in the table of vehicles, as there is one")
@@ -78,37 +92,39 @@ class FleetReader:
     def speed(self, records: Sequence[Record]) -> float | None:
         """Return the one speed of all vehicles, if a column gives it."""
         speeds = self._values(records, "speed")
-        return _common_value(speeds, "speed", "all vehicles drive at one speed") if speeds else None
+        return _common_value(speeds, "speed", "all vehicles drive at one speed")
 
     def shift(self, vehicles: Sequence[Record]) -> tuple[float, float]:
         """Return the one time window in which all vehicles may be out."""
         windows = list(map(self.times.window, vehicles))
         for vehicle, window in zip(vehicles, windows, strict=True):
             if window != windows[0]:
-                keys = [key for key in TIMES_OF_DAY if vehicle.cell(key) != vehicles[0].cell(key)]
+                key = next(
+                    key for key in TIMES_OF_DAY if vehicle.cell(key) != vehicles[0].cell(key)
+                )
                 advice = "shifts that begin or end at different times are not modelled"
-                raise _disagreement(vehicle, vehicles[0], keys[0], advice)
+                raise _disagreement(vehicle, vehicles[0], key, advice)
         return windows[0] if windows else ALWAYS
 
     def _value(self, record: Record, key: str) -> float:
         if key == "max_duration":
             return self.times.read(record, key, math.inf)
         text = lower_text(record.cell(key))
-        if key in LIMITS and (text in UNLIMITED or (text in NOTHING and key != "count")):
+        if key in _LIMITS and (text in UNLIMITED or (text in NOTHING and key != "count")):
             return math.inf
         value, heading = record.number(key), record.table.columns[key].heading
         if key == "count" and not value.is_integer():
             raise record.bad_value(key, "; it must be a whole number")
         if key == "speed":
-            hour = units.MINUTES_PER_HOUR if self.times.clock else 1
-            return value * units.ratio(units.unit_of(heading, units.SPEED), self.length) / hour
+            hour = MINUTES_PER_HOUR if self.times.clock else 1
+            return value * ratio(unit_of(heading, SPEED), self.length) / hour
         if key in ("max_distance", "cost_per_distance"):
-            factor = units.ratio(units.unit_of(heading, units.LENGTH), self.length)
+            factor = ratio(unit_of(heading, LENGTH), self.length)
             return value * factor if key == "max_distance" else value / factor
         return value
 
     def _values(self, records: Sequence[Record], key: str) -> list[tuple[Record, float]]:
-        """Pair each record that has a value with that value. A client's dash or 0 is none."""
+        """Return the records that have a value, each with it. A client's dash or 0 is no value."""
         return [
             (record, self._value(record, key))
             for record in records
@@ -137,7 +153,8 @@ class FleetReader:
                     key, "is empty. Give each depot's, or the whole fleet's with --max-vehicles"
                 )
             elif values:
-                common[key] = _common_value(values, key, "give one value, or one for each depot")
+                _common_value(values, key, "give one value, or one for each depot")
+                common[key] = values[0][1]
         return common, by_depot
 
     def read_type(self, vehicle: Record, capacity: float | None) -> VehicleType:
@@ -146,14 +163,14 @@ class FleetReader:
             table.require("vehicle_capacity", "Or give --vehicle-capacity")
         keys = (key for key in self._keys if key in table.columns and table.columns[key].is_filled)
         values = {key: self._value(vehicle, key) for key in keys}
-        lists_types = {"type", "class", "model"} & set(table.columns["id"].heading.words)
+        lists_types = {"type", "class", "model"} & set(words_of(table.columns["id"].heading))
         values.setdefault("count", math.inf if lists_types else 1)
         return self._make_type(vehicle.id, values, capacity, self._home_depot(vehicle))
 
     def _make_type(
         self, name: str, values: dict[str, float], capacity: float | None, depot: SiteId | None
     ) -> VehicleType:
-        limits: dict[str, Any] = {key: values[key] for key in LIMITS if key in values}
+        limits: dict[str, Any] = {key: values[key] for key in _LIMITS if key in values}
         return VehicleType(
             name,
             values.get("vehicle_capacity", capacity or 0.0),
@@ -167,11 +184,10 @@ class FleetReader:
     def _home_depot(self, vehicle: Record) -> SiteId | None:
         """Return the depot that a vehicle names or stands at. Its route must end there too."""
         home = self._named_depot(vehicle, "depot")
-        for axes in (fields.PLANE, fields.GLOBE):
+        for axes in (PLANE, GLOBE):
             if any(vehicle.cell(axis) != "" for axis in axes):
                 point = list(map(vehicle.number, axes))
-                places = () if self.points is None else zip(self.depots, self.points, strict=False)
-                there = [depot for depot, place in places if list(place) == point]
+                there = [depot for depot, place in self.depots.items() if place == point]
                 if not there or home not in (None, *there):
                     whose = "no depot's" if home is None else f"not that of its depot {home}"
                     raise vehicle.error(axes[0], f"is {whose}, and a vehicle starts from one")
@@ -197,17 +213,19 @@ def _first_with(records: Sequence[Record], key: str) -> Record | None:
 
 
 def _read_load(clients: Sequence[Record], dimension: str, capacity: float | None) -> Load:
-    delivery = [client.number(f"demand:{dimension}") for client in clients]
-    key = f"pickup:{dimension}"
+    delivery, key = (
+        [client.number(f"demand:{dimension}") for client in clients],
+        f"pickup:{dimension}",
+    )
     pickup = [client.number(key) for client in clients] if _first_with(clients, key) else None
     return Load(dimension, delivery, capacity, pickup=pickup)
 
 
-def _common_value(values: list[tuple[Record, float]], key: str, advice: str) -> float:
+def _common_value(values: list[tuple[Record, float]], key: str, advice: str) -> float | None:
     for record, value in values:
         if not math.isclose(value, values[0][1], rel_tol=1e-12):
             raise _disagreement(record, values[0][0], key, advice)
-    return values[0][1]
+    return values[0][1] if values else None
 
 
 def _disagreement(record: Record, first: Record, key: str, advice: str) -> InputError:

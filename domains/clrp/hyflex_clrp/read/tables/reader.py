@@ -14,29 +14,20 @@ from hyflex_clrp.read.tables.cells.text import quote
 from hyflex_clrp.read.tables.columns.headings import header_score
 from hyflex_clrp.read.tables.columns.roles import Roles
 from hyflex_clrp.read.tables.columns.table import Table, filled_columns
-from hyflex_clrp.read.tables.conversion.flags import fields_from_unit_flags
+from hyflex_clrp.read.tables.conversion.flags import (
+    fields_from_unit_flags as fields_from_unit_flags,
+)
 from hyflex_clrp.read.tables.layout.detection import find_tables
-from hyflex_clrp.read.tables.layout.selection import HEADERS, select_tables
+from hyflex_clrp.read.tables.layout.selection import select_tables, usual_header
 from hyflex_clrp.read.tables.matrix.from_sheets import delimiter_score, read_matrices
-from hyflex_clrp.read.tables.matrix.model import Locations, RoadReader, Roads
+from hyflex_clrp.read.tables.matrix.model import Locations, Roads
 from hyflex_clrp.read.tables.matrix.osrm import is_json, read_osrm
 from hyflex_clrp.read.tables.sheets import sources
 from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
-from hyflex_clrp.read.tables.sheets.sources import is_workbook
+from hyflex_clrp.read.tables.sheets.sources import is_workbook as is_workbook
 from hyflex_clrp.read.tables.sites import InstanceBuilder, with_fleet, with_roads
 from hyflex_py import InputError, did_you_mean
 from hyflex_py.files import is_same_file
-
-__all__ = [
-    "fields_from_unit_flags",
-    "has_pickup_column",
-    "has_table_header",
-    "is_workbook",
-    "leaves_out_data",
-    "read_frames",
-    "read_tables",
-    "with_tables",
-]
 
 
 def has_table_header(head: str, columns: str | None = None) -> bool:
@@ -64,9 +55,10 @@ def read_tables(path: Path, options: Options) -> Instance:
         tables = [table for file in paths for table in files.tables(file)]
         if options.vehicles and not any(is_same_file(options.vehicles, file) for file in paths):
             tables += files.tables(Path(options.vehicles), of_vehicles=True)
-        if not files.read_roads:  # A misspelt heading is then the best error to report.
+        read_roads = files.roads if options.matrix or options.times else None
+        if not read_roads:  # A misspelt heading is then the best error to report.
             files.roles.require_all_seen()
-        instance = InstanceBuilder(tables, str(path), options, files.read_roads).build()
+        instance = InstanceBuilder(tables, str(path), options, read_roads).build()
         files.roles.require_all_seen()
         for file in files.guesses:
             sources.refuse_garbled_ids(instance.depot_ids + instance.client_ids, file)
@@ -77,10 +69,12 @@ def with_tables(instance: Instance, options: Options) -> Instance:
     """Return an instance from another source, with the matrices and vehicles of the options."""
     files = _Files(options)
     with files.explaining_guesses():
-        if files.read_roads:
-            instance = with_roads(instance, files.read_roads, options)
+        if options.matrix or options.times:
+            instance = with_roads(instance, files.roads, options)
         if options.vehicles and instance.vehicles:
-            raise InputError("the instance has its own vehicle types, so --vehicles does not apply")
+            raise InputError(
+                "the instance has its own types of vehicle, so --vehicles does not apply"
+            )
         if options.vehicles:
             tables = files.tables(Path(options.vehicles), of_vehicles=True)
             instance = with_fleet(instance, tables, options)
@@ -93,33 +87,28 @@ def read_frames(
 ) -> Instance:
     """Return the instance in the frames "sites", "depots", "vehicles", "matrix" and "times"."""
     tables, roles = [], Roles(columns)
-    for title, of_vehicles in {"sites": False, "depots": False, "vehicles": True}.items():
+    for title in ("sites", "depots", "vehicles"):
         if frames[title] is not None or title == "sites":
-            sheet = sources.sheet_from_frame(title, frames[title])
+            sheet, of_vehicles = sources.sheet_from_frame(title, frames[title]), title == "vehicles"
             if not (found := find_tables([sheet], roles, of_vehicles=of_vehicles)):
-                raise InputError(f"{title} needs rows, and columns such as {HEADERS[of_vehicles]}")
+                raise InputError(
+                    f"{title} needs rows, and columns such as {usual_header(of_vehicles)}"
+                )
             tables += found
 
-    def read(title: str, locations: Locations, only_times: bool) -> Roads:
+    def read(title: str, locations: Locations) -> Roads:
+        if frames[title] is None:
+            return Roads()
         sheet = sources.sheet_from_frame(title, frames[title], with_index=True)
-        return read_matrices([sheet], title, locations, roles, only_times=only_times)
-
-    titles = (title if frames[title] is not None else None for title in ("matrix", "times"))
-    instance = InstanceBuilder(tables, "sites", options, _road_reader(read, *titles)).build()
-    roles.require_all_seen()
-    return instance
-
-
-def _road_reader(
-    read: Callable[[Any, Locations, bool], Roads], matrix: object, times: object
-) -> RoadReader | None:
-    """Return a function that reads the matrix, and then replaces its times by any others."""
+        return read_matrices([sheet], title, locations, options, roles, only_times=title == "times")
 
     def read_roads(locations: Locations) -> Roads:
-        roads = read(matrix, locations, False) if matrix else Roads()
-        return roads._replace(times=read(times, locations, True).times) if times else roads
+        return read("matrix", locations).with_times_of(read("times", locations))
 
-    return read_roads if matrix or times else None
+    has_roads = frames["matrix"] is not None or frames["times"] is not None
+    instance = InstanceBuilder(tables, "sites", options, read_roads if has_roads else None).build()
+    roles.require_all_seen()
+    return instance
 
 
 class _Files:
@@ -131,7 +120,6 @@ class _Files:
 
     def __init__(self, options: Options, path: Path | None = None) -> None:
         self._options, self.roles = options, Roles(options.columns)
-        self.read_roads = _road_reader(self._read_matrices, options.matrix, options.times)
         self.guesses: dict[str, str] = {}
         self._skipped = _name_parts(options.skip_sheets or "")
         if self._skipped:
@@ -155,18 +143,35 @@ class _Files:
         except InputError as error:
             if not self.guesses:
                 raise
-            sentences = [str(error).rstrip(". "), *self.guesses.values()]
-            raise InputError(". ".join(sentences)) from error
+            raise InputError(
+                ". ".join([str(error).rstrip(". "), *self.guesses.values()])
+            ) from error
 
     def tables(self, path: Path, *, of_vehicles: bool = False) -> list[Table]:
+        options = self._options
+        has_matrix = any(
+            is_same_file(path, file) for file in (options.matrix, options.times) if file
+        )
         sheets = self._sheets(path, header_score)
-        return select_tables(path, sheets, self._options, self.roles, of_vehicles=of_vehicles)
+        return select_tables(
+            path, sheets, options, self.roles, of_vehicles=of_vehicles, has_matrix=has_matrix
+        )
 
-    def _read_matrices(self, file: Path, locations: Locations, only_times: bool) -> Roads:
+    def roads(self, locations: Locations) -> Roads:
+        roads = self._read_roads(self._options.matrix, locations, only_times=False)
+        return roads.with_times_of(
+            self._read_roads(self._options.times, locations, only_times=True)
+        )
+
+    def _read_roads(self, file: Path | None, locations: Locations, *, only_times: bool) -> Roads:
+        if not file:
+            return Roads()
         if is_json(path := Path(file)):
-            return read_osrm(path, locations, only_times=only_times)
+            return read_osrm(path, locations, self._options, only_times=only_times)
         sheets = self._sheets(path, lambda row: delimiter_score(row, locations), " ")
-        return read_matrices(sheets, str(path), locations, self.roles, only_times=only_times)
+        return read_matrices(
+            sheets, str(path), locations, self._options, self.roles, only_times=only_times
+        )
 
     def _sheets(
         self, path: Path, score: Callable[[Row], int], extra_delimiters: str = ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +18,19 @@ from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.cells.text import key_of, quote
 from hyflex_clrp.read.tables.cells.units import MINUTE, SPEED, UNITS, Unit, ratio, unit_of
-from hyflex_clrp.read.tables.columns.fields import GLOBE, PLANE, TIMES_OF_DAY
-from hyflex_clrp.read.tables.columns.records import Record, describe, read_records
+from hyflex_clrp.read.tables.columns.fields import AMOUNTS, GLOBE, PLANE, TIMES_OF_DAY
+from hyflex_clrp.read.tables.columns.records import (
+    Record,
+    describe,
+    read_records,
+    refuse_duplicate_ids,
+)
 from hyflex_clrp.read.tables.columns.table import Table, filled_columns
 from hyflex_clrp.read.tables.conversion import coordinates, costs, distances, loads, periods
 from hyflex_clrp.read.tables.conversion.times import ALWAYS, TimeReader
 from hyflex_clrp.read.tables.fleet import FleetReader
 from hyflex_clrp.read.tables.matrix.calibration import CalibratedRoads
-from hyflex_clrp.read.tables.matrix.model import Locations, RoadReader
+from hyflex_clrp.read.tables.matrix.model import Locations, Roads
 from hyflex_clrp.read.tables.unused.refusal import refuse_unused_columns
 from hyflex_py import InputError
 from hyflex_py.domain_tools import naming
@@ -43,7 +48,11 @@ class InstanceBuilder:
     """
 
     def __init__(
-        self, tables: Sequence[Table], title: str, options: Options, read_roads: RoadReader | None
+        self,
+        tables: Sequence[Table],
+        title: str,
+        options: Options,
+        read_roads: Callable[[Locations], Roads] | None,
     ) -> None:
         self._tables, self._title, self._options = tables, title, options
         self._read_roads = read_roads
@@ -55,7 +64,7 @@ class InstanceBuilder:
             for kind in ("depot", "client", "vehicle")
         )
         self._sites = self._depots + self._clients
-        self._require_sites()
+        self._validate_sites()
         as_id = int if all(_WHOLE_NUMBER.fullmatch(site.id) for site in self._sites) else str
         self._depot_ids: list[SiteId] = [as_id(depot.id) for depot in self._depots]
         self._client_ids: list[SiteId] = [as_id(client.id) for client in self._clients]
@@ -67,7 +76,8 @@ class InstanceBuilder:
         refuse_unused_columns(self._records)
 
         times = self._time_reader(roads)
-        fleet = FleetReader(times, length, self._extra_loads, self._depot_ids, points)
+        depots = {name: points and points[at] for at, name in enumerate(self._depot_ids)}
+        fleet = FleetReader(times, length, self._extra_loads, depots)
         fields |= fleet.read(self._vehicles, self._sites, self._options.vehicle_capacity)
         if not fields["vehicle_capacity"]:
             advice = "say what a vehicle holds, above 0, with --vehicle-capacity"
@@ -78,7 +88,7 @@ class InstanceBuilder:
         if travel_times:
             if times.clock and not travel_times.unit:
                 note("The travel times name no unit, and are taken to be minutes")
-            fields["travel_time"] = travel_times.in_minutes()
+            fields["travel_time"] = travel_times.values * (travel_times.unit or MINUTE).size
             for column in filled_columns(self._tables, "speed"):
                 column.table.ignore("speed")
         elif length:
@@ -106,7 +116,7 @@ class InstanceBuilder:
             return self._without_speed(instance)
         return instance
 
-    def _require_sites(self) -> None:
+    def _validate_sites(self) -> None:
         if not self._clients or not self._depots:
             raise InputError(
                 f"{self._title}: there are no {'depots' if self._clients else 'clients'}. If they "
@@ -114,6 +124,11 @@ class InstanceBuilder:
             )
         with naming(Path(self._title)):
             require_size(len(self._clients), len(self._depots), matrix=bool(self._read_roads))
+        refuse_duplicate_ids(self._records)
+        for site in self._sites:
+            for key, column in site.table.columns.items():
+                if AMOUNTS.get(column.field, site.kind) != site.kind:
+                    site.require_empty(key)
 
     def _read_geometry(self) -> tuple[tuple[str, ...], Any, Unit | None, CalibratedRoads | None]:
         """Return the axes, the coordinates, the unit of distance, and the road matrices."""
@@ -128,11 +143,10 @@ class InstanceBuilder:
                 self._client_ids,
                 self._listed_order(),
                 options,
-                points,
-                axes,
-                length,
+                degrees=points if axes == GLOBE else None,
+                plane=(points, length) if axes == PLANE and length else None,
             )
-            roads = CalibratedRoads(self._read_roads(locations), locations, settings)
+            roads = CalibratedRoads(self._read_roads(locations), locations, options, settings)
         if roads and roads.distances:
             length = roads.distances.unit
         elif not points:
@@ -171,8 +185,9 @@ class InstanceBuilder:
         if travel_times and travel_times.unit:
             # A routing service's seconds do not show that the planner's own times are seconds.
             units += [travel_times.unit] if options.raw_units else [travel_times.unit, MINUTE]
-        has_speed = bool(options.speed or speeds or travel_times)
-        times = TimeReader(self._tables, units, has_speed=has_speed)
+        times = TimeReader(
+            self._tables, units, has_speed=bool(options.speed or speeds or travel_times)
+        )
         if roads and times.clock:
             roads.require_minutes()
         return times
@@ -204,7 +219,9 @@ class InstanceBuilder:
                 "of times in --matrix"
             )
         if instance.clock:
-            note(f"{self._title}: times are not used, as there are no limits and no --speed")
+            note(
+                f"{self._title}: times are not used, as nothing limits them and there is no --speed"
+            )
             return evolve(instance, windows=None, service=None, clock=False)
         if has_limits:
             note(f"{self._title}: travel time equals distance, as there is no --speed or --times")
@@ -215,6 +232,7 @@ def with_fleet(instance: Instance, tables: Sequence[Table], options: Options) ->
     """Return an instance from another source, with the vehicles of these tables as its fleet."""
     _convert_columns(tables, options)
     records = read_records(tables, options.decimal)
+    refuse_duplicate_ids(records)
     refuse_unused_columns(records)
     times = TimeReader(tables, [MINUTE] if instance.clock else [], has_speed=False)
     durations = ["max_duration"] if times.clock != instance.clock else []
@@ -225,7 +243,9 @@ def with_fleet(instance: Instance, tables: Sequence[Table], options: Options) ->
     length = None if is_raw_matrix else UNITS.get(instance.distance_unit)
     factor = ratio(UNITS.get(options.distance_unit or ""), length)
     distances.convert_columns(distances.distance_settings(options, tables), factor)
-    fleet = FleetReader(times, length, (), instance.depot_ids, instance.coordinates)
+    points = None if instance.coordinates is None else instance.coordinates.tolist()
+    depots = {name: points and points[at] for at, name in enumerate(instance.depot_ids)}
+    fleet = FleetReader(times, length, (), depots)
     capacity = options.vehicle_capacity or instance.vehicle_capacity
     types = [fleet.read_type(record, capacity) for record in records]
     return evolve(
@@ -236,18 +256,18 @@ def with_fleet(instance: Instance, tables: Sequence[Table], options: Options) ->
     )
 
 
-def with_roads(instance: Instance, read_roads: RoadReader, options: Options) -> Instance:
+def with_roads(
+    instance: Instance, read_roads: Callable[[Locations], Roads], options: Options
+) -> Instance:
     """Return an instance from another source, with road distances and times in place of its own."""
     # Nodes that are numbered throughout are listed by number, and others with the depots first.
     ids = instance.depot_ids + instance.client_ids
     is_numbered = set(ids) in ({*range(len(ids))}, {*range(1, len(ids) + 1)})
     listed = sorted(range(len(ids)), key=lambda site: int(ids[site]) if is_numbered else site)
-    axes = GLOBE if instance.geographic else PLANE
-    locations = Locations(
-        instance.depot_ids, instance.client_ids, listed, options, instance.coordinates, axes
-    )
+    degrees = instance.coordinates if instance.geographic else None
+    locations = Locations(instance.depot_ids, instance.client_ids, listed, options, degrees)
     settings = distances.distance_settings(options)
-    roads = CalibratedRoads(read_roads(locations), locations, settings)
+    roads = CalibratedRoads(read_roads(locations), locations, options, settings)
     if matrix := roads.distances:
         instance = evolve(
             instance,
@@ -259,8 +279,11 @@ def with_roads(instance: Instance, read_roads: RoadReader, options: Options) -> 
     if times := roads.times:
         if instance.clock:
             roads.require_minutes()
-        clock = instance.clock or bool(times.unit)
-        instance = evolve(instance, travel_time=times.in_minutes(), speed=1.0, clock=clock)
+        minutes, clock = (
+            times.values * (times.unit or MINUTE).size,
+            instance.clock or bool(times.unit),
+        )
+        instance = evolve(instance, travel_time=minutes, speed=1.0, clock=clock)
     return instance
 
 
@@ -282,11 +305,11 @@ def _note_tables(tables: Sequence[Table], records: Sequence[Record]) -> None:
         )
         sources = []
         for key, column in sorted(table.columns.items(), key=lambda pair: pair[1].position):
-            source = describe(key)
-            if key_of(column.heading) != key_of(key):
-                source += f" from {quote(column.heading)}"
-            if column.is_filled:
-                sources.append(source + f" times {column.factor:.6g}" * (column.factor != 1))
+            heading = (
+                "" if key_of(column.heading) == key_of(key) else f" from {quote(column.heading)}"
+            )
+            factor = "" if column.factor == 1 else f" times {column.factor:.6g}"
+            sources += [describe(key) + heading + factor] if column.is_filled else []
         note(f"{table.sheet.title}: {found}, with {', '.join(sources)}")
         for row in table.totals:
             note(f"{table.sheet.place(row.number)}: not used, as it is a total")

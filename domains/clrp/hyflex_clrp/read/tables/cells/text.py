@@ -80,11 +80,6 @@ def words_of(cell: Cell) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", text))
 
 
-def is_placeholder(cell: Cell) -> bool:
-    """Return whether a cell is empty, or says that it has no value or an unknown one."""
-    return cell == "" or lower_text(cell) in (*NOTHING, *UNKNOWN)
-
-
 def is_error(cell: Cell) -> bool:
     """Return whether a cell holds a spreadsheet's error value, such as #N/A or Err:502."""
     return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None

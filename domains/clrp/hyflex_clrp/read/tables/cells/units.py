@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hyflex_clrp.read.tables.cells.text import Cell, words_of
 
 TIME, LENGTH, SPEED = "time", "length", "speed"
-MINUTES_PER_HOUR, SECONDS_PER_DAY = 60, 86_400
+MINUTES_PER_HOUR = 60
 _KM_PER_MILE = 1.609344
 
 

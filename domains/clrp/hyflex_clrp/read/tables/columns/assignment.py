@@ -6,7 +6,15 @@ import re
 
 from hyflex_clrp.read.tables.cells.money import currencies_of
 from hyflex_clrp.read.tables.cells.numbers import split_unit, values_of
-from hyflex_clrp.read.tables.cells.text import is_placeholder, key_of, quote, text_of, words_of
+from hyflex_clrp.read.tables.cells.text import (
+    NOTHING,
+    UNKNOWN,
+    key_of,
+    lower_text,
+    quote,
+    text_of,
+    words_of,
+)
 from hyflex_clrp.read.tables.cells.units import TIME, names_a_unit, unit_of
 from hyflex_clrp.read.tables.columns.fields import DEPOT_WORDS, FIELDS, KINDS, LOADS
 from hyflex_clrp.read.tables.columns.headings import FieldMatch, heading_key, match_heading
@@ -15,7 +23,6 @@ from hyflex_clrp.read.tables.sheets.sheet import Row
 
 # What pandas, R and databases write for an empty cell.
 _EXPORTED_BLANKS = frozenset(("NaN", "nan", "NaT", "<NA>", "None", "NA", "NULL", "null", "\\N"))
-_ID_FIELDS = ("id", "depot", "end")
 _NOT_FOR_SITES, _NOT_FOR_VEHICLES = ("vehicle", "depot"), ("service", "force", "pickup")
 # A bare number that is this many times larger or smaller than those with a unit has another unit.
 _MAX_SIZE_RATIO = 10
@@ -65,7 +72,7 @@ def assign_columns(table: Table) -> None:
 
 def _clear_exported_blanks(table: Table) -> None:
     """Empty the cells that hold NaN, NULL or the like, except where that may be an id."""
-    ids = {column.position for column in table.all_columns if column.match.field in _ID_FIELDS}
+    ids = {at.position for at in table.all_columns if at.match.field in ("id", "depot", "end")}
     for row in table.rows:
         if not _EXPORTED_BLANKS.isdisjoint(row.cells):
             for position, cell in enumerate(row.cells):
@@ -93,16 +100,18 @@ def _confirmed_match(column: Column) -> FieldMatch:
 
 
 def _is_filled_for_clients(column: Column) -> bool:
-    columns = column.table.all_columns
-    types = [other for other in columns if other.match.field == "type"]
-    loads = [other for other in columns if other.match.field in ("demand", "pickup")]
+    fields = {other.position: other.match.field for other in column.table.all_columns}
+    types = [position for position, field in fields.items() if field == "type"]
+    loads = [position for position, field in fields.items() if field in ("demand", "pickup")]
 
     def is_client(row: Row) -> bool:
-        kind = next(filter(None, (KINDS.get(key_of(other.cell(row))) for other in types)), None)
-        return kind == "client" if kind else any(load.cell(row) != "" for load in loads)
+        kind = next(filter(None, (KINDS.get(key_of(row.at(at))) for at in types)), None)
+        return kind == "client" if kind else any(row.at(at) != "" for at in loads)
 
-    filled = (row for row in column.table.rows if not is_placeholder(column.cell(row)))
-    return any(is_client(row) for row in filled if text_of(column.cell(row)) != "0")
+    return any(
+        lower_text(row.at(column.position)) not in (*NOTHING, *UNKNOWN, "0") and is_client(row)
+        for row in column.table.rows
+    )
 
 
 def _adopt_unit_of_cells(column: Column) -> None:

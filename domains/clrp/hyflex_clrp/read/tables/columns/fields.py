@@ -171,9 +171,6 @@ AXES = (*PLANE, *GLOBE)
 LOADS = ("demand", "pickup", "capacity", "vehicle_capacity")
 COSTS = ("opening_cost", "vehicle_cost", "cost_per_distance")
 TIMES_OF_DAY = ("opens", "closes", "window")
-LIMITS = ("max_duration", "max_distance", "count")
-# The fields that may differ between types of vehicle, and that an option can give for all.
-OF_FLEET = ("vehicle_capacity", "vehicle_cost", "cost_per_distance", *LIMITS)
 # The amounts of a site, each with the kind of site that has it.
 AMOUNTS = {"demand": "client", "pickup": "client", "capacity": "depot", "opening_cost": "depot"}
 # The fields that a row of totals may add up.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from typing import NamedTuple
 
@@ -25,22 +24,16 @@ _DIMENSIONS = {"distance": LENGTH, "time": TIME}
 _COLUMNS_SEARCHED = 30
 
 
-class ValueColumn(NamedTuple):
-    position: int
-    is_time: bool
-
-
 class PairColumns(NamedTuple):
-    """The columns of a list of pairs.
+    """The positions of the columns.
 
-    Attributes:
-        ends: The positions of the origin and the destination, or only that of ArcGIS's column
-            `Name`, which holds "origin - destination".
-        values: The column of distances, that of times, or both.
+    `ends` has those of the origin and the destination, or only that of ArcGIS's column `Name`,
+    which holds "origin - destination".
     """
 
     ends: list[int]
-    values: list[ValueColumn]
+    distance: int | None
+    time: int | None
 
 
 def pair_columns(header: Row) -> PairColumns | None:
@@ -55,22 +48,20 @@ def pair_columns(header: Row) -> PairColumns | None:
     lacks_ids = not ends or (keys[ends[0]] == "originid" and not role_of(cells[ends[0]]))
     if lacks_ids and "name" in keys and any(key.startswith("total") for key in keys):
         ends = [keys.index("name")]
-    found = ((distance, False), (time, True))
-    values = [ValueColumn(position, is_time) for position, is_time in found if position is not None]
-    return PairColumns(ends, values) if ends and values else None
+    return PairColumns(ends, distance, time) if ends and (distance, time) != (None, None) else None
 
 
 def _best_position(cells: list[Cell], role: str) -> int | None:
-    ranks = [_rank(cell, role) for cell in cells]
-    return ranks.index(min(ranks)) if min(ranks) < math.inf else None
+    ranks = {at: rank for at, cell in enumerate(cells) if (rank := _rank(cell, role)) is not None}
+    return min(ranks, key=ranks.__getitem__, default=None)
 
 
-def _rank(heading: Cell, role: str) -> float:
+def _rank(heading: Cell, role: str) -> int | None:
     if role_of(heading):
-        return -1 if role_of(heading) == role else math.inf
+        return -1 if role_of(heading) == role else None
     dropped = (*UNITS, "in") if role in _DIMENSIONS else ()
     key = "".join(word for word in words_of(heading) if word not in dropped)
     if key in ("", "total") and unit_of(heading, _DIMENSIONS.get(role, "")):
         return 0
     fits = [re.fullmatch(pattern, key) is not None for pattern in _HEADINGS[role]]
-    return fits.index(True) if any(fits) else math.inf
+    return fits.index(True) if any(fits) else None

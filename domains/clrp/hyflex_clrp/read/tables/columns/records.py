@@ -2,20 +2,38 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import re
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import NamedTuple
 
-from hyflex_clrp.read.tables.cells import numbers, text
+from hyflex_clrp.read.tables.cells import numbers
 from hyflex_clrp.read.tables.cells.money import currencies_of
 from hyflex_clrp.read.tables.cells.numbers import NumberError, NumberParser
-from hyflex_clrp.read.tables.cells.text import Cell, key_of, lower_text, quote, text_of
+from hyflex_clrp.read.tables.cells.text import (
+    NOTHING,
+    UNKNOWN,
+    UNLIMITED,
+    Cell,
+    is_error,
+    key_of,
+    lower_text,
+    quote,
+    text_of,
+)
 from hyflex_clrp.read.tables.cells.units import names_a_unit, unit_of
-from hyflex_clrp.read.tables.columns import fields
-from hyflex_clrp.read.tables.columns.fields import AMOUNTS, AXES, FIELDS, KINDS, LOADS
+from hyflex_clrp.read.tables.columns.fields import (
+    AMOUNTS,
+    AXES,
+    COSTS,
+    FIELDS,
+    FORCED,
+    GLOBE,
+    KINDS,
+    LOADS,
+    PLANE,
+    REQUIRED,
+)
 from hyflex_clrp.read.tables.columns.table import Column, Table
 from hyflex_clrp.read.tables.sheets.sheet import Row
 from hyflex_py import InputError
@@ -52,9 +70,11 @@ class Record(NamedTuple):
 
     def number(self, key: str, part: Cell | None = None) -> float:
         """Return the value of a cell, or of a `part` of it, in the unit of the instance."""
-        column = self.table.require(key, FIELDS[key].advice if self.kind == "depot" else "")
-        cell, factor = column.cell(self.row) if part is None else part, column.factor
-        if key == "capacity" and str(cell).casefold() in text.UNLIMITED:
+        column = self.table.columns.get(key) or self.table.require(
+            key, FIELDS[key].advice if self.kind == "depot" else ""
+        )
+        cell, factor = self.row.at(column.position) if part is None else part, column.factor
+        if key == "capacity" and str(cell).casefold() in UNLIMITED:
             return math.inf
         if part is None and (split := numbers.split_unit(cell))[1]:
             cell, factor = split[0], factor * self._factor_to_column_unit(key, split[1])
@@ -82,28 +102,30 @@ class Record(NamedTuple):
 
     def refuse_unknown(self, key: str) -> None:
         """Refuse a cell such as "tbd", which means neither 0 nor that there is no limit."""
-        if lower_text(self.cell(key)) in text.UNKNOWN:
+        if lower_text(self.cell(key)) in UNKNOWN:
             column = self.table.columns[key]
             sentences = [", which may stand for any value. Fill it in", FIELDS[column.field].advice]
-            if column.field not in (*fields.REQUIRED, *LOADS, *fields.COSTS):
+            if column.field not in (*REQUIRED, *LOADS, *COSTS):
                 sentences.append(f"To leave the column out, give {column.flag()}")
             raise self.bad_value(key, ". ".join(filter(None, sentences)))
 
     def require_empty(self, key: str) -> None:
         """Refuse a value that this kind of site cannot have. Its type or its row may be wrong."""
         cell = self.cell(key)
-        if not text.is_placeholder(cell) and not numbers.is_zero(numbers.split_unit(cell)[0]):
+        if cell == "" or str(cell).casefold() in (*NOTHING, *UNKNOWN):
+            return
+        if not numbers.is_zero(numbers.split_unit(cell)[0]):
             flag = self.table.columns[key].flag()
             reason = f", but a {self.kind} has none. To leave the column out, give {flag}"
             raise self.bad_value(key, reason)
 
     def forced(self) -> str:
         """Return "open", "shut" or "", as the column `force` says."""
-        if lower_text(cell := self.cell("force")) in (*text.NOTHING, "n/a"):
+        if lower_text(cell := self.cell("force")) in (*NOTHING, "n/a"):
             return ""
-        if key_of(cell) not in fields.FORCED:
+        if key_of(cell) not in FORCED:
             raise self.bad_value("force", "; it must be open, shut or empty")
-        return fields.FORCED[key_of(cell)]
+        return FORCED[key_of(cell)]
 
 
 def describe(key: str) -> str:
@@ -123,20 +145,10 @@ def read_records(tables: Sequence[Table], decimal: str | None) -> list[Record]:
         _require_columns(table, kind)
         _choose_parsers(table, decimal)
         records += [_read_record(table, row, kind) for row in table.rows]
-    _refuse_duplicate_ids(records)
-    _refuse_misplaced_amounts(records)
     return records
 
 
-def _refuse_misplaced_amounts(records: Sequence[Record]) -> None:
-    """Refuse a demand or a pickup of a depot, and a capacity or an opening cost of a client."""
-    for (table, kind), group in itertools.groupby(records, attrgetter("table", "kind")):
-        owners = {key: AMOUNTS.get(column.field, kind) for key, column in table.columns.items()}
-        for record, key in itertools.product(group, [key for key in owners if owners[key] != kind]):
-            record.require_empty(key)
-
-
-def _refuse_duplicate_ids(records: Sequence[Record]) -> None:
+def refuse_duplicate_ids(records: Sequence[Record]) -> None:
     """Require unique ids in each table and each kind. Depots and clients may both count from 1."""
     seen: dict[tuple[object, str], Record] = {}
     for record in records:
@@ -180,15 +192,15 @@ def _require_columns(table: Table, kind: str | None) -> None:
 
 
 def _refuse_error_values(column: Column) -> None:
-    table, errors = column.table, set(filter(text.is_error, set(column.cells)))
+    table, errors = column.table, set(filter(is_error, set(column.cells)))
     for row in table.rows if errors else ():
-        if (cell := column.cell(row)) not in errors:
+        if (cell := row.at(column.position)) not in errors:
             continue
         if column.field in AMOUNTS and table.stated_kind(row) not in (None, AMOUNTS[column.field]):
             row.cells[column.position] = ""  # A lookup was filled down over both kinds of site.
             continue
         message = f"{quote(column.heading)} holds the error value {cell}. Mend the cell"
-        if column.field not in fields.REQUIRED:
+        if column.field not in REQUIRED:
             message += f", or leave the column out with {column.flag()}"
         raise table.error(message, row, column)
 
@@ -199,7 +211,7 @@ def _choose_parsers(table: Table, decimal: str | None) -> None:
         for column in table.columns.values():
             column.parser = NumberParser.with_mark(numbers.MARKS[decimal])
         return
-    amounts = table.used(*LOADS, *fields.COSTS, "max_distance", "speed")
+    amounts = table.used(*LOADS, *COSTS, "max_distance", "speed")
     amount_marks = numbers.proven_marks(cell for column in amounts for cell in column.cells)
     axis_marks = numbers.proven_marks(table.cells(*AXES))
     mark = DecimalMark.infer(amount_marks, table.sheet.delimiter, hints=axis_marks)
@@ -208,9 +220,9 @@ def _choose_parsers(table: Table, decimal: str | None) -> None:
     is_money = any(map(currencies_of, prices)) and not numbers.proven_marks(prices)
     for column in table.columns.values():
         column.parser = NumberParser(mark, is_money=is_money and column in costs)
-    for column in table.used(*fields.PLANE):
+    for column in table.used(*PLANE):
         column.parser = NumberParser(DecimalMark.infer(axis_marks), is_coordinate=True)
-    for column in table.used(*fields.GLOBE):
+    for column in table.used(*GLOBE):
         column.parser = NumberParser(is_coordinate=True)
 
 

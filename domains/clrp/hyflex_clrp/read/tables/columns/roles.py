@@ -10,7 +10,7 @@ import shlex
 from collections.abc import Iterator, Mapping
 
 from hyflex_clrp.read.tables.cells.money import period_of
-from hyflex_clrp.read.tables.cells.text import Cell, lower_text, quote, text_of, words_of
+from hyflex_clrp.read.tables.cells.text import Cell, lower_text, quote, text_of
 from hyflex_clrp.read.tables.cells.units import names_a_unit
 from hyflex_clrp.read.tables.columns.fields import FIELDS
 from hyflex_clrp.read.tables.sheets.sheet import Row
@@ -40,10 +40,6 @@ class Heading(str):
         heading.written = cell.written if isinstance(cell, Heading) else text_of(cell)
         heading.role = role or role_of(cell)
         return heading
-
-    @property
-    def words(self) -> tuple[str, ...]:
-        return words_of(self)
 
 
 def role_of(cell: Cell) -> str | None:

@@ -8,9 +8,13 @@ from collections.abc import Iterable
 
 from hyflex_clrp.read.tables.cells.numbers import NumberParser
 from hyflex_clrp.read.tables.cells.text import Cell, key_of, lower_text, quote
-from hyflex_clrp.read.tables.columns import headings
 from hyflex_clrp.read.tables.columns.fields import AXES, KINDS
-from hyflex_clrp.read.tables.columns.headings import FieldMatch, heading_key
+from hyflex_clrp.read.tables.columns.headings import (
+    FieldMatch,
+    heading_key,
+    match_heading,
+    match_vehicle_heading,
+)
 from hyflex_clrp.read.tables.columns.roles import IGNORE, Heading, Roles
 from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
 from hyflex_py import InputError
@@ -34,9 +38,7 @@ class Column:
     @property
     def match(self) -> FieldMatch:
         """The field that the heading names, whether or not the column is used."""
-        if self.table.of_vehicles:
-            return headings.match_vehicle_heading(self.heading)
-        return headings.match_heading(self.heading)
+        return (match_vehicle_heading if self.table.of_vehicles else match_heading)(self.heading)
 
     @property
     def cells(self) -> list[Cell]:
@@ -45,13 +47,6 @@ class Column:
     @property
     def is_filled(self) -> bool:
         return any(row.at(self.position) != "" for row in self.table.rows)
-
-    @property
-    def is_hidden(self) -> bool:
-        return self.position in self.table.sheet.hidden_columns
-
-    def cell(self, row: Row) -> Cell:
-        return row.at(self.position)
 
     def add_unit(self, unit: str) -> None:
         self.heading = Heading.of(self.heading, unit)
@@ -82,7 +77,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, header: Row, roles: Roles) -> None:
         self.sheet, self.header, self.roles = sheet, header, roles
-        self.all_columns = [Column(self, *numbered) for numbered in enumerate(header.cells)]
+        self.all_columns = [Column(self, at, cell) for at, cell in enumerate(header.cells)]
         self.columns: dict[str, Column] = {}
         self.rows: list[Row] = []
         self.totals: list[Row] = []
@@ -107,9 +102,8 @@ class Table:
 
     @property
     def ignored_headings(self) -> list[Heading]:
-        return [
-            column.heading for column in self.all_columns if column.heading and not column.field
-        ]
+        headings = (column.heading for column in self.all_columns if not column.field)
+        return list(filter(None, headings))
 
     @property
     def ids(self) -> set[str]:
@@ -143,9 +137,9 @@ class Table:
 
     def misspelt_heading(self, field: str, cutoff: float) -> Heading | None:
         """Return the ignored heading that is most like a field's name, if one is like it."""
-        by_key = {heading_key(heading): heading for heading in self.ignored_headings}
-        similar = difflib.get_close_matches(heading_key(field), by_key, n=1, cutoff=cutoff)
-        return by_key[similar[0]] if similar else None
+        headings = {heading_key(heading): heading for heading in self.ignored_headings}
+        similar = difflib.get_close_matches(heading_key(field), headings, n=1, cutoff=cutoff)
+        return headings[similar[0]] if similar else None
 
 
 def filled_columns(tables: Iterable[Table], *fields: str) -> list[Column]:

@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.cells.clock import DAY, Timestamp, parse_timestamp
 from hyflex_clrp.read.tables.cells.text import Cell, quote
-from hyflex_clrp.read.tables.columns.fields import TIMES_OF_DAY
 from hyflex_clrp.read.tables.columns.table import Column
 
 _DAYS_PER_WEEK = 7
@@ -18,9 +17,8 @@ class Calendar:
     """Counts minutes from the midnight before the earliest timestamp, in that one's time zone."""
 
     def __init__(self, times: Mapping[Column, Sequence[Cell]]) -> None:
-        """`times` has the cells of each column that show a time, with or without a date."""
-        columns = [column for column in times if column.field in TIMES_OF_DAY]
-        cells = [(column, cell) for column in columns for cell in times[column]]
+        """`times` has the cells of each column that show a time of day, with or without a date."""
+        cells = [(column, cell) for column, own in times.items() for cell in own]
         stamps = [stamp for _, cell in cells if (stamp := parse_timestamp(cell))]
         if not stamps:
             return

@@ -10,11 +10,20 @@ import numpy as np
 
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import note
-from hyflex_clrp.read.tables.cells import units
 from hyflex_clrp.read.tables.cells.money import scale_of
 from hyflex_clrp.read.tables.cells.numbers import rough_value
 from hyflex_clrp.read.tables.cells.text import quote
-from hyflex_clrp.read.tables.cells.units import FOOT, KM, METRE, MILE, Unit
+from hyflex_clrp.read.tables.cells.units import (
+    FOOT,
+    KM,
+    LENGTH,
+    METRE,
+    MILE,
+    SPEED,
+    UNITS,
+    Unit,
+    unit_of,
+)
 from hyflex_clrp.read.tables.columns.table import Column, Table, filled_columns
 from hyflex_py import InputError
 
@@ -46,9 +55,6 @@ class DistanceSetting(NamedTuple):
         return self.value >= (1000 if self.field == "speed" else 3000)
 
 
-Settings = Sequence[DistanceSetting]
-
-
 def distance_settings(options: Options, tables: Sequence[Table] = ()) -> list[DistanceSetting]:
     """Return the settings that the flags give, and then those of the columns without a flag."""
     settings = [
@@ -59,8 +65,9 @@ def distance_settings(options: Options, tables: Sequence[Table] = ()) -> list[Di
     without_flag = [field for field in _FIELDS if getattr(options, field) is None]
     for column in filled_columns(tables, *without_flag):
         heading, cells = column.heading, dict.fromkeys(column.cells)
-        named = (units.unit_of(cell, units.LENGTH, units.SPEED) for cell in (heading, *cells))
-        unit = next(filter(None, named), None)
+        unit = next(
+            filter(None, (unit_of(cell, LENGTH, SPEED) for cell in (heading, *cells))), None
+        )
         value = max(rough_value(cell) or 0.0 for cell in cells) * scale_of(heading)
         if value or unit:
             title = f"the column {quote(heading)}"
@@ -68,7 +75,7 @@ def distance_settings(options: Options, tables: Sequence[Table] = ()) -> list[Di
     return settings
 
 
-def convert_columns(settings: Settings, factor: float) -> None:
+def convert_columns(settings: Sequence[DistanceSetting], factor: float) -> None:
     """Convert the columns that name no unit. Their unit is `factor` times the instance's."""
     for setting in settings:
         if setting.column and setting.unit is None:
@@ -76,15 +83,16 @@ def convert_columns(settings: Settings, factor: float) -> None:
 
 
 def planning_unit(
-    given: Unit, of_sites: Unit | None, settings: Settings, options: Options, source: str
+    given: Unit,
+    of_coordinates: Unit | None,
+    settings: Sequence[DistanceSetting],
+    options: Options,
+    source: str,
 ) -> Unit:
-    """Return the unit of the settings that name none.
-
-    The distances of `source` are in the unit `given`, and the coordinates in `of_sites`.
-    """
+    """Return the unit of the settings that name none, if `source` has distances in unit `given`."""
     if options.distance_unit:
-        return units.UNITS[options.distance_unit]
-    usual = MILE if (of_sites or given) in (MILE, FOOT) else KM
+        return UNITS[options.distance_unit]
+    usual = MILE if (of_coordinates or given) in (MILE, FOOT) else KM
     bare = [setting for setting in settings if setting.unit is None]
     small = [setting for setting in bare if setting.suits_metres and given in (METRE, FOOT)]
     if small == bare and any(setting.field == "cost_per_distance" for setting in small):
@@ -109,7 +117,7 @@ def planning_unit(
 
 
 def unit_of_settings(
-    length: Unit, plane: Any, settings: Settings, options: Options, source: str
+    length: Unit, plane: Any, settings: Sequence[DistanceSetting], options: Options, source: str
 ) -> Unit:
     """Return the `planning_unit` where the distances stay in `length` and are not converted.
 

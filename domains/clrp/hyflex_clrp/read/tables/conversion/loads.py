@@ -44,8 +44,10 @@ def convert_loads(tables: Sequence[Table]) -> list[str]:
             _add_to_main_load(column, main)
     for dimension in (main, *extra):
         keys = LOADS if dimension == main else [f"{field}:{dimension}" for field in LOADS]
-        columns = [table.columns[key] for key in keys for table in tables if key in table.columns]
-        _convert(columns, dimension)
+        _convert(
+            [table.columns[key] for key in keys for table in tables if key in table.columns],
+            dimension,
+        )
     _refuse_money(filled_columns(tables, *LOADS))
     _refuse_unknown_units(tables)
     return extra
@@ -108,9 +110,10 @@ def _refuse_unknown_units(tables: Sequence[Table]) -> None:
         if key in LOADS and column.is_filled and (word := _unit_in_brackets(column.heading))
     ]
     for (previous, previous_word), (column, word) in itertools.pairwise(units):
-        has_role = column.heading.role or previous.heading.role
-        is_convertible = {word, previous_word} <= UNITS.keys()
-        if word.rstrip("s") != previous_word.rstrip("s") and not (has_role or is_convertible):
+        agree = (
+            word.rstrip("s") == previous_word.rstrip("s") or {word, previous_word} <= UNITS.keys()
+        )
+        if not (agree or column.heading.role or previous.heading.role):
             raise column.error(
                 f"has another unit than {quote(previous.heading)}. If it is the same, give "
                 f"{column.flag(column.field)}"

@@ -18,6 +18,7 @@ from hyflex_clrp.read.tables.cells.text import (
     lower_text,
     quote,
     text_of,
+    words_of,
 )
 from hyflex_clrp.read.tables.cells.units import HOUR, MINUTE, MINUTES_PER_HOUR, TIME, Unit, unit_of
 from hyflex_clrp.read.tables.columns.fields import TIMES_OF_DAY
@@ -46,16 +47,17 @@ class TimeReader:
     """
 
     def __init__(
-        self, tables: Sequence[Table], other_units: Sequence[Unit], *, has_speed: bool
+        self, tables: Sequence[Table], other_units: Sequence[Unit | None], *, has_speed: bool
     ) -> None:
         cells = {column: _distinct_times(column) for column in filled_columns(tables, *_FIELDS)}
         shown = {column: list(filter(_shows_unit, own)) for column, own in cells.items()}
         self._bare = {column: list(filter(_is_bare, own)) for column, own in cells.items()}
-        self._calendar = Calendar(shown)
+        self._calendar = Calendar({key: shown[key] for key in shown if key.field in TIMES_OF_DAY})
         self._units = {column: unit_of(column.heading, TIME) for column in cells}
-        self._named = {*other_units, *filter(None, self._units.values())}
-        if any(shown[column] and not self._units[column] for column in cells):
-            self._named.add(MINUTE)
+        shown_unit = (
+            MINUTE if any(shown[column] and not self._units[column] for column in cells) else None
+        )
+        self._named = set(filter(None, (*self._units.values(), shown_unit, *other_units)))
         self._as_clock = {
             column for table in tables for column in self._with_clock_digits(table, has_speed)
         }
@@ -73,7 +75,7 @@ class TimeReader:
         stated, unclear = [], []
         for column in filter(self._bare.get, table.columns.values()):
             unit = self._units[column]
-            if "hhmm" in column.heading.words:
+            if "hhmm" in words_of(column.heading):
                 stated.append(column)
             elif column.field in TIMES_OF_DAY and (
                 unit is None or (unit == HOUR and not column.heading.role)
@@ -92,7 +94,7 @@ class TimeReader:
             unit_name = "min" if example.isdecimal() else "h"
             hours, minutes = divmod(int(clock.parse_clock_digits(example) or 0), MINUTES_PER_HOUR)
             as_clock, as_number = (
-                table.roles.flag(*((other.heading, f"{other.field} ({name})") for other in unclear))
+                table.roles.flag(*((at.heading, f"{at.field} ({name})") for at in unclear))
                 for name in ("hh:mm", unit_name)
             )
             raise unclear[0].error(
@@ -164,12 +166,14 @@ class TimeReader:
 
     def window(self, record: Record) -> tuple[float, float]:
         """Return the time window that the fields `opens`, `closes` and `window` give together."""
-        opens, closes = self._span(record, "opens", record.cell("opens"), record.cell("closes"))
+        opens, closes = self._span(
+            record, ("opens", "closes"), record.cell("opens"), record.cell("closes")
+        )
         if lower_text(cell := record.cell("window")) not in (*NOTHING, *_ALL_DAY):
             if not (ends := clock.split_span(cell)):
                 record.refuse_unknown("window")
                 raise record.bad_value("window", "; give one span, such as 08:00-12:00")
-            start, end = self._span(record, "window", *ends)
+            start, end = self._span(record, ("window", "window"), *ends)
             opens, closes = max(opens, start), min(closes, end)
         if closes < opens:
             field = "closes" if record.cell("closes") != "" else "window"
@@ -177,15 +181,16 @@ class TimeReader:
             raise record.bad_value(field, f", over before it has begun{advice}")
         return opens, closes
 
-    def _span(self, record: Record, field: str, start: Cell, end: Cell) -> tuple[float, float]:
-        """Read two ends, which are from one cell for "window", and from two for "opens"."""
+    def _span(
+        self, record: Record, fields: tuple[str, str], start: Cell, end: Cell
+    ) -> tuple[float, float]:
         if start == end == "":
             return ALWAYS
-        opens = self.read(record, field, 0.0, start)
-        closes = self.read(record, "closes" if field == "opens" else field, math.inf, end)
+        opens = self.read(record, fields[0], 0.0, start)
+        closes = self.read(record, fields[1], math.inf, end)
         if not self.clock:
             return opens, closes
-        may_be_pm = MINUTES_PER_HOUR <= opens < min(NOON, closes - NOON) and field == "opens"
+        may_be_pm = MINUTES_PER_HOUR <= opens < min(NOON, closes - NOON) and fields[0] == "opens"
         only_end_says = may_be_pm and clock.has_am_or_pm(end) and not clock.has_am_or_pm(start)
         if only_end_says and not text_of(start).startswith("0"):
             raise record.bad_value("opens", ", which is ambiguous. Write AM or PM at both ends")

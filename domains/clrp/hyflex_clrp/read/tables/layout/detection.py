@@ -12,8 +12,13 @@ from hyflex_clrp.read.tables.columns.assignment import assign_columns, lists_veh
 from hyflex_clrp.read.tables.columns.headings import header_score
 from hyflex_clrp.read.tables.columns.roles import Roles
 from hyflex_clrp.read.tables.columns.table import Table
-from hyflex_clrp.read.tables.layout import hidden, merged_cells, side_tables, two_row_headers
-from hyflex_clrp.read.tables.layout.totals import drop_totals
+from hyflex_clrp.read.tables.layout import (
+    hidden,
+    merged_cells,
+    side_tables,
+    totals,
+    two_row_headers,
+)
 from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
 
 # A lone cell that is more than this many rows below a table is not part of it.
@@ -32,7 +37,7 @@ def find_tables(sheets: Iterable[Sheet], roles: Roles, *, of_vehicles: bool = Fa
         hidden.refuse_competing_columns(table)
         assign_columns(table)
         merged_cells.drop_continuation_rows(table)
-        drop_totals(table)
+        totals.drop_totals(table)
     for table in tables[::-1]:
         if reason := side_tables.reason_to_skip(table, tables):
             note(f"{table.sheet.place(table.header.number)}: not used, as {reason}")
@@ -75,7 +80,7 @@ def _is_stray(table: Table, row: Row) -> bool:
     """Return whether a workbook's lone cell is far below the table or to the right of it."""
     last = table.rows[-1] if table.rows else table.header
     width = max(len(table.header.cells), len(last.cells))
-    is_beside = row.filled[0] >= width
+    is_beside = all(cell == "" for cell in row.cells[:width])
     return bool(table.sheet.name) and (is_beside or row.number > last.number + _MAX_GAP)
 
 

@@ -7,14 +7,18 @@ import math
 import re
 from collections.abc import Sequence
 
-from hyflex_clrp.read.tables.cells.numbers import is_zero, rough_value, values_of
+from hyflex_clrp.read.tables.cells.numbers import is_zero, rough_value
 from hyflex_clrp.read.tables.cells.text import key_of, lower_text, quote, text_of, words_of
 from hyflex_clrp.read.tables.columns.fields import ADDITIVE, KINDS
 from hyflex_clrp.read.tables.columns.headings import header_score, heading_key, match_heading
 from hyflex_clrp.read.tables.columns.pair_headings import pair_columns
 from hyflex_clrp.read.tables.columns.table import Table, skip_flag
-from hyflex_clrp.read.tables.layout import side_tables
-from hyflex_clrp.read.tables.layout.side_tables import id_prefixes
+from hyflex_clrp.read.tables.layout.side_tables import (
+    all_ids,
+    id_prefixes,
+    names_remarks,
+    site_tables,
+)
 from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
 
 _MATRIX_ROWS_SAMPLED, _SITES_SAMPLED = 50, 1000
@@ -64,12 +68,12 @@ def find_site(sheet: Sheet, above: float, tables: Sequence[Table]) -> Row | None
         return None  # The header is known, so these rows have been dealt with.
     if above == math.inf and _FLEET_WORDS.fullmatch(key_of(sheet.name)):
         return next((row for row in data if header or len(_numbers(row)) > 1), None)
-    sites = side_tables.site_tables(tables)
+    sites = site_tables(tables)
     if _is_matrix(data, sum(len(table.rows) for table in sites)):
         return None
     for table in sites:
         if candidates := [row for row in data if len(_numbers(row)) > len(table.axes)]:
-            profile = _SiteProfile(table, side_tables.all_ids(sites), sheet, header)
+            profile = _SiteProfile(table, all_ids(sites), sheet, header)
             alike = list(filter(profile.fits, candidates))
             if 2 * len(alike) >= len(candidates):
                 return alike[0]
@@ -91,7 +95,7 @@ def _lists_years(row: Row) -> bool:
 
 def _lists_other_things(sheet: Sheet, header: Row) -> bool:
     words = (word for name in (sheet.name, *header.cells) for word in words_of(name))
-    return side_tables.names_remarks(sheet.name) or any(map(_OTHER_WORDS.fullmatch, words))
+    return names_remarks(sheet.name) or any(map(_OTHER_WORDS.fullmatch, words))
 
 
 def _is_matrix(rows: list[Row], size: int) -> bool:
@@ -129,13 +133,17 @@ class _SiteProfile:
         self._id_headings = [
             position for position, cell in enumerate(headings) if match_heading(cell).field == "id"
         ]
-        self._id, self._is_numbered = table.columns["id"], all(map(str.isdecimal, ids))
+        self._id_position, self._is_numbered = (
+            table.columns["id"].position,
+            all(map(str.isdecimal, ids)),
+        )
         self._last_id = max(map(float, ids), default=0) if self._is_numbered else math.nan
-        self._axes, self._amounts = table.axes, table.filled(*ADDITIVE)
+        self._axes = [column.position for column in table.axes]
+        self._amounts = [column.position for column in table.filled(*ADDITIVE)]
         self._is_geographic = "lat" in table.columns
         sample = table.rows[:: len(table.rows) // _SITES_SAMPLED + 1]
-        self._points = {tuple(rough_value(axis.cell(row)) for axis in self._axes) for row in sample}
-        amounts = (rough_value(column.cell(row)) for row in sample for column in self._amounts)
+        self._points = {tuple(rough_value(row.at(at)) for at in self._axes) for row in sample}
+        amounts = (rough_value(row.at(at)) for row in sample for at in self._amounts)
         self._max_amount = _MAX_AMOUNT_RATIO * max(filter(None, amounts), default=0.0)
         values = [value for point in self._points for value in point if value is not None]
         self._points_are_evidence = any(
@@ -153,9 +161,9 @@ class _SiteProfile:
         words = {lower_text(cell) for cell in row.cells if rough_value(cell) is None} - {""}
         pairs = list(itertools.pairwise(numbers))
         nearby, is_aligned = list(filter(self._is_near, pairs)), self._is_aligned(row)
-        if self._known & {*words, *map(text_of, map(row.at, self._id_headings))}:
+        if self._known & {*words, *(text_of(row.at(at)) for at in self._id_headings)}:
             # This is a remark on a site, unless it is another site that has the same id.
-            in_place = is_aligned and self._id_headings in ([], [self._id.position])
+            in_place = is_aligned and self._id_headings in ([], [self._id_position])
             return self._is_related and in_place and bool(nearby) and self._points.isdisjoint(pairs)
         has_type = any(len(word) > 1 and key_of(word) in KINDS for word in words)
         if has_type and len(words) + len(numbers) < len(self._axes) + 3:
@@ -166,7 +174,7 @@ class _SiteProfile:
             nearby = [pair for pair in nearby if not any(map(float.is_integer, pair))]
             is_confirmed = is_aligned or pairs[-1:] != nearby[-1:]  # An amount follows.
         else:
-            number = rough_value(self._id.cell(row)) or math.nan
+            number = rough_value(row.at(self._id_position)) or math.nan
             is_confirmed = is_aligned and self._last_id < number <= self._last_id + row.number
         return bool(nearby and is_confirmed) or (self._is_related and (is_aligned or bool(nearby)))
 
@@ -176,11 +184,11 @@ class _SiteProfile:
         if self._is_geographic or is_known or not self._points_are_evidence:
             return False
         numbers = _numbers(row)
-        for index, pair in enumerate(itertools.pairwise(numbers)):
-            others = numbers[:index] + numbers[index + 2 :]
-            if self._is_near(pair) and any(0 <= other <= self._max_amount for other in others):
-                return True
-        return False
+        return any(
+            self._is_near(pair)
+            and any(0 <= other <= self._max_amount for other in numbers[:at] + numbers[at + 2 :])
+            for at, pair in enumerate(itertools.pairwise(numbers))
+        )
 
     def _is_near(self, pair: tuple[float, float]) -> bool:
         """Return whether two numbers, in either order, are a point near the known sites."""
@@ -194,7 +202,7 @@ class _SiteProfile:
 
     def _is_aligned(self, row: Row) -> bool:
         """Return whether a row has an id, coordinates and an amount where the table has them."""
-        name = text_of(self._id.cell(row))
+        numeric = {at for at, cell in enumerate(row.cells) if rough_value(cell) is not None}
+        name = text_of(row.at(self._id_position))
         is_id = bool(name) and (bool(self._axes) or name.isdecimal() == self._is_numbered)
-        has_point = all(values_of(axis.cell(row)) for axis in self._axes)
-        return is_id and has_point and any(values_of(column.cell(row)) for column in self._amounts)
+        return is_id and numeric.issuperset(self._axes) and not numeric.isdisjoint(self._amounts)

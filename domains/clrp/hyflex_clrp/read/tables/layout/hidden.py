@@ -9,7 +9,7 @@ from attrs import evolve
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.cells.text import quote
 from hyflex_clrp.read.tables.columns.table import Table
-from hyflex_clrp.read.tables.sheets.sheet import Sheet
+from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
 from hyflex_py import InputError
 from hyflex_py.text import listed
 
@@ -39,26 +39,32 @@ def apply_column_choice(sheet: Sheet, choice: str | None) -> Sheet:
     if choice == "read":
         return evolve(sheet, hidden_columns=())
     note(f"{sheet.title}: its hidden columns are not used")
-    emptied = (row.without(hidden) for row in sheet.rows())
-    rows = [row for row in emptied if row.filled]
+    emptied = (
+        Row(row.number, ["" if at in hidden else cell for at, cell in enumerate(row.cells)])
+        for row in sheet.rows()
+    )
+    rows = [row for row in emptied if any(cell != "" for cell in row.cells)]
     return evolve(sheet, rows=lambda: iter(rows), hidden_columns=())
 
 
 def refuse_competing_columns(table: Table) -> None:
     """Refuse a hidden column that would displace a visible one for the same field."""
-    hidden = [column for column in table.all_columns if column.is_hidden and column.is_filled]
-    visible = [column for column in table.all_columns if not column.is_hidden]
-    for column, other in itertools.product(hidden, visible):
-        match, rival = column.match, other.match
-        displaces = match.rank == rival.rank or (match.rank < rival.rank and match.key != "id")
-        if match.field and match.key == rival.key and displaces and other.is_filled:
-            raise column.error(
-                f"gives the same as the visible {quote(other.heading)}. Give --hidden-columns skip "
-                "to use only the visible columns, or --hidden-columns read to use them all"
-            )
+    hidden = table.sheet.hidden_columns
+    columns = [column for column in table.all_columns if hidden and column.is_filled]
+    for column, other in itertools.permutations(columns, 2):
+        if column.position in hidden and other.position not in hidden:
+            match, rival = column.match, other.match
+            displaces = match.rank == rival.rank or (match.rank < rival.rank and match.key != "id")
+            if match.field and match.key == rival.key and displaces:
+                raise column.error(
+                    f"gives the same as the visible {quote(other.heading)}. Give --hidden-columns "
+                    "skip to use only the visible columns, or --hidden-columns read to use them all"
+                )
 
 
 def note_columns(table: Table) -> None:
-    used = (column for column in table.all_columns if column.field)
-    if headings := [column.heading for column in used if column.is_hidden]:
+    hidden = (
+        column for column in table.all_columns if column.position in table.sheet.hidden_columns
+    )
+    if headings := [column.heading for column in hidden if column.field]:
         note(f"{table.sheet.title}: hidden columns that are read: {', '.join(headings)}")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.tables.cells.numbers import values_of
 from hyflex_clrp.read.tables.cells.text import lower_text, quote, text_of
-from hyflex_clrp.read.tables.columns.fields import OF_FLEET, TIMES_OF_DAY
+from hyflex_clrp.read.tables.columns.fields import TIMES_OF_DAY
 from hyflex_clrp.read.tables.columns.headings import header_score, match_heading
 from hyflex_clrp.read.tables.columns.pair_headings import pair_columns
 from hyflex_clrp.read.tables.columns.roles import IGNORE, Roles, role_of
@@ -17,6 +17,15 @@ from hyflex_clrp.read.tables.columns.table import Table, skip_flag
 from hyflex_clrp.read.tables.layout.side_tables import all_ids, names_remarks, site_tables
 from hyflex_clrp.read.tables.sheets.sheet import Sheet
 
+# The fields that an option can give, each with that option.
+_OPTIONS = {
+    name: name for name in ("vehicle_capacity", "vehicle_cost", "cost_per_distance", "speed")
+}
+_OPTIONS |= {
+    "max_duration": "max_duration",
+    "max_distance": "max_distance",
+    "count": "max_vehicles",
+}
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _TIME_OF_DAY = re.compile(r"(\d\d?:\d\d(:00)?( ?[ap]m)?( ?[-–] ?)?){1,2}", re.IGNORECASE)
 
@@ -28,9 +37,8 @@ def refuse_settings(sheet: Sheet, above: float, options: Options, roles: Roles) 
             if not values_of(value) or values_of(label):
                 continue
             roles.record_seen(label)
-            field = match_heading(label).field
-            option = "max_vehicles" if field == "count" else field
-            if field in (*OF_FLEET, "speed") and getattr(options, option) is None:
+            option = _OPTIONS.get(match_heading(label).field)
+            if option and getattr(options, option) is None:
                 raise sheet.error(
                     f"{quote(label)} stands outside a table, and is not read there. Give it with "
                     f"--{option.replace('_', '-')}, or leave it out with "

@@ -24,19 +24,22 @@ def drop_section_titles(table: Table) -> None:
 
 def _is_section_title(sheet: Sheet, row: Row) -> bool:
     """Return whether a row is one cell merged across columns, and names no time or day."""
-    for merge in sheet.merges.get(row.number, ()):
-        if merge.right > merge.left + 1 and merge.top == row.number:
-            return row.has_one_cell and not _TIME_OR_DAY.search(text_of(row.at(merge.left)))
-    return False
+    merges = sheet.merges.get(row.number, ())
+    wide = [merge for merge in merges if merge.right > merge.left + 1 and merge.top == row.number]
+    return (
+        bool(wide) and row.has_one_cell and not _TIME_OR_DAY.search(text_of(row.at(wide[0].left)))
+    )
 
 
 def resolve_headings(table: Table) -> None:
     """Split a window's heading over two columns, and keep any other for its first column only."""
     header = table.header
     for merge in table.sheet.merges.get(header.number, ()):
+        span = range(merge.left, merge.right + 1)
         for index, row in enumerate(table.rows[: merge.bottom - header.number]):
             if row.number <= merge.bottom:  # The heading reaches down into this row.
-                table.rows[index] = row.without(range(merge.left, merge.right + 1))
+                cells = ["" if at in span else cell for at, cell in enumerate(row.cells)]
+                table.rows[index] = Row(row.number, cells)
         if not (field := match_heading(header.at(merge.left)).field):
             continue
         first, *others = table.all_columns[merge.left : merge.right + 1]
@@ -61,18 +64,19 @@ def _has_own_values(column: Column) -> bool:
 
 def drop_continuation_rows(table: Table) -> None:
     """Keep only the first row of a site whose cells are all merged over several rows."""
-    used = {column.position for column in table.columns.values()}
+    positions = [column.position for column in table.columns.values()]
 
     def continues(row: Row) -> bool:
-        merges = (table.sheet.merge_at(row.number, position) for position in used & {*row.filled})
-        are_from_above = all(merge and merge.top < row.number for merge in merges)
-        return are_from_above and table.cell(row, "id") != ""
+        merges = (table.sheet.merge_at(row.number, at) for at in positions if row.at(at) != "")
+        return table.cell(row, "id") != "" and all(
+            merge and merge.top < row.number for merge in merges
+        )
 
     if table.sheet.merges:
         table.rows[1:] = [row for row in table.rows[1:] if not continues(row)]
 
 
-def mark_ambiguous_merges(table: Table, *, for_each_row: bool) -> None:
+def mark_ambiguous(table: Table, *, amounts_for_each: bool) -> None:
     """Set the `pending_error` of each column in which a merged value has no single meaning."""
     covered: dict[MergedRange, list[Row]] = {}
     for row in table.rows if table.sheet.merges else ():
@@ -89,7 +93,9 @@ def mark_ambiguous_merges(table: Table, *, for_each_row: bool) -> None:
                 fault = f"stands under {headings}. Unmerge it, and give each column its value"
             elif len(rows) > 1 and column.field == "id" and not table.of_vehicles:
                 fault = f"is the id of {len(rows)} rows. Unmerge it, and give each site one row"
-            elif len(rows) > 1 and column.field in additive and is_quantity and not for_each_row:
+            elif (
+                len(rows) > 1 and column.field in additive and is_quantity and not amounts_for_each
+            ):
                 fault = (
                     f"under {quote(column.heading)} may be for each of {len(rows)} rows, or their "
                     "total. Unmerge it and fill in each row, or give --merged-amounts each"

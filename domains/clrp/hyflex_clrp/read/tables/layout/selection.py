@@ -12,25 +12,34 @@ from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import collecting_notes, note
 from hyflex_clrp.read.tables.columns.roles import Roles
 from hyflex_clrp.read.tables.columns.table import Table, skip_flag
-from hyflex_clrp.read.tables.layout import headerless, hidden, loose_limits, side_tables
+from hyflex_clrp.read.tables.layout import (
+    headerless,
+    hidden,
+    loose_limits,
+    merged_cells,
+    side_tables,
+)
 from hyflex_clrp.read.tables.layout.detection import find_tables
-from hyflex_clrp.read.tables.layout.merged_cells import mark_ambiguous_merges
 from hyflex_clrp.read.tables.sheets.sheet import Sheet
 from hyflex_py import InputError
-from hyflex_py.files import is_same_file
-
-# The header that a message suggests for a table of sites, and for one of vehicles.
-HEADERS = ("id, type, x, y, demand, capacity, opening_cost", "vehicle, count, capacity")
 
 
 def select_tables(
-    path: Path, sheets: Sequence[Sheet], options: Options, roles: Roles, *, of_vehicles: bool
+    path: Path,
+    sheets: Sequence[Sheet],
+    options: Options,
+    roles: Roles,
+    *,
+    of_vehicles: bool,
+    has_matrix: bool,
 ) -> list[Table]:
-    """Return the tables in the sheets of a file."""
-    has_matrix = any(is_same_file(path, file) for file in (options.matrix, options.times) if file)
+    """Return the tables in a file's sheets. `has_matrix` says that it also holds the matrix."""
     sheets = [hidden.apply_column_choice(sheet, options.hidden_columns) for sheet in sheets]
     tables = find_tables(sheets, roles, of_vehicles=of_vehicles)
-    if needed := [sheet for sheet in sheets if _hides_data(sheet, tables, roles, of_vehicles)]:
+    hidden_sheets = (sheet for sheet in sheets if sheet.hidden)
+    if needed := [
+        sheet for sheet in hidden_sheets if _adds_data(sheet, tables, roles, of_vehicles)
+    ]:
         if options.hidden_sheets is None:
             raise InputError(
                 f"{needed[0].title} is hidden, and seems to list sites, vehicles or limits that "
@@ -41,7 +50,7 @@ def select_tables(
         tables = find_tables(sheets, roles, of_vehicles=of_vehicles)
     if not tables:
         raise InputError(
-            f"{path}: found no rows under a header such as {HEADERS[of_vehicles]}. Other "
+            f"{path}: found no rows under a header such as {usual_header(of_vehicles)}. Other "
             'headings are named with --columns "HEADING=ROLE,..."'
         )
     for sheet in sheets:
@@ -50,23 +59,29 @@ def select_tables(
         headerless.refuse_sites(sheet, min(headers, default=math.inf), tables)
         if not headers and sheet.head():
             loose_limits.refuse_columns(sheet, tables, roles, has_matrix=has_matrix)
-            why = "hidden, and lists no further sites" if sheet.hidden else "no table of sites"
+            why = (
+                "is hidden, and lists no further sites" if sheet.hidden else "is no table of sites"
+            )
             if not has_matrix:
-                note(f"{sheet.title}: not used, as it is {why}")
+                note(f"{sheet.title}: not used, as it {why}")
     side_tables.refuse_repeated_clients(tables)
     for table in tables:
         if any(other.sheet is not table.sheet for other in tables):
             table.skip_advice = f", or leave the sheet out with {skip_flag(table.sheet)}"
-        mark_ambiguous_merges(table, for_each_row=options.merged_amounts == "each")
+        merged_cells.mark_ambiguous(table, amounts_for_each=options.merged_amounts == "each")
         hidden.apply_row_choice(table, options.hidden_rows)
         hidden.note_columns(table)
     return [table for table in tables if table.rows]
 
 
-def _hides_data(sheet: Sheet, visible: Sequence[Table], roles: Roles, of_vehicles: bool) -> bool:
-    """Return whether a sheet is hidden, and is more than a lookup, remarks or an old copy."""
-    if not sheet.hidden:
-        return False
+def usual_header(of_vehicles: bool) -> str:
+    if of_vehicles:
+        return "vehicle, count, capacity"
+    return "id, type, x, y, demand, capacity, opening_cost"
+
+
+def _adds_data(sheet: Sheet, visible: Sequence[Table], roles: Roles, of_vehicles: bool) -> bool:
+    """Return whether a hidden sheet is more than a lookup table, remarks or an old copy."""
     try:
         with collecting_notes():  # The notes of this trial are discarded.
             tables = find_tables([evolve(sheet, hidden=False)], roles, of_vehicles=of_vehicles)

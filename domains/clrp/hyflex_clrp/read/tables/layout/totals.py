@@ -23,7 +23,7 @@ _SUM_TOLERANCE = 1e-3
 # The sum of fewer rows equals the amount of another site too often to prove a total.
 _ROWS_FOR_PROOF = 3
 # Each comparison adds up all the rows above, so the number of failed ones must be bounded.
-_MAX_FAILURES = 20
+_MAX_FAILED_COMPARISONS = 20
 _DIGIT = re.compile(r"\d")
 
 
@@ -41,8 +41,9 @@ class _TotalFinder:
         self._kept: list[Row] = []
         self._group_start = self._comparisons = 0
         # A total may have any label if the table ends in a row that lacks what most rows have.
-        sites = map(self._is_site, table.rows)
-        self._any_label = not self._is_site(table.rows[-1]) and 2 * sum(sites) > len(table.rows)
+        self._any_label = not self._is_site(table.rows[-1]) and (
+            2 * sum(map(self._is_site, table.rows)) > len(table.rows)
+        )
 
     def other_rows(self) -> list[Row]:
         for row in self._table.rows:
@@ -56,7 +57,7 @@ class _TotalFinder:
     def _is_site(self, row: Row) -> bool:
         """Return whether a row has a type or a coordinate, even one whose lookup failed."""
         for axis in self._axes:
-            cell = axis.cell(row)
+            cell = row.at(axis.position)
             is_coordinate = isinstance(cell, float) or _DIGIT.search(cell) or is_error(cell)
             if is_coordinate and (row.number, axis.position) not in self._table.sheet.sum_formulas:
                 return True
@@ -83,10 +84,10 @@ class _TotalFinder:
         return may_be_label and self._sums_agree(row, _ROWS_FOR_PROOF)
 
     def _sums_agree(self, row: Row, min_rows: int, also: Sequence[Column] = ()) -> bool:
-        amounts = [column for column in self._amounts if any(_amount(column.cell(row)).values())]
-        columns = (*amounts, *also)
+        amounts = [at for at in self._amounts if any(_amount(row.at(at.position)).values())]
+        positions = [column.position for column in (*amounts, *also)]
         return bool(amounts) and any(
-            all(same_sum([column.cell(row)], [*map(column.cell, group)]) for column in columns)
+            all(same_sum([row.at(at)], [other.at(at) for other in group]) for at in positions)
             for group in self._groups(row)
             if len(group) >= min_rows
         )
@@ -97,7 +98,9 @@ class _TotalFinder:
         self._comparisons += 1
         if row is rows[0]:
             yield rows[1:]
-        elif row is rows[-1] or self._comparisons < len(self._table.totals) + _MAX_FAILURES:
+        elif (
+            row is rows[-1] or self._comparisons < len(self._table.totals) + _MAX_FAILED_COMPARISONS
+        ):
             yield self._kept[self._group_start :]
             yield self._kept
 

@@ -26,12 +26,12 @@ def join(sheet: Sheet, upper: Row, lower: Row, roles: Roles) -> Row | None:
         return None
     above, below = roles.apply(Row(upper.number, groups)), roles.apply(lower)
     joined = [
-        _join_heading(above.at(position), below.at(position), is_shared=groups.count(group) > 1)
-        for position, group in enumerate(groups)
+        _join_heading(above.at(at), below.at(at), is_shared=groups.count(group) > 1)
+        for at, group in enumerate(groups)
     ]
     # `--columns` may also name a joined heading.
-    named = zip(joined, roles.apply(Row(lower.number, joined)).cells, strict=True)
-    cells = [heading if role_of(heading) else with_role for heading, with_role in named]
+    named = roles.apply(Row(lower.number, joined))
+    cells = [cell if role_of(cell) else named.at(at) for at, cell in enumerate(joined)]
     return header if header_score(header := Row(lower.number, cells)) else None
 
 
@@ -106,8 +106,9 @@ def _id_positions(headings: Iterable[Cell]) -> list[int]:
 def absorb_row_of_units(table: Table) -> None:
     """Add the first row to the headings if it has neither an id nor a number."""
     units, ids = table.rows[0], _id_positions(column.heading for column in table.all_columns)
-    labels = {" ".join(words_of(units.at(position))) for position in ids}
-    has_id = labels - {"", "unit", "units", "text"}
+    has_id = any(
+        " ".join(words_of(units.at(at))) not in ("", "unit", "units", "text") for at in ids
+    )
     if len(table.rows) == 1 or has_id or units.has_number:
         return
     for column in table.all_columns:

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import note, refuse_unless_raw_units
-from hyflex_clrp.read.tables.cells import units
 from hyflex_clrp.read.tables.cells.text import words_of
-from hyflex_clrp.read.tables.cells.units import FOOT, KM, METRE, MILE, Unit
-from hyflex_clrp.read.tables.conversion.distances import Settings, planning_unit
+from hyflex_clrp.read.tables.cells.units import (
+    FOOT,
+    KM,
+    METRE,
+    MILE,
+    MINUTES_PER_HOUR,
+    UNITS,
+    Unit,
+    ratio,
+)
+from hyflex_clrp.read.tables.conversion.distances import DistanceSetting, planning_unit
 from hyflex_clrp.read.tables.matrix.model import Locations, Matrix, Roads, mirror
 
 # For each unit, the range of values that a matrix holds per kilometre of straight line.
@@ -29,18 +39,26 @@ _ROWS_SAMPLED = 100
 
 
 class CalibratedRoads:
-    """The matrices, with the distances converted to the unit of the flags if theirs is known.
+    """Roads with their distances converted to the unit of the flags, if their own can be told.
 
     Args:
         settings: The flags and columns whose meaning depends on the unit of distance.
     """
 
-    def __init__(self, roads: Roads, locations: Locations, settings: Settings) -> None:
-        self._locations, self._options, self._settings = locations, locations.options, settings
+    def __init__(
+        self,
+        roads: Roads,
+        locations: Locations,
+        options: Options,
+        settings: Sequence[DistanceSetting],
+    ) -> None:
+        self._locations, self._options, self._settings = locations, options, settings
         self._has_only_times = roads.has_only_times
         self._sample = np.arange(0, len(locations), -(-len(locations) // _ROWS_SAMPLED))
         # The straight-line kilometres from the sampled sites to all sites, if they are known.
-        self._straight = locations.straight_km(self._sample)
+        self._straight: Any = (
+            None if locations.points is None else locations.straight_km(self._sample)
+        )
         self.distances = self._calibrate_distances(roads.distances) if roads.distances else None
         self.times = self._calibrate_times(roads.times) if roads.times else None
 
@@ -61,7 +79,7 @@ class CalibratedRoads:
                 )
             return matrix
         self._check_zeros(matrix)
-        given = units.UNITS.get(options.matrix_unit or "") or self._infer_length_unit(matrix)
+        given = UNITS.get(options.matrix_unit or "") or self._infer_length_unit(matrix)
         if given is None:
             return matrix
         if matrix.lacks_ids and self._straight is not None:
@@ -71,7 +89,7 @@ class CalibratedRoads:
         if wanted != given:
             note(f"{source}: distances are converted to {wanted}")
             # Dividing by 1,000 gives exactly the number that would be typed in kilometres.
-            matrix = matrix._replace(values=matrix.values / units.ratio(wanted, given))
+            matrix = matrix._replace(values=matrix.values / ratio(wanted, given))
         return matrix._replace(unit=wanted)
 
     def _calibrate_times(self, matrix: Matrix) -> Matrix | None:
@@ -87,7 +105,7 @@ class CalibratedRoads:
             self._check_zeros(matrix)
             if matrix.lacks_ids and self._straight is not None:
                 self._require_correlation(matrix)
-        return matrix._replace(unit=units.UNITS.get(options.times_unit or "", matrix.unit))
+        return matrix._replace(unit=UNITS.get(options.times_unit or "", matrix.unit))
 
     def require_minutes(self) -> None:
         """Refuse travel times without a unit if they make no sense as minutes."""
@@ -99,7 +117,7 @@ class CalibratedRoads:
         elif km is None and distances and not (self._has_only_times or distances.is_money):
             km = distances.values[self._sample]
         pace, typical = None if km is None else _typical_ratio(times, km), _typical(times)
-        if pace and not _MIN_KMH <= (kmh := units.MINUTES_PER_HOUR / pace) <= _MAX_KMH:
+        if pace and not _MIN_KMH <= (kmh := MINUTES_PER_HOUR / pace) <= _MAX_KMH:
             fault = f"vehicles would drive at {kmh:,.{(kmh < 10) + (kmh < 0.1)}f} km/h"
             are_hours = kmh > _MAX_KMH and typical < 24
         elif not pace and typical > _LONG_ARC_MINUTES:
@@ -116,7 +134,7 @@ class CalibratedRoads:
 
     def require_unit_of_limits(self, longest_limit: float) -> None:
         """Require travel times to be minutes if limits without a unit look like minutes."""
-        if self._straight is not None and 24 < longest_limit <= 24 * units.MINUTES_PER_HOUR:
+        if self._straight is not None and 24 < longest_limit <= 24 * MINUTES_PER_HOUR:
             self.require_minutes()
 
     def _infer_length_unit(self, matrix: Matrix) -> Unit | None:
@@ -128,8 +146,10 @@ class CalibratedRoads:
         if per_km is None:
             for_km = [setting for setting in settings if setting.unit or not setting.suits_metres]
             if not named and for_km and (typical := _typical(values)) >= _LONG_ARC_KM:
-                cause = f"names no unit, and a usual leg of {typical:,.0f} is hardly in km"
-                self._refuse(f"{source} {cause}. {for_km[0].title} depends on that", remedy)
+                cause = (
+                    f"the matrix names no unit, and a usual leg of {typical:,.0f} is hardly in km"
+                )
+                self._refuse(f"{source}: {cause}. {for_km[0].title} depends on that", remedy)
             return named
         fitting = (unit for unit, (low, high) in _PER_STRAIGHT_KM.items() if low <= per_km < high)
         shown = next(fitting, None)
@@ -174,8 +194,9 @@ class CalibratedRoads:
                 mirror(values, empty, source)
         for origin in range(size) if zeros and locations.points is not None else ():
             # Zeros on the way back to a depot are the usual way to ask for open routes.
-            ends = np.flatnonzero(values[origin] == 0)
-            ends = ends[ends >= locations.num_depots]
+            ends = locations.num_depots + np.flatnonzero(
+                values[origin, locations.num_depots :] == 0
+            )
             apart = locations.straight_km([origin], ends)[0]
             if apart.max(initial=0) > 2 * locations.max_snap_km:
                 farthest = locations.labels[ends[apart.argmax()]]
@@ -199,7 +220,7 @@ class CalibratedRoads:
             self._refuse_order(matrix, evidence, shortfall.max())
 
     def _require_correlation(self, matrix: Matrix) -> None:
-        """Refuse a matrix whose values do not, on the whole, grow with the straight line."""
+        """Refuse a matrix in which sites that lie further apart are not, on the whole, further."""
         clients = np.s_[self._locations.num_depots :]
         driven, straight = matrix.values[self._sample, clients], self._straight[:, clients]
         known = np.isfinite(driven) & (driven > 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.columns.headings import header_score
 from hyflex_clrp.read.tables.columns.pair_headings import pair_columns
@@ -33,7 +34,13 @@ def _header_score(row: Row, locations: Locations) -> int:
 
 
 def read_matrices(
-    sheets: Sequence[Sheet], source: str, locations: Locations, roles: Roles, *, only_times: bool
+    sheets: Sequence[Sheet],
+    source: str,
+    locations: Locations,
+    options: Options,
+    roles: Roles,
+    *,
+    only_times: bool,
 ) -> Roads:
     """Return the distances and any times beside them, or only the times."""
     grids = [grid for sheet in sheets for grid in _grids(sheet, locations, roles)]
@@ -50,16 +57,16 @@ def read_matrices(
         distances.is_time = True
         times, distances = times or distances, None
     hidden = [grid.sheet for grid in (times, distances) if grid and grid.sheet.hidden]
-    if times and distances and len(hidden) == 1 and locations.options.hidden_sheets is None:
+    if times and distances and len(hidden) == 1 and options.hidden_sheets is None:
         raise InputError(
             f"{hidden[0].title} is hidden, and holds a matrix. Give --hidden-sheets read to use "
             "it, or --hidden-sheets skip"
         )
-    time_matrix = times.read(source) if times else None
+    time_matrix = times.read(source, options.decimal) if times else None
     if time_matrix and not distances and not only_times:
         note(f"{source} has no distances, so its times are the cost too")
         return Roads.of_times(time_matrix)
-    return Roads(distances.read(source) if distances else None, time_matrix)
+    return Roads(distances.read(source, options.decimal) if distances else None, time_matrix)
 
 
 def _grids(sheet: Sheet, locations: Locations, roles: Roles) -> Sequence[Grid]:
@@ -67,11 +74,15 @@ def _grids(sheet: Sheet, locations: Locations, roles: Roles) -> Sequence[Grid]:
     for row in map(roles.apply, itertools.islice(sheet.rows(), _MAX_TITLE_ROWS)):
         if _header_score(row, locations) > 1:
             roles.record_seen(*row.cells)
-            if not (columns := pair_columns(row)):
-                return [Square.find(sheet, row, locations, lacks_ids)]
-            return [
-                PairList(sheet, row, locations, columns.ends, values) for values in columns.values
-            ]
+            if columns := pair_columns(row):
+                return [
+                    PairList(sheet, row, locations, columns.ends, position, is_time=is_time)
+                    for position, is_time in ((columns.distance, False), (columns.time, True))
+                    if position is not None
+                ]
+            square = Square(sheet, row, locations)
+            square.lacks_ids = lacks_ids
+            return [square]
         if header_score(row):
             break  # This sheet of the workbook lists the sites themselves.
     return []

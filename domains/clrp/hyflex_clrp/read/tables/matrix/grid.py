@@ -11,13 +11,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from attrs import define
 
 from hyflex_clrp.read.notes import note
-from hyflex_clrp.read.tables.cells import numbers, units
+from hyflex_clrp.read.tables.cells import numbers
 from hyflex_clrp.read.tables.cells.money import currencies_of
 from hyflex_clrp.read.tables.cells.numbers import NumberError, NumberParser
 from hyflex_clrp.read.tables.cells.text import Cell, quote, words_of
+from hyflex_clrp.read.tables.cells.units import (
+    LENGTH,
+    METRE,
+    MINUTE,
+    SECOND,
+    TIME,
+    Unit,
+    ratio,
+    unit_of,
+)
 from hyflex_clrp.read.tables.matrix.model import Locations, Matrix
 from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
 from hyflex_py import InputError
@@ -31,39 +40,36 @@ _COST_WORDS = re.compile(r"costs?|prices?|\w*kosten|couts?|costes|costi|tariffs?
 _MIN_RATIO_TO_ROUNDING = 500
 
 
-@define(eq=False)
 class Grid(abc.ABC):
     """The cells of a sheet that hold one matrix.
 
     Attributes:
         caption: The title or heading that says what the matrix holds.
-        lacks_ids: Whether the sheet's labels were added from the order of the sites.
         unit: The unit that the caption names, or else the first that a cell shows.
-        unknown_id: A sentence about the first id in the sheet that no site has.
+        lacks_ids: Whether the sheet's labels were added from the order of the sites.
     """
 
-    sheet: Sheet
-    header: Row
-    locations: Locations
-    caption: str
-    is_time: bool
-    lacks_ids: bool = False
-    unit: units.Unit | None = None
-    unknown_id: str = ""
-    _lowest: tuple[float, InputError] | None = None
+    def __init__(
+        self, sheet: Sheet, header: Row, locations: Locations, caption: str, *, is_time: bool
+    ) -> None:
+        self.sheet, self.header, self.locations = sheet, header, locations
+        self.caption, self.is_time, self.lacks_ids = caption, is_time, False
+        self.unit: Unit | None = None
+        self.unknown_id = ""  # A sentence about the first id that no site has.
+        self._lowest: tuple[float, InputError] | None = None
 
     @abc.abstractmethod
-    def fill(self, values: Any) -> str:
+    def fill(self, values: Any, decimal: str | None) -> str:
         """Write the arcs into `values`, and return words that say how they are laid out."""
 
     @abc.abstractmethod
     def sample_cell(self, row: Row) -> Cell:
         """Return one cell of a row that holds an arc."""
 
-    def read(self, source: str) -> Matrix:
-        self.unit = units.unit_of(self.caption, units.TIME if self.is_time else units.LENGTH)
+    def read(self, source: str, decimal: str | None) -> Matrix:
+        self.unit = unit_of(self.caption, TIME if self.is_time else LENGTH)
         title, values = self.sheet.title, np.full((len(self.locations),) * 2, np.nan)
-        layout = self.fill(values)
+        layout = self.fill(values, decimal)
         unit = f", in {self.unit}" if self.unit else ""
         note(f"{title}: {'times' if self.is_time else 'distances'} {layout}{unit}")
         self._refuse_negatives(values)
@@ -88,9 +94,9 @@ class Grid(abc.ABC):
         labels, noun = self.locations.labels, "time" if self.is_time else "distance"
         return f"the {noun} from {labels[origin]} to {labels[destination]}"
 
-    def number_parser(self, positions: Sequence[int]) -> NumberParser:
+    def number_parser(self, positions: Sequence[int], decimal: str | None) -> NumberParser:
         """Return a parser with the mark of `--decimal`, or of the first cell that proves one."""
-        if decimal := self.locations.options.decimal:
+        if decimal is not None:
             return NumberParser.with_mark(numbers.MARKS[decimal])
         for cell in (row.at(position) for row in self.rows() for position in positions):
             has_mark = isinstance(cell, str) and ("." in cell or "," in cell)
@@ -100,15 +106,16 @@ class Grid(abc.ABC):
 
     def read_arc(self, parser: NumberParser, row: Row, position: int, *arc: int) -> float:
         """Return an arc's value. A negative one is 0 until it can be compared with the others."""
-        cell = row.at(position)
+
+        def error(fault: object) -> InputError:
+            return self.sheet.error(f"{self.arc_name(*arc)} {fault}", row.number, position)
+
         try:
-            value = self._parse(parser, cell)
+            value = self._parse(parser, row.at(position))
         except NumberError as fault:
-            message = f"{self.arc_name(*arc)} {fault}"
-            raise self.sheet.error(message, row.number, position) from fault
+            raise error(fault) from fault
         if value < (self._lowest[0] if self._lowest else 0):
-            message = f"{self.arc_name(*arc)} is {quote(cell)}; it must not be negative"
-            self._lowest = value, self.sheet.error(message, row.number, position)
+            self._lowest = value, error(f"is {quote(row.at(position))}; it must not be negative")
         return max(0.0, value)
 
     def _parse(self, parser: NumberParser, cell: Cell) -> float:
@@ -116,15 +123,15 @@ class Grid(abc.ABC):
         if text in NO_ROAD:
             return math.inf
         number, word = numbers.split_unit(cell)
-        if word and (unit := units.unit_of(word, units.TIME if self.is_time else units.LENGTH)):
+        if word and (unit := unit_of(word, TIME if self.is_time else LENGTH)):
             value = parser.parse(number, signed=True)
         elif self.is_time and ":" in text and (clock := _HOURS_AND_MINUTES.fullmatch(text)):
             hours, minutes, seconds = (float(part or 0) for part in clock.groups())
-            value, unit = 60 * hours + minutes + seconds / 60, units.MINUTE
+            value, unit = 60 * hours + minutes + seconds / 60, MINUTE
         else:
             return parser.parse(cell, signed=True)
         self.unit = self.unit or unit
-        return value * units.ratio(unit, self.unit)
+        return value * ratio(unit, self.unit)
 
     def _refuse_negatives(self, values: Any) -> None:
         """Allow only rounding errors, such as the -0.1 of routing engines for adjacent points."""
@@ -132,7 +139,7 @@ class Grid(abc.ABC):
             lowest, error = self._lowest
             positive = values[np.isfinite(values) & (values > 0)]
             is_tiny = positive.size and np.median(positive) > -lowest * _MIN_RATIO_TO_ROUNDING
-            if lowest <= -1 or not (is_tiny or self.unit in (units.METRE, units.SECOND)):
+            if lowest <= -1 or not (is_tiny or self.unit in (METRE, SECOND)):
                 raise error
 
     def record_unknown_id(self, row: Row, *positions: int) -> None:

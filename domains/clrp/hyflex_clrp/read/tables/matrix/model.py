@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +13,7 @@ from hyflex_clrp.instance.size_limits import require_size
 from hyflex_clrp.options import Options
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.cells.text import Cell, text_of
-from hyflex_clrp.read.tables.cells.units import KM, MINUTE, Unit
-from hyflex_clrp.read.tables.columns.fields import GLOBE
+from hyflex_clrp.read.tables.cells.units import KM, Unit
 from hyflex_py import InputError
 
 _DEFAULT_MAX_SNAP_METRES = 1000
@@ -37,10 +36,6 @@ class Matrix(NamedTuple):
     is_money: bool = False
     is_called_cost: bool = False
 
-    def in_minutes(self) -> Any:
-        """Return travel times in minutes, or as they are if they have no unit."""
-        return self.values * (self.unit or MINUTE).size
-
 
 class Roads(NamedTuple):
     distances: Matrix | None = None
@@ -50,6 +45,9 @@ class Roads(NamedTuple):
     def of_times(cls, times: Matrix) -> Roads:
         """Return roads whose travel times serve as their distances too."""
         return cls(times._replace(unit=None), times)
+
+    def with_times_of(self, other: Roads) -> Roads:
+        return Roads(self.distances, other.times or self.times)
 
     @property
     def has_only_times(self) -> bool:
@@ -67,7 +65,6 @@ class Locations:
         points: If it is, the position of each site in kilometres, in the plane or in space.
         max_snap_km: How far a site may lie from the road at which its distances are measured.
         advice: Ends a message about a label that was not found.
-        options: The options with which the matrices are read.
     """
 
     def __init__(
@@ -76,19 +73,17 @@ class Locations:
         client_ids: Sequence[SiteId],
         listed: Sequence[int] | None,
         options: Options,
-        coordinates: Any,
-        axes: tuple[str, ...],
-        unit: Unit | None = None,
+        degrees: Any = None,
+        plane: tuple[Any, Unit] | None = None,
     ) -> None:
         require_size(len(client_ids), len(depot_ids), matrix=True)
-        self.num_depots, self.listed, self.options = len(depot_ids), listed, options
-        self.degrees = coordinates if axes == GLOBE else None
+        self.num_depots, self.listed, self.degrees = len(depot_ids), listed, degrees
         self.max_snap_km = (options.max_snap or _DEFAULT_MAX_SNAP_METRES) / 1000
         self.points, self.length_unit = None, None
-        if self.degrees is not None:
-            self.points, self.length_unit = points_in_space(coordinates), KM
-        elif unit:
-            self.points, self.length_unit = np.array(coordinates) * unit.size, unit
+        if degrees is not None:
+            self.points, self.length_unit = points_in_space(degrees), KM
+        elif plane:
+            self.points, self.length_unit = np.array(plane[0]) * plane[1].size, plane[1]
         depots, clients, self.advice = list(map(str, depot_ids)), list(map(str, client_ids)), ""
         if set(depots) & set(clients):
             depots, clients = [f"D{name}" for name in depots], [f"C{name}" for name in clients]
@@ -109,9 +104,8 @@ class Locations:
         return self._loose.get(_loose_key(text)) if site is None else site
 
     def straight_km(self, origins: Any, destinations: Any = slice(None)) -> Any:
-        """Return the straight lines from each origin, if known. On the globe they are chords."""
-        if self.points is None:
-            return None
+        """Return a row of straight-line distances for each origin. On the globe they are chords."""
+        assert self.points is not None
         return np.linalg.norm(self.points[origins][:, None] - self.points[destinations], axis=2)
 
     def require_order(self, source: str) -> Sequence[int]:
@@ -122,10 +116,6 @@ class Locations:
                 "table. Label its rows and columns"
             )
         return self.listed
-
-
-# Reads the matrices that the user has given for these sites.
-RoadReader = Callable[[Locations], Roads]
 
 
 def points_in_space(degrees: Any) -> Any:

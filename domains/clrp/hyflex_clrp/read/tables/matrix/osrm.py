@@ -34,19 +34,21 @@ def is_json(path: Path) -> bool:
         return file.read(400).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
 
 
-def read_osrm(path: Path, locations: Locations, *, only_times: bool) -> Roads:
+def read_osrm(path: Path, locations: Locations, options: Options, *, only_times: bool) -> Roads:
     """Return the distances and any times beside them, or only the times."""
     answer = _load(path)
     times_key = next((key for key in ("durations", "times") if answer.get(key) is not None), "")
     has_distances = answer.get("distances") is not None and not only_times
     if not times_key and not has_distances:
         raise InputError(f"{path}: there are no '{'durations' if only_times else 'distances'}'")
-    units = {"distances": _length_unit(path, answer, locations.options)} if has_distances else {}
+    units = {"distances": _length_unit(path, answer, options)} if has_distances else {}
     units |= {times_key: SECOND} if times_key else {}
     arrays = {key: _array(path, answer[key], key, len(locations), units[key]) for key in units}
     sources, destinations = answer.get("sources"), answer.get("destinations")
-    rows = _site_rows(path, sources, locations)
-    columns = rows if destinations == sources else _site_rows(path, destinations, locations)
+    rows = _site_rows(path, sources, locations, options)
+    columns = (
+        rows if destinations == sources else _site_rows(path, destinations, locations, options)
+    )
     if lacks_ids := not rows and not columns:
         note(f"{path}: its rows are taken to be in the order of the table of sites")
         rows = np.argsort(locations.require_order(str(path))).tolist()
@@ -112,7 +114,7 @@ def _array(path: Path, rows: Any, key: str, size: int, unit: Unit) -> Any:
     return np.maximum(values, 0.0, out=values)
 
 
-def _site_rows(path: Path, waypoints: Any, locations: Locations) -> list[int]:
+def _site_rows(path: Path, waypoints: Any, locations: Locations, options: Options) -> list[int]:
     """Return the row of each site, or [] unless both the sites and the waypoints have places."""
     size = len(locations)
     if not isinstance(waypoints, list) or len(waypoints) != size:
@@ -127,7 +129,7 @@ def _site_rows(path: Path, waypoints: Any, locations: Locations) -> list[int]:
         return []
     if locations.degrees is None or degrees.shape[1] != 2 or not (np.abs(degrees) <= 360).all():
         in_order = np.argsort(locations.require_order(str(path)))
-        _refuse_far_snaps(path, snap_km[in_order], locations)
+        _refuse_far_snaps(path, snap_km[in_order], locations, options)
         return []
     rows = _match(locations.degrees, degrees, snap_km, locations)
     if len(rows) < size:
@@ -139,7 +141,7 @@ def _site_rows(path: Path, waypoints: Any, locations: Locations) -> list[int]:
             )
         missing = locations.labels[len(rows)]
         raise InputError(f"{path}: none of its points lies at {missing}. {advice}")
-    _refuse_far_snaps(path, snap_km[rows], locations)
+    _refuse_far_snaps(path, snap_km[rows], locations, options)
     return rows
 
 
@@ -161,7 +163,7 @@ def _match(sites: Any, waypoints: Any, snap_km: Any, locations: Locations) -> li
     return rows
 
 
-def _refuse_far_snaps(path: Path, snap_km: Any, locations: Locations) -> None:
+def _refuse_far_snaps(path: Path, snap_km: Any, locations: Locations, options: Options) -> None:
     far = [
         f"{locations.labels[site]} by {snap_km[site]:,.1f} km"
         for site in np.argsort(-snap_km, kind="stable")
@@ -169,7 +171,7 @@ def _refuse_far_snaps(path: Path, snap_km: Any, locations: Locations) -> None:
     ]
     if far:
         refuse_unless_raw_units(
-            locations.options,
+            options,
             f"{path}: to reach a road, the service moved {listed(far)}",
             "See that the coordinates are right and that its map covers them. To plan with these "
             f"distances anyway, give --max-snap {100 * math.ceil(10.01 * snap_km.max())}",

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from hyflex_clrp.read.tables.cells.text import Cell, quote, text_of
-from hyflex_clrp.read.tables.columns.pair_headings import ValueColumn
 from hyflex_clrp.read.tables.matrix.grid import Grid
 from hyflex_clrp.read.tables.matrix.model import Locations, mirror
 from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
@@ -18,28 +17,34 @@ class PairList(Grid):
     """The column of distances or of times in a list of pairs."""
 
     def __init__(
-        self, sheet: Sheet, header: Row, locations: Locations, ends: list[int], values: ValueColumn
+        self,
+        sheet: Sheet,
+        header: Row,
+        locations: Locations,
+        ends: list[int],
+        position: int,
+        is_time: bool,
     ) -> None:
-        self.ends, self.position = ends, values.position
-        caption = text_of(header.at(self.position))
-        super().__init__(sheet, header, locations, caption, values.is_time)
+        caption = text_of(header.cells[position])
+        super().__init__(sheet, header, locations, caption, is_time=is_time)
+        self._ends, self._position = ends, position
 
     def sample_cell(self, row: Row) -> Cell:
-        return row.at(self.position)
+        return row.at(self._position)
 
-    def fill(self, values: Any) -> str:
-        parser = self.number_parser([self.position])
+    def fill(self, values: Any, decimal: str | None) -> str:
+        parser = self.number_parser([self._position], decimal)
         for row in self.rows():
             origin, destination = self._sites(row)
             if origin is None or destination is None or origin == destination:
-                if len(self.ends) == 2:
-                    self.record_unknown_id(row, *self.ends)
+                if len(self._ends) == 2:
+                    self.record_unknown_id(row, *self._ends)
                 continue
             self.refuse_surplus_cells(row, len(self.header.cells))
             arc = origin, destination
             if not math.isnan(values[arc]):
                 raise self.sheet.error(f"{self.arc_name(*arc)} is repeated", row.number)
-            values[arc] = self.read_arc(parser, row, self.position, *arc)
+            values[arc] = self.read_arc(parser, row, self._position, *arc)
         given = ~np.isnan(values)
         if given.any() and not (given & given.T).any():
             mirror(values, given.T, self.sheet.title)
@@ -47,9 +52,9 @@ class PairList(Grid):
 
     def _sites(self, row: Row) -> tuple[int | None, int | None]:
         site = self.locations.site
-        if len(self.ends) == 2:
-            return site(row.at(self.ends[0])), site(row.at(self.ends[1]))
-        parts = text_of(row.at(self.ends[0])).split(" - ")  # An id may itself contain the dash.
+        if len(self._ends) == 2:
+            return site(row.at(self._ends[0])), site(row.at(self._ends[1]))
+        parts = text_of(row.at(self._ends[0])).split(" - ")  # An id may itself contain the dash.
         for cut in range(1, len(parts)):
             pair = site(" - ".join(parts[:cut])), site(" - ".join(parts[cut:]))
             if None not in pair:

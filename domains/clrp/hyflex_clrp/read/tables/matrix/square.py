@@ -17,34 +17,36 @@ from hyflex_clrp.read.tables.matrix.model import Locations, mirror
 from hyflex_clrp.read.tables.sheets.sheet import Row, Sheet
 from hyflex_py import InputError
 
-_TIME_UNITS = ("min", "minutes", "hours", "seconds")
 # Letters in a title that are not the unit of the matrix, as in "Driver's times at 8 h".
 _FALSE_UNITS = re.compile(r"['’]s\b|\b\d\d?([.,:]\d+)? ?[hm]\b")
 
 
 class Square(Grid):
-    """A matrix with a row and a column for each site."""
-
-    @classmethod
-    def find(cls, sheet: Sheet, header: Row, locations: Locations, lacks_ids: bool) -> Square:
-        """Return the square under a header. Its caption tells whether it holds times."""
+    def __init__(self, sheet: Sheet, header: Row, locations: Locations) -> None:
         caption = _caption(sheet, header, locations)
         words = set(words_of(caption))
-        names_time = any(word in _TIME_UNITS or DURATION.fullmatch(word) for word in words)
-        is_time = names_time and words.isdisjoint(("distance", "distances", "km"))
-        return cls(sheet, header, locations, caption, is_time, lacks_ids)
+        is_time = any(map(DURATION.fullmatch, words)) or words & {
+            "min",
+            "minutes",
+            "hours",
+            "seconds",
+        }
+        is_distance = words & {"distance", "distances", "km"}
+        super().__init__(
+            sheet, header, locations, caption, is_time=bool(is_time and not is_distance)
+        )
 
     def sample_cell(self, row: Row) -> Cell:
         return row.cells[-1]
 
-    def fill(self, values: Any) -> str:
+    def fill(self, values: Any, decimal: str | None) -> str:
         sheet, headings = self.sheet, list(map(text_of, self.header.cells))
         first = next((row for row in self.rows() if row.has_number), self.header)
         if self.locations.site(headings[0]) is not None and len(first.cells) == len(headings) + 1:
             headings.insert(0, "")  # R leaves out the corner cell.
         label_position = self._label_position(headings, first)
         positions = self._positions_of_sites(headings, label_position)
-        parser = self.number_parser(positions)
+        parser = self.number_parser(positions, decimal)
         origins, short_row = set(), None
         for row in self.rows():
             if (origin := self.locations.site(row.at(label_position))) is None:
@@ -78,7 +80,7 @@ class Square(Grid):
     def _label_position(self, headings: list[str], first: Row) -> int:
         """Return the leftmost column in use that does not hold the distances to a site."""
         site = self.locations.site
-        used = [position for position in first.filled if position < len(headings)]
+        used = [at for at, cell in enumerate(first.cells[: len(headings)]) if cell != ""]
         if len(used) > 1 and not any(headings[: used[1] + 1]):
             # An axis title such as "From" may stand to the left of the ids.
             used[:2] = sorted(used[:2], key=lambda position: site(first.cells[position]) is None)
@@ -115,7 +117,7 @@ def _caption(sheet: Sheet, header: Row, locations: Locations) -> str:
     above = sheet.head(header.number)
     titles = (cell for row in above for cell in (row.cells if row.has_one_cell else row.cells[:1]))
     below = (row for row in sheet.rows() if row.number > header.number and not row.has_one_cell)
-    indent = next(below, header).filled[0]
+    indent = next(at for at, cell in enumerate(next(below, header).cells) if cell != "")
     corners = (cell for cell in (header.at(0), header.at(indent)) if locations.site(cell) is None)
     parts = dict.fromkeys(map(text_of, (sheet.name, *titles, *corners)))
     return _FALSE_UNITS.sub(" ", " | ".join(parts))

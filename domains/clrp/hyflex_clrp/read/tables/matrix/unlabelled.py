@@ -55,7 +55,7 @@ def _is_huge(row: Row, position: int) -> bool:
 
 
 def _width(row: Row) -> int:
-    return row.filled[-1] + 1
+    return max(position for position, cell in enumerate(row.cells) if cell != "") + 1
 
 
 def _with_labels(sheet: Sheet, labels: list[Cell], skip: int, indent: int) -> Sheet:

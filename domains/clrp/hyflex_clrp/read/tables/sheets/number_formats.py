@@ -13,7 +13,7 @@ from openpyxl.utils.datetime import from_excel
 
 from hyflex_clrp.read.tables.cells.money import currencies_of
 from hyflex_clrp.read.tables.cells.text import Cell, NumberWithUnit
-from hyflex_clrp.read.tables.cells.units import SECONDS_PER_DAY, names_a_unit
+from hyflex_clrp.read.tables.cells.units import names_a_unit
 
 # Turns the text that a workbook stores for a number into a cell.
 CellMaker = Callable[[str], Cell]
@@ -25,6 +25,7 @@ _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 _DIGITS = ("0", "#", "?", "general")
 # A smaller serial number is a count of days, and not a date early in 1900.
 _MAX_DAYS = 41
+SECONDS_PER_DAY = 86_400
 
 
 def plain_number(stored: str) -> Cell:
@@ -55,7 +56,7 @@ def parse_format(number_format: str, epoch: datetime.datetime) -> CellMaker:
 
 def _parse_section(tokens: list[str], epoch: datetime.datetime) -> CellMaker:
     codes = "".join(token for token in tokens if len(token) == 1).lower()
-    digits = [index for index, token in enumerate(tokens) if token.lower() in _DIGITS]
+    digits = [at for at, token in enumerate(tokens) if token.lower() in _DIGITS]
     is_elapsed = any(map(_ELAPSED.fullmatch, tokens))
     if is_elapsed or (re.search("[dmyhs]", codes) and (not digits or re.search(r"s[.,]0", codes))):
         shows_time = bool(re.search("[hs]", codes))
@@ -70,11 +71,7 @@ def _parse_section(tokens: list[str], epoch: datetime.datetime) -> CellMaker:
     if re.fullmatch(r"[0#]{1,2}[:h][0#]{2}( ?[^\W\d]+)?", shown):
         return _typed_clock
     end = next(
-        (
-            index
-            for index in range(digits[0] + 1, len(tokens))
-            if not _continues_number(tokens[index:])
-        ),
+        (at for at in range(digits[0] + 1, len(tokens)) if not _continues_number(tokens[at:])),
         len(tokens),
     )
     before, after = (_unit_in(part) for part in (tokens[: digits[0]], tokens[end:]))
@@ -104,7 +101,7 @@ def _literal(token: str) -> str:
 
 
 def _unit_in(tokens: list[str]) -> str:
-    end = next((index for index, token in enumerate(tokens) if token in _DIGITS), len(tokens))
+    end = next((at for at, token in enumerate(tokens) if token in _DIGITS), len(tokens))
     text = " ".join("".join(map(_literal, tokens[:end])).split()).strip("()+-–.,: ")
     if text == "Ft":  # The forint, and not feet.
         return "HUF"

@@ -33,16 +33,6 @@ class Row(NamedTuple):
         return self.cells[position] if position < len(self.cells) else ""
 
     @property
-    def filled(self) -> list[int]:
-        """The positions of the cells that are not empty."""
-        return [position for position, cell in enumerate(self.cells) if cell != ""]
-
-    def without(self, positions: Collection[int]) -> Row:
-        """Return the row with some of its cells emptied."""
-        cells = ["" if position in positions else cell for position, cell in enumerate(self.cells)]
-        return Row(self.number, cells)
-
-    @property
     def has_one_cell(self) -> bool:
         """Whether just one cell is filled, as in a title."""
         return len(self.cells) - self.cells.count("") == 1

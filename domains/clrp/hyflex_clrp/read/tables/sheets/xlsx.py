@@ -25,8 +25,12 @@ from openpyxl.utils.escape import unescape
 
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.cells.text import Cell
-from hyflex_clrp.read.tables.cells.units import SECONDS_PER_DAY
-from hyflex_clrp.read.tables.sheets.number_formats import CellMaker, parse_format, plain_number
+from hyflex_clrp.read.tables.sheets.number_formats import (
+    SECONDS_PER_DAY,
+    CellMaker,
+    parse_format,
+    plain_number,
+)
 from hyflex_clrp.read.tables.sheets.sheet import MergedRange, Row, Sheet, column_letters
 from hyflex_py import InputError
 
@@ -279,12 +283,13 @@ class _Worksheet:
         """Return the sheet. Read all sheets first, as they decide what a formula's 0 means."""
         width = max(map(len, self._rows.values()), default=0)
         self._drop_strays(width)
-        columns = [*range(width), *dict.fromkeys(self._columns_beyond(width))]
-        positions = {column: position for position, column in enumerate(columns)}
-        uncalculated = self._zero_formulas if self._book.may_be_uncalculated else []
-        for number, column, cell in self._detached + uncalculated:
-            if column in positions:
-                self._put(number, positions[column], cell)
+        columns = [*range(width), *sorted({at for _, at, _ in self._detached if at >= width})]
+        position = {column: at for at, column in enumerate(columns)}
+        for number, column, cell in (
+            self._detached + self._zero_formulas * self._book.may_be_uncalculated
+        ):
+            if column in position:
+                self._put(number, position[column], cell)
         merges = self._fill_merges(columns) if self._merged else {}
         rows = [Row(*row) for row in sorted(self._rows.items()) if row[1]]
         return Sheet(
@@ -293,18 +298,19 @@ class _Worksheet:
             name=self._name,
             hidden=self._hidden,
             hidden_rows=self._hidden_rows,
-            hidden_columns={positions[column] for column in self._hidden_columns & {*columns}},
+            hidden_columns={
+                at for column, at in position.items() if column in self._hidden_columns
+            },
             merges=merges,
-            sum_formulas={(row, positions.get(column, -1)) for row, column in self._sums},
+            sum_formulas={
+                (row, position[column]) for row, column in self._sums if column in position
+            },
             file_columns=columns,
         )
 
-    def _columns_beyond(self, width: int) -> list[int]:
-        return sorted(column for _, column, _ in self._detached if column >= width)
-
     def _drop_strays(self, width: int) -> None:
         """Drop each cell that is alone among many empty columns, as it is in no table."""
-        columns = [width, *self._columns_beyond(width), math.inf]
+        columns = [width, *sorted(at for _, at, _ in self._detached if at >= width), math.inf]
         strays = {
             column
             for before, column, after in zip(columns, columns[1:], columns[2:], strict=False)
@@ -329,7 +335,9 @@ class _Worksheet:
         A title, which is alone in its row, is not repeated across the row.
         """
         numbers = sorted(self._rows)
-        in_use = {position for row in self._rows.items() for position in Row(*row).filled}
+        in_use = {
+            at for cells in self._rows.values() for at, cell in enumerate(cells) if cell != ""
+        }
         merges: dict[int, list[MergedRange]] = {}
         copies = []
         for name in self._merged:
@@ -344,7 +352,7 @@ class _Worksheet:
             across = [first] if anchor.has_one_cell else range(first, merge.right + 1)
             for number in covered:
                 merges.setdefault(number, []).append(merge)
-                copies.append((number, in_use.intersection(across), cell))
+                copies.append((number, [at for at in across if at in in_use], cell))
         for number, positions, cell in copies:
             for column in positions:
                 self._put(number, column, cell)

@@ -140,7 +140,7 @@ def are_clock_digits(texts: Sequence[str]) -> bool:
     return all(minutes in range(0, clock.DAY + 1, 15) for minutes in times)
 
 
-def are_classes(texts: Sequence[str], is_complete: bool) -> bool:
+def are_classes(texts: Sequence[str], *, is_complete: bool) -> bool:
     """Return whether text puts rows in classes, as "high" and "T1" do, unlike names and remarks.
 
     Args:
@@ -150,9 +150,12 @@ def are_classes(texts: Sequence[str], is_complete: bool) -> bool:
     if (len(values) == 1 and is_complete) or all(map(_COMPASS.match, values)):
         return False
     terms = [term for text in texts for term in re.split(r" ?[,;/|+] ?", text) if term]
-    codes = [term for term in terms if _CODE.fullmatch(term) or (term.isalpha() and term.islower())]
-    has_level = any(" ".join(words_of(value)) in _LEVELS for value in values)
-    if has_level or (2 * len(codes) >= len(terms) and len(values) <= _MAX_CODES):
+    codes = sum(
+        bool(_CODE.fullmatch(term)) or (term.isalpha() and term.islower()) for term in terms
+    )
+    if (2 * codes >= len(terms) and len(values) <= _MAX_CODES) or any(
+        " ".join(words_of(value)) in _LEVELS for value in values
+    ):
         return True
     if len(values) == 1:
         return all(map(_is_a_word, terms))

@@ -24,8 +24,11 @@ def refuse_unused_columns(records: Sequence[Record]) -> None:
         suspects = []
         for sample in _unused_columns(table, list(group)):
             if fault := objection(sample, records):
-                heading = sample.heading.written
-                name = quote(heading) if heading else "a column without a heading"
+                name = (
+                    quote(sample.heading.written)
+                    if sample.heading
+                    else "a column without a heading"
+                )
                 sentences.append(str(table.error(f"{name} {fault}", column=sample.column)))
                 suspects.append(sample)
         roles |= _likely_roles(table, suspects)
@@ -35,8 +38,10 @@ def refuse_unused_columns(records: Sequence[Record]) -> None:
 
 def _unused_columns(table: Table, records: Sequence[Record]) -> Iterator[Sample]:
     """Yield the columns with cells that are neither read nor ignored by `--columns`."""
-    skipped = {column.position for column in table.columns.values()}
-    skipped |= {column.position for column in table.all_columns if column.heading.role == IGNORE}
+    columns = table.all_columns
+    skipped = {
+        column.position for column in columns if column.field or column.heading.role == IGNORE
+    }
     for position in range(max(len(row.cells) for row in table.rows)):
         if position not in skipped and (sample := Sample(records, position)).cells:
             yield sample
@@ -52,8 +57,11 @@ def _likely_roles(table: Table, samples: Sequence[Sample]) -> dict[Sample, str]:
             roles[sample] = "service"
         else:
             roles[sample] = "window" if content == Content.SPANS else IGNORE
-        is_time = content == Content.TIMES or clock.parse_timestamp(first)
-        if is_time or are_clock_digits(sample.texts):
+        if (
+            content == Content.TIMES
+            or clock.parse_timestamp(first)
+            or are_clock_digits(sample.texts)
+        ):
             times[sample] = clock.parse_minutes(first) or clock.parse_clock_digits(first) or 0
     if len(times) <= 2:
         latest_first = sorted(times, key=times.__getitem__)[::-1]
@@ -66,8 +74,9 @@ def _likely_roles(table: Table, samples: Sequence[Sample]) -> dict[Sample, str]:
 
 
 def _advice(roles: dict[Sample, str], tables: Sequence[Table]) -> Iterator[str]:
-    columns = (column for table in tables for column in table.columns.values())
-    used = {column.heading.written.casefold() for column in columns}
+    used = {
+        column.heading.written.casefold() for table in tables for column in table.columns.values()
+    }
     suggested: dict[str, tuple[str, str]] = {}
     for sample, role in roles.items():
         heading = sample.heading.written

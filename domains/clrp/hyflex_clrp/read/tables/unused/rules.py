@@ -10,7 +10,7 @@ from hyflex_clrp.read.tables.cells.money import charged_per, currencies_of, peri
 from hyflex_clrp.read.tables.cells.numbers import is_zero, values_of
 from hyflex_clrp.read.tables.cells.text import key_of, quote, words_of
 from hyflex_clrp.read.tables.columns.fields import AXES
-from hyflex_clrp.read.tables.columns.headings import heading_key, is_unmodelled
+from hyflex_clrp.read.tables.columns.headings import dimension_of, heading_key, is_unmodelled
 from hyflex_clrp.read.tables.columns.records import Record
 from hyflex_clrp.read.tables.unused import contents, vocabulary
 from hyflex_clrp.read.tables.unused.contents import Content
@@ -41,8 +41,9 @@ def resembles_pickups(sample: Sample) -> bool:
 def _objection_to_heading(sample: Sample) -> str | None:
     heading, match, used = sample.heading, sample.column.match, sample.column.table.columns
     key, has_numbers = heading_key(heading), any(map(values_of, sample.texts))
-    is_unread_field = match.field not in ("", "type", "demand") and match.key not in used
-    if is_unread_field or is_unmodelled(heading):
+    if (match.field not in ("", "type", "demand") and match.key not in used) or is_unmodelled(
+        heading
+    ):
         return "is a constraint that is not modelled"
     if has_numbers and "pickup" not in used and resembles_pickups(sample):
         return "looks like pickups"
@@ -113,7 +114,9 @@ def _suspect_text(sample: Sample) -> str | None:
         return None  # A trait such as the make binds no plan unless a client asks for it.
     if heading in vocabulary.ASSIGNMENTS:
         return "an assignment"
-    if heading in vocabulary.RECORDS or not contents.are_classes(texts, sample.is_complete):
+    if heading in vocabulary.RECORDS or not contents.are_classes(
+        texts, is_complete=sample.is_complete
+    ):
         return None
     return None if sample.is_identifier() or sample.is_postcode_or_town() else "classes"
 
@@ -154,8 +157,12 @@ def _are_quantities(sample: Sample) -> bool:
     if match.field == "demand":
         # A count of pieces gives way to the weight or volume in which the capacities are stated.
         demand = sample.column.table.columns.get("demand")
-        return not (match.is_vague and not match.dimension and demand and demand.match.dimension)
-    beside = (sample.neighbour(offset).texts for offset in (-1, 1))
+        return not (
+            match.is_vague and not match.dimension and demand and dimension_of(demand.heading)
+        )
+    beside = (
+        sample.neighbour(offset).texts for offset in (-1, 1) if sample.column.position + offset >= 0
+    )
     return is_operational(heading) or not (
         sample.is_identifier()
         or contents.are_identifiers(texts)

@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Sequence
 
-from hyflex_clrp.read.tables.cells.text import is_error, is_placeholder, text_of, words_of
+from hyflex_clrp.read.tables.cells.text import (
+    NOTHING,
+    UNKNOWN,
+    is_error,
+    lower_text,
+    text_of,
+    words_of,
+)
 from hyflex_clrp.read.tables.cells.units import UNITS
 from hyflex_clrp.read.tables.columns.records import Record
 from hyflex_clrp.read.tables.columns.table import Column
@@ -30,20 +36,23 @@ class Sample:
         has_heading = position < len(table.all_columns)
         self.column = table.all_columns[position] if has_heading else Column(table, position)
         self.records, self.heading = records, self.column.heading
-        head = {"", *(record.row.at(position) for record in records[:_SAMPLE_SIZE])}
-        blank = {cell for cell in head if is_placeholder(cell) or is_error(cell)}
+        head = {record.row.at(position) for record in records[:_SAMPLE_SIZE]}
+        blank = {
+            cell for cell in head if lower_text(cell) in (*NOTHING, *UNKNOWN) or is_error(cell)
+        }
+        blank.add("")
         filled = [record for record in records if record.row.at(position) not in blank]
         sampled = filled[:: 1 + len(filled) // _SAMPLE_SIZE]
-        cells = ((record, text_of(record.row.at(position))) for record in sampled)
-        self.cells = [(record, text) for record, text in cells if text]
+        self.cells = [
+            (record, text) for record in sampled if (text := text_of(record.row.at(position)))
+        ]
         self.texts = [text for _, text in self.cells]
         self.kinds = {record.kind for record in filled}
         self.is_complete = len(filled) == sum(record.kind in self.kinds for record in records)
 
     def neighbour(self, offset: int) -> Sample:
-        """Return the sample of a column nearby, which is empty beyond the edge of the table."""
-        position = self.column.position + offset
-        return Sample(self.records, position if position >= 0 else sys.maxsize)
+        """Return the sample of a column nearby. The first column is its own left neighbour."""
+        return Sample(self.records, max(0, self.column.position + offset))
 
     def is_identifier(self) -> bool:
         """Recognise "Order no". "Ticket no" and "No. crates" may count, so the cells decide."""
@@ -89,7 +98,8 @@ class Sample:
 
     def is_postcode_or_town(self) -> bool:
         """Recognise the part of an address that stands one or two columns after a street."""
-        offset = next((offset for offset in (-2, -1) if self.neighbour(offset).is_street()), None)
+        offsets = (offset for offset in (-2, -1) if self.column.position + offset >= 0)
+        offset = next((offset for offset in offsets if self.neighbour(offset).is_street()), None)
         if offset is None:
             return False
         if are_postcodes(self.texts):
