@@ -84,8 +84,8 @@ class LLH(ABC, Generic[SolutionT]):
         kind: Whether it is a mutation, a ruin-and-recreate, a local search or a crossover.
         intensity: The intensity that is used unless the loop asks for another.
         tunable: Set it to False if the heuristic ignores intensity and depth.
-        calls_to_anneal: Set it if this is the domain's annealing heuristic, whose intensity is a
-            temperature, to about the number of calls that make a solution fit for a population.
+        calls_to_anneal: Only for the domain's annealing heuristic, whose intensity is a
+            temperature: roughly how many calls it takes to anneal one member of a population.
         domains: For a plugin, the names of the domains to which it is added.
     """
 
@@ -240,7 +240,8 @@ class ProblemDomain(ABC, Generic[InstanceT]):
         claims_last: If true, this shipped domain gives way when a user's domain also recognises
             the file.
         earlier_readings: Sets of options that read a file as version 0.1.0 did. To check a result
-            of that version, `check` uses the first set that reproduces its fingerprint.
+            of that version, `check` uses the first set that reproduces its fingerprint. A new
+            domain leaves this empty.
     """
 
     name: ClassVar[str]
@@ -337,7 +338,7 @@ class ProblemDomain(ABC, Generic[InstanceT]):
         return None
 
     def divides_among_cores(self, instance: InstanceT, pool: str) -> bool:
-        """Whether heuristics use `Context.cores` here, and gain more by it than islands would."""
+        """Whether threads (`Context.cores`) solve this instance better than an island model."""
         return False
 
     def fingerprint(self, instance: InstanceT) -> str:
@@ -348,7 +349,7 @@ class ProblemDomain(ABC, Generic[InstanceT]):
         return hashlib.sha256(pickled).hexdigest()
 
     def best_known(self, instance: InstanceT) -> float | None:
-        """Return the best published value, matched by content. The search never sees it."""
+        """Return the best-known value, matched by content. The search never sees it."""
         if not isinstance(self.catalogue, Catalogue):
             return None
         values = map(self.catalogue.best_known, fingerprints_of(self, instance))

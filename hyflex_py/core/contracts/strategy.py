@@ -71,8 +71,8 @@ class State:
         elapsed: A function that returns the seconds so far. A strategy that acts on them is not
             reproducible from a seed.
         penalty_floor: The lowest cost among the infeasible starting solutions, once a feasible
-            one is known. A decrease from this cost or above sheds a penalty, so its size should
-            not be used as a reward.
+            one is known. A step that starts at or above this cost improves mainly by removing a
+            penalty, so do not use its gain as a reward.
         max_effort: The run's budget of effort, or None if it has none.
     """
 

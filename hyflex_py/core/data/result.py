@@ -98,7 +98,7 @@ class Result:
         caveat: A sentence on what the checker could not verify. It is usually empty.
         violations: If no solution was feasible, the constraints that the closest one breaks.
         reading: Sentences that say how the instance file was interpreted.
-        best_known: The best published value, if the instance is a known benchmark.
+        best_known: The best-known value, if the instance is a known benchmark.
         fingerprint: The domain's hash of the instance's content.
         configuration: The domain's options, the strategies with their parameters, the pool and
             the budget.

@@ -134,7 +134,7 @@ class Search:
         return tuple(heuristic for heuristic in self.state.heuristics if heuristic.kind in kinds)
 
     def construct(self) -> Slot:
-        """Return a slot with a new solution. Only the first, the run's initial one, is free."""
+        """Return a slot with a new solution. Each call after the first counts as an evaluation."""
         slot, self._first = self._first, None
         if slot is None:
             self._count_evaluation()

@@ -129,8 +129,8 @@ class Grid:
         axes: list[list[Any]] = [
             [choice for _, choices in grid for choice in choices] or [None] for grid in grids
         ]
-        axes += [pools, exclusions]
-        product = [Configuration(*point) for point in itertools.product(*axes)]
+        points: Iterable[Any] = itertools.product(*axes, pools, exclusions)
+        product = [Configuration(*point) for point in points]
         for role in ("selector", "acceptor"):
             product = self._uncross(product, role)
 

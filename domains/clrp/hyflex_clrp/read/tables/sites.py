@@ -31,7 +31,7 @@ from hyflex_clrp.read.tables.conversion.times import ALWAYS, TimeReader
 from hyflex_clrp.read.tables.fleet import FleetReader
 from hyflex_clrp.read.tables.matrix.calibration import CalibratedRoads
 from hyflex_clrp.read.tables.matrix.model import Locations, Roads
-from hyflex_clrp.read.tables.unused.refusal import refuse_unused_columns
+from hyflex_clrp.read.tables.unused_columns.refusal import refuse_unused_columns
 from hyflex_py import InputError
 from hyflex_py.domain_tools import naming
 from hyflex_py.text import counted

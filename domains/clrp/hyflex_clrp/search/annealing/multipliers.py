@@ -15,13 +15,13 @@ import numpy as np
 
 from hyflex_clrp.search.annealing.partition import in_parallel, partition
 from hyflex_clrp.search.construction import mean_load
-from hyflex_clrp.search.engine.allocation import with_zeros
 from hyflex_clrp.search.engine.elastic.conversion import read_plan, write_plan
 from hyflex_clrp.search.engine.elastic.state import Part, Routes
 from hyflex_clrp.search.engine.elastic.sweeps import TABLE_SIZE, sweep
 from hyflex_clrp.search.engine.network import Network
 from hyflex_clrp.search.engine.solution.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.search.engine.solution.totals import update_totals
+from hyflex_clrp.search.engine.struct_arrays import with_zeros
 from hyflex_py import Context
 from hyflex_py.compiled import Floats, Rng
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from hyflex_clrp.instance.size_limits import MAX_CLIENTS, MAX_DEPOTS
 from hyflex_clrp.read.notes import note
 from hyflex_clrp.read.tables.cells.text import text_of
-from hyflex_clrp.read.tables.columns.assignment import assign_columns, lists_vehicles
+from hyflex_clrp.read.tables.columns.field_choice import assign_columns, lists_vehicles
 from hyflex_clrp.read.tables.columns.headings import header_score
 from hyflex_clrp.read.tables.columns.roles import Roles
 from hyflex_clrp.read.tables.columns.table import Table

@@ -15,7 +15,7 @@ from hyflex_clrp.read.tables.columns.table import Table, skip_flag
 from hyflex_clrp.read.tables.layout import (
     headerless,
     hidden,
-    loose_limits,
+    limits_outside_tables,
     merged_cells,
     side_tables,
 )
@@ -55,10 +55,10 @@ def select_tables(
         )
     for sheet in sheets:
         headers = [table.header.number for table in tables if table.sheet is sheet]
-        loose_limits.refuse_settings(sheet, min(headers, default=math.inf), options, roles)
+        limits_outside_tables.refuse_settings(sheet, min(headers, default=math.inf), options, roles)
         headerless.refuse_sites(sheet, min(headers, default=math.inf), tables)
         if not headers and sheet.head():
-            loose_limits.refuse_columns(sheet, tables, roles, has_matrix=has_matrix)
+            limits_outside_tables.refuse_columns(sheet, tables, roles, has_matrix=has_matrix)
             why = (
                 "is hidden, and lists no further sites" if sheet.hidden else "is no table of sites"
             )

@@ -11,12 +11,12 @@ import math
 import numpy as np
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.allocation import with_zeros
 from hyflex_clrp.search.engine.local_search import dont_look_bits as bits
 from hyflex_clrp.search.engine.network import NO_DEPOT, Network
 from hyflex_clrp.search.engine.solution import journal, route_edits
 from hyflex_clrp.search.engine.solution.plan import SPARE_ROUTES, Plan, count_nodes, depot_of
 from hyflex_clrp.search.engine.solution.workspace import Workspace
+from hyflex_clrp.search.engine.struct_arrays import with_zeros
 from hyflex_py.compiled import Bools, FloatGrid, Floats, Longs, Struct
 
 

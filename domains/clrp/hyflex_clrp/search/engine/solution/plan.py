@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.allocation import array_fields
 from hyflex_clrp.search.engine.network import CONSTRAINED, DUMMY, Network, arc
 from hyflex_clrp.search.engine.solution.segments import count_columns
+from hyflex_clrp.search.engine.struct_arrays import array_fields
 from hyflex_py.compiled import FloatGrid, Floats, Indices, Longs, Struct
 
 # The route of a client that is in none. No route has this number.

@@ -8,9 +8,9 @@ from random import Random
 import numpy as np
 
 from hyflex_clrp.search.engine import jit
-from hyflex_clrp.search.engine.allocation import with_zeros
 from hyflex_clrp.search.engine.network import Network
 from hyflex_clrp.search.engine.solution.plan import UNROUTED, Plan, count_nodes
+from hyflex_clrp.search.engine.struct_arrays import with_zeros
 from hyflex_py.compiled import FloatGrid, Floats, IndexGrid, Indices, Longs, Rng, Struct
 
 # The journal holds this many edits, on top of those of the largest single move.

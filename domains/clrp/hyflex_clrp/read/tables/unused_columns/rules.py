@@ -12,9 +12,9 @@ from hyflex_clrp.read.tables.cells.text import key_of, quote, words_of
 from hyflex_clrp.read.tables.columns.fields import AXES
 from hyflex_clrp.read.tables.columns.headings import dimension_of, heading_key, is_unmodelled
 from hyflex_clrp.read.tables.columns.records import Record
-from hyflex_clrp.read.tables.unused import contents, vocabulary
-from hyflex_clrp.read.tables.unused.contents import Content
-from hyflex_clrp.read.tables.unused.sample import Sample, is_operational
+from hyflex_clrp.read.tables.unused_columns import contents, vocabulary
+from hyflex_clrp.read.tables.unused_columns.contents import Content
+from hyflex_clrp.read.tables.unused_columns.sample import Sample, is_operational
 
 # Dates that spread over more days than this belong to records, and not to a plan.
 _MAX_DAYS_PLANNED = 62

@@ -10,7 +10,7 @@ from enum import StrEnum
 from hyflex_clrp.read.tables.cells import clock
 from hyflex_clrp.read.tables.cells.numbers import split_unit, values_of
 from hyflex_clrp.read.tables.cells.text import words_of
-from hyflex_clrp.read.tables.unused.vocabulary import QUANTITIES
+from hyflex_clrp.read.tables.unused_columns.vocabulary import QUANTITIES
 
 
 class Content(StrEnum):

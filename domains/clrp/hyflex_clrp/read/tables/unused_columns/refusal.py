@@ -10,9 +10,9 @@ from hyflex_clrp.read.tables.cells.text import quote
 from hyflex_clrp.read.tables.columns.records import Record
 from hyflex_clrp.read.tables.columns.roles import IGNORE
 from hyflex_clrp.read.tables.columns.table import Table
-from hyflex_clrp.read.tables.unused.contents import Content, are_clock_digits, classify
-from hyflex_clrp.read.tables.unused.rules import objection, resembles_pickups
-from hyflex_clrp.read.tables.unused.sample import Sample
+from hyflex_clrp.read.tables.unused_columns.contents import Content, are_clock_digits, classify
+from hyflex_clrp.read.tables.unused_columns.rules import objection, resembles_pickups
+from hyflex_clrp.read.tables.unused_columns.sample import Sample
 from hyflex_py import InputError
 
 

@@ -16,8 +16,8 @@ from hyflex_clrp.read.tables.cells.text import (
 from hyflex_clrp.read.tables.cells.units import UNITS
 from hyflex_clrp.read.tables.columns.records import Record
 from hyflex_clrp.read.tables.columns.table import Column
-from hyflex_clrp.read.tables.unused import vocabulary
-from hyflex_clrp.read.tables.unused.contents import are_postcodes
+from hyflex_clrp.read.tables.unused_columns import vocabulary
+from hyflex_clrp.read.tables.unused_columns.contents import are_postcodes
 
 _SAMPLE_SIZE = 300
 
