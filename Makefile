@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
 TESTS ?= -n auto --maxprocesses 4 --maxschedchunk 16
+QUICK := tests/core tests/plugins tests/testing tests/domains/clrp/read tests/domains/clrp/instance \
+	$(addprefix tests/experiments/,spec storage report)
 
 .PHONY: demo test test-quick test-lowest lint api docs
 
@@ -11,6 +13,10 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q $(TESTS)
+
+# The kernel, the strategies, studies and the routing readers, without the slowest tests.
+test-quick: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -q $(TESTS) $(QUICK)
 
 # The tests again, with the lowest version of each library that pyproject.toml allows.
 test-lowest: $(VENV)/.installed-dev
