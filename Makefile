@@ -3,8 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
 TESTS ?= -n auto --maxprocesses 4 --maxschedchunk 16
-QUICK := tests/core tests/plugins tests/testing tests/domains/clrp/read tests/domains/clrp/instance \
-	$(addprefix tests/experiments/,spec storage report)
+QUICK := tests/core tests/plugins tests/experiments/spec tests/experiments/storage
 
 .PHONY: demo test test-quick test-lowest lint api docs
 
@@ -14,7 +13,7 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q $(TESTS)
 
-# The kernel, the strategies, studies and the routing readers, without the slowest tests.
+# The kernel, the strategies, study files and the store.
 test-quick: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q $(TESTS) $(QUICK)
 
