@@ -39,7 +39,9 @@ class Row(NamedTuple):
 
     @property
     def has_number(self) -> bool:
-        return any(map(values_of, self.cells))
+        # Words are slow to rule out, so the cells that begin with a digit are tried first.
+        likely = (cell for cell in self.cells if isinstance(cell, float) or cell[:1].isdecimal())
+        return any(map(values_of, likely)) or any(map(values_of, self.cells))
 
 
 @frozen(eq=False)
