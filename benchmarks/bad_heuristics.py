@@ -1,21 +1,19 @@
 """Does a loop withstand a pool with as many bad heuristics added as it has good ones?
 
 Each loop runs on the enlarged pool, and on the original one with half the time. A third of what is
-added is useless, a third slow and a third destructive, and their declared kinds vary.
+added is useless, a third slow and a third ruinous, and their declared kinds vary.
 """
 
 from __future__ import annotations
 
 import argparse
-import itertools
 from concurrent.futures import ProcessPoolExecutor
 from random import Random
 from statistics import fmean, median
-from typing import Any
 
 import hyflex_py
-from hyflex_py import LLH, Context, FunctionLLH, Kind
 from hyflex_py.core.run.load import resolve_instance
+from hyflex_py.domain_tools.bad_heuristics import bad_heuristics
 
 INSTANCES = (
     *("tsplib/pcb1173", "tsplib/u2152", "taillard/ta051", "taillard/ta082"),
@@ -23,63 +21,13 @@ INSTANCES = (
     *("prins/coord200-10-2", "tuzun/coordP131112"),
 )
 SLOW_REPEATS = 10
-DESTRUCTIVE_REPEATS = 30
-
-
-def useless(solution: Any, context: Context) -> tuple[Any, int]:
-    return solution, 1
-
-
-def call(heuristic: LLH[Any], solution: Any, context: Context) -> tuple[Any, int]:
-    """Apply one of the domain's heuristics, and give what the domain would charge for it."""
-    overhead, weight = context.problem.effort_tariff(heuristic.name)
-    solution, count = heuristic.apply(solution, context)
-    return solution, int(overhead + weight * count)
-
-
-def slow(solution: Any, context: Context) -> tuple[Any, int]:
-    """Does the work of the whole pool many times over, and throws it away."""
-    effort, own = 0, Context(context.problem, context.rng, intensity=0.2)
-    for heuristic in context.problem.heuristics():
-        if heuristic.kind is not Kind.CROSSOVER:
-            for _ in range(SLOW_REPEATS):
-                effort += call(heuristic, context.problem.copy(solution), own)[1]
-    return solution, effort
-
-
-def destructive(solution: Any, context: Context) -> tuple[Any, int]:
-    """Applies the pool's first mutation again and again, at full intensity."""
-    effort, own = 0, Context(context.problem, context.rng, intensity=1.0)
-    mutation = next(
-        heuristic for heuristic in context.problem.heuristics() if heuristic.kind is Kind.MUTATION
-    )
-    for _ in range(DESTRUCTIVE_REPEATS):
-        solution, spent = call(mutation, solution, own)
-        effort += spent
-    return solution, effort
-
-
-def bad_heuristics(count: int) -> list[LLH[Any]]:
-    kinds = [
-        (useless, Kind.MUTATION),
-        (slow, Kind.LOCAL_SEARCH),
-        (destructive, Kind.MUTATION),
-        (useless, Kind.LOCAL_SEARCH),
-        (slow, Kind.RUIN_RECREATE),
-        (destructive, Kind.RUIN_RECREATE),
-    ]
-    chosen = enumerate(itertools.islice(itertools.cycle(kinds), count))
-    return [
-        FunctionLLH(f"{function.__name__}-{place}", kind, function)
-        for place, (function, kind) in chosen
-    ]
 
 
 def gap(path: str, loop: str, seconds: float, with_bad: bool, seed: int) -> float:
     subject, added = resolve_instance(path), []
     if with_bad:
         problem = subject.domain.prepare(subject.instance, "full", Random(0))
-        added = bad_heuristics(len(problem.heuristics()))
+        added = bad_heuristics(len(problem.heuristics()), SLOW_REPEATS)
     result = hyflex_py.run(subject, loop=loop, time_limit=seconds, seed=seed, heuristics=added)
     assert result.gap is not None, f"{path} has no best-known value"
     return result.gap

@@ -1,5 +1,7 @@
 """A hyperheuristic framework. This module exports the kernel's public names."""
 
+from typing import TYPE_CHECKING, Any
+
 from hyflex_py.core.contracts.domain import (
     LLH,
     Context,
@@ -34,6 +36,9 @@ from hyflex_py.core.search.search import Search, Slot
 from hyflex_py.rendering.table import Table
 from hyflex_py.version import __version__
 
+if TYPE_CHECKING:
+    from hyflex_py.experiments import bench
+
 __all__ = [
     "LLH",
     "Acceptor",
@@ -65,6 +70,7 @@ __all__ = [
     "TracePoint",
     "Verdict",
     "__version__",
+    "bench",
     "check",
     "did_you_mean",
     "hookimpl",
@@ -72,6 +78,15 @@ __all__ = [
     "run",
     "same_cost",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Import `bench` when it is first used, since it needs all the machinery of studies."""
+    if name != "bench":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from hyflex_py.experiments import bench
+
+    return bench
 
 
 def _as_html(result: Result) -> str:

@@ -23,7 +23,7 @@ EXIT_INTERRUPTED = 130
 EXIT_BY_SIGNAL = 128  # The number of the signal is added, as a shell does.
 
 # Each is the `command` of a module in `commands/`, which is imported only when it is needed.
-BUILT_IN = ("run", "check", "plot", "list", "experiment", "report", "tune", "fetch", "new")
+BUILT_IN = ("run", "check", "plot", "list", "bench", "experiment", "report", "tune", "fetch", "new")
 
 
 class Application(click.Group):

@@ -18,11 +18,11 @@ from hyflex_py.files import atomic_path, is_same_file, require_writable
 
 _STDOUT = "-"
 _SQLITE_HEADER = b"SQLite format 3\0"
-# How the documents of `report`, `tune` and `chesc` begin, in this version and in earlier ones.
+# How the documents of `bench`, `report`, `tune` and `chesc` begin, in any version.
 _SIGNATURES = {
     "csv": rb"(\xef\xbb\xbf)?study,domain,group,instance,configuration,",
     "html": rb'<!DOCTYPE html>\n<html lang="en"><head>.*</title><style>\nbody \{ font: 15px',
-    "json": rb'\{\n "(strategy": \{|year": \d+,\n "entrants|name": [^\n]*\n "points)',
+    "json": rb'\{\n "(speedup": |strategy": \{|year": \d+,\n "entrants|name": [^\n]*\n "points)',
     "latex": rb"% Needs \\usepackage\{booktabs",
 }
 _SIGNATURE_BYTES = 4096

@@ -50,10 +50,13 @@ pool_option = click.option(
 learning_plot_option = repeatable(
     "--learning-plot", "learning_plots", help="Draw what the loop auto learned in the run."
 )
-strategy_options = combine(
+role_options = combine(
     _strategy_option("--selector", help="The rule that chooses each heuristic; see `hyflex list`."),
     _strategy_option("--acceptor", help="The rule that accepts or rejects each new solution."),
     _strategy_option("--loop", help="The outer algorithm that calls them. Default: the domain's."),
+)
+strategy_options = combine(
+    role_options,
     repeatable("--without", metavar="NAME,...", help="Leave these heuristics out of the pool."),
 )
 budget_options = combine(
@@ -65,12 +68,15 @@ budget_options = combine(
     click.option("--max-evals", metavar="N|paper", help="The number of evaluations for a run."),
     click.option("--max-effort", metavar="N", help="The effort for a run: a count of work done."),
 )
-execution_options = combine(
+worker_options = combine(
     click.option(
         "--jobs", metavar="N", type=int, help="Do N runs at a time. Default: one for each core."
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Do the runs on this Dask cluster."),
     click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed earlier."),
+)
+execution_options = combine(
+    worker_options,
     click.option("--reuse-stale", is_flag=True, help="Keep runs whose code or data has changed."),
 )
 study_options = combine(

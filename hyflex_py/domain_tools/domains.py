@@ -8,10 +8,11 @@ from typing import Any, ClassVar
 
 from attrs import asdict, evolve, frozen
 
-from hyflex_py.core.contracts.domain import InstanceT, Problem, ProblemDomain
+from hyflex_py.core.contracts.domain import BASIC_POOL, InstanceT, Problem, ProblemDomain
 from hyflex_py.core.contracts.parameters import parameter
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.domain_tools.instances import Provenance, content_hash
+from hyflex_py.domain_tools.problems import EngineProblem
 from hyflex_py.domain_tools.rows import Row, peek_rows
 
 _MAX_LABELS_SHOWN = 40
@@ -26,7 +27,7 @@ class ModelDomain(ProblemDomain[InstanceT]):
         model: The instance class. All its fields but `name` and `provenance` are fingerprinted.
         problem: The `Problem` class, as "module:Class". It is imported only for a run, and is
             called with the instance and the random generator.
-        strategy: The default "loop", "selector" and "acceptor".
+        strategy: The default "loop", "selector" and "acceptor". The pool "basic" gets `auto`.
         known_by_head: Whether `confidence` needs only the first rows of a large file.
         suffixes: File extensions, with their dots. The domain takes such a file if no domain
             recognises its content, so that its reader can say what is wrong.
@@ -67,11 +68,17 @@ class ModelDomain(ProblemDomain[InstanceT]):
         return super().adopt(instance)
 
     def prepare(self, instance: InstanceT, pool: str, rng: Random) -> Problem[Any]:
-        problem: Problem[Any] = pkgutil.resolve_name(self.problem)(instance, rng)
+        problem: Problem[Any] = pkgutil.resolve_name(self.problem_of(instance))(instance, rng)
+        if isinstance(problem, EngineProblem):
+            problem.pool_name = pool
         return problem
 
+    def problem_of(self, instance: InstanceT) -> str:
+        """Return `problem`. A domain with several `Problem` classes overrides this to pick one."""
+        return self.problem
+
     def default_strategy(self, pool: str) -> Mapping[str, str]:
-        return self.strategy
+        return {} if pool == BASIC_POOL else self.strategy
 
     def fingerprint(self, instance: Any) -> str:
         fields = asdict(instance, recurse=False)

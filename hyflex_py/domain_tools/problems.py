@@ -7,7 +7,15 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from attrs import define
 
-from hyflex_py.core.contracts.domain import LLH, Context, FunctionLLH, Kind, Problem, SolutionT
+from hyflex_py.core.contracts.domain import (
+    FULL_POOL,
+    LLH,
+    Context,
+    FunctionLLH,
+    Kind,
+    Problem,
+    SolutionT,
+)
 from hyflex_py.domain_tools.solutions import SavedSolution
 
 MethodT = TypeVar("MethodT", bound=Callable[..., Any])
@@ -29,17 +37,21 @@ class _Declaration(NamedTuple):
     name: str
     kind: Kind
     weight: float
+    pool: str | None
 
 
-def llh(name: str, kind: Kind, weight: float = 1.0) -> Callable[[MethodT], MethodT]:
+def llh(
+    name: str, kind: Kind, weight: float = 1.0, pool: str | None = None
+) -> Callable[[MethodT], MethodT]:
     """Declare a method of an `EngineProblem` as a low-level heuristic of this name and kind.
 
     The method changes a solution in place; see `heuristic` for its arguments. `weight` is the
     effort, in units of about 10 ns, that is charged for each unit that the engine counts.
+    The heuristic is in all of the domain's pools, unless `pool` names the only one that has it.
     """
 
     def declare(method: MethodT) -> MethodT:
-        vars(method)["llh"] = _Declaration(name, kind, weight)
+        vars(method)["llh"] = _Declaration(name, kind, weight, pool)
         return method
 
     return declare
@@ -52,11 +64,13 @@ class EngineProblem(Problem[SolutionT]):
         engine: The state of the compiled code. Its field `effort` counts the work done.
         call_overhead: The effort of a call that counts nothing. If None, there is no tariff.
         weight_scale: A factor on all weights, for an instance on which a unit takes longer.
+        pool_name: The run's pool, which `ModelDomain.prepare` sets.
     """
 
     engine: Any
     call_overhead: float | None = None
     weight_scale: float = 1.0
+    pool_name: str = FULL_POOL
     _llh_methods: ClassVar[dict[str, _Declaration]] = {}
 
     def __init_subclass__(cls) -> None:
@@ -74,6 +88,7 @@ class EngineProblem(Problem[SolutionT]):
         return [
             self.heuristic(declared.name, declared.kind, getattr(self, method))
             for method, declared in self._llh_methods.items()
+            if declared.pool in (None, self.pool_name)
         ]
 
     def effort_tariff(self, heuristic: str) -> tuple[float, float] | None:

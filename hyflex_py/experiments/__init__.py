@@ -1,5 +1,9 @@
-"""Studies: compare strategies over instances and seeds, load their runs, or tune a strategy."""
+"""Studies: compare strategies over instances and seeds, load their runs, or bench or tune one."""
 
+from hyflex_py.experiments.benchmarking.outcome import BenchResult
+from hyflex_py.experiments.benchmarking.scoring import bench
+from hyflex_py.experiments.benchmarking.speedup import Speedup
+from hyflex_py.experiments.benchmarking.tasks import bench_tasks
 from hyflex_py.experiments.experiment import Tally
 from hyflex_py.experiments.report.analysis.scoring import POINTS_BY_PLACE, formula_one_points
 from hyflex_py.experiments.storage.records import load_result, load_runs
@@ -9,10 +13,14 @@ from hyflex_py.experiments.tuning.tuner import tune
 
 __all__ = [
     "POINTS_BY_PLACE",
+    "BenchResult",
+    "Speedup",
     "Study",
     "StudyReport",
     "Tally",
     "Tuning",
+    "bench",
+    "bench_tasks",
     "formula_one_points",
     "load_frame",
     "load_result",

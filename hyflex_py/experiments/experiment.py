@@ -29,7 +29,7 @@ from hyflex_py.experiments.scheduling.dispatcher import Dispatcher
 from hyflex_py.experiments.scheduling.schedule import Schedule
 from hyflex_py.experiments.spec.cells import PlannedRun, cells_of
 from hyflex_py.experiments.spec.study_file import StudySpec, read_study
-from hyflex_py.experiments.storage.store import FAILED, INFEASIBLE, open_store
+from hyflex_py.experiments.storage.store import FAILED, INFEASIBLE, StoredRun, open_store
 from hyflex_py.files import is_same_file, require_writable
 from hyflex_py.text import listed
 
@@ -119,6 +119,12 @@ class Experiment:
             failed=statuses[FAILED],
             infeasible=statuses[INFEASIBLE],
         )
+
+    def stored_runs(self) -> list[tuple[PlannedRun, StoredRun]]:
+        """Return the study's runs that are stored and up to date, in the order of `cells`."""
+        planned = (PlannedRun(cell, seed) for cell in self.cells for seed in cell.task.seeds)
+        with open_store(self.store) as store:
+            return self._schedule.stored_as(planned, store.runs())
 
     def finish(self, scheduler: str | None = None) -> None:
         """Do the missing runs without showing progress."""

@@ -1,6 +1,6 @@
 """Annealing with ruin-recreate heuristics that read their intensity as a temperature.
 
-The loops `memetic` and `memetic-ils` build their initial solutions in this way. They measure a
+The loop `memetic` and its two variants build their initial solutions in this way. They measure a
 budget in annealing steps, which are calls of such a heuristic.
 """
 

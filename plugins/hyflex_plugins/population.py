@@ -1,4 +1,4 @@
-"""The population that the loops `memetic`, `memetic-ils` and `auto` evolve."""
+"""The population that the loops `auto`, `memetic` and its variants evolve."""
 
 from operator import attrgetter
 

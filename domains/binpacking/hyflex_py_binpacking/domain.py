@@ -20,6 +20,8 @@ class BinPacking(EntryDomain[Instance]):
     model = Instance
     problem = "hyflex_py_binpacking.problem:BinPackingProblem"
     strategy: ClassVar = {"loop": "ea-ils"}
+    pools = ("full", "basic")
+    bench_budget: ClassVar = {"max_effort": 15_000_000}
     catalogue = Catalogue.beside(__file__)
     known_by_head = claims_last = True
     suffixes = (".bpp", ".vbp")
@@ -37,6 +39,15 @@ class BinPacking(EntryDomain[Instance]):
         """Return 200 items that each fill 20% to 60% of a bin."""
         rng = Random(1)
         return self.adopt(Instance([rng.randint(2000, 6000) for _ in range(200)], 10_000))
+
+    def bench_instance(self, rng: Random) -> Instance:
+        """Return 360 to 600 items that fill their bins exactly in threes, as Falkenauer's do."""
+        sizes, capacity = [], 10_000
+        for _ in range(rng.randint(120, 200)):
+            first = rng.randint(3800, 4900)
+            second = rng.randint(2500, (capacity - first) // 2)
+            sizes += (first, second, capacity - first - second)
+        return Instance(rng.sample(sizes, len(sizes)), capacity)
 
     def describe(self, instance: Instance, solution: SavedSolution) -> list[Table]:
         loads = list(map(float, checker.exact_loads(instance, solution["bins"])))

@@ -8,7 +8,7 @@ import numpy as np
 from hyflex_py import Context, Kind
 from hyflex_py.compiled import Ints, Rng
 from hyflex_py.domain_tools import ArrayProblem, ArraySolution, SavedSolution, llh, scaled
-from hyflex_py_binpacking.engine.local_search import anneal, descend
+from hyflex_py_binpacking.engine.local_search import anneal, descend, random_repacks
 from hyflex_py_binpacking.engine.perturbation import adopt_bins, refill, ruin
 from hyflex_py_binpacking.engine.state import NONE, PackingState, evaluate
 from hyflex_py_binpacking.model import Instance
@@ -61,13 +61,17 @@ class BinPackingProblem(ArrayProblem):
     def _refill(self, bin_of: Ints, rng: Random) -> None:
         refill(self.engine, bin_of, scaled(rng.random(), *_ATTEMPTS))
 
-    @llh("reheat", Kind.MUTATION, weight=0.45)
+    @llh("random-repack", Kind.MUTATION, weight=0.45, pool="basic")
+    def _random_repack(self, bin_of: Ints, context: Context) -> None:
+        random_repacks(self.engine, bin_of, scaled(context.intensity, 2, 200))
+
+    @llh("reheat", Kind.MUTATION, weight=0.45, pool="full")
     def _reheat(self, bin_of: Ints, context: Context) -> None:
         level = (context.intensity + context.rng.random()) / 2
         temperature = _COLDEST * (_HOTTEST / _COLDEST) ** level
         anneal(self.engine, bin_of, temperature, 0.0, self._max_effort)
 
-    @llh("fill-walk", Kind.MUTATION, weight=0.4)
+    @llh("fill-walk", Kind.MUTATION, weight=0.4, pool="full")
     def _fill_walk(self, bin_of: Ints, context: Context) -> None:
         effort = scaled(context.intensity, self._max_effort / 1000, self._max_effort)
         anneal(self.engine, bin_of, _WALK_TEMPERATURE, _WALK_BONUS, effort)

@@ -31,7 +31,8 @@ class Clrp(Options, ProblemDomain["Instance"]):
     """Capacitated location-routing: open depots and route vehicles from them."""
 
     name: ClassVar[str] = "clrp"
-    pools: ClassVar[tuple[str, ...]] = ("full", "paper", "paper-near")
+    pools: ClassVar[tuple[str, ...]] = ("full", "basic", "paper", "paper-near")
+    bench_budget: ClassVar[Mapping[str, int]] = {"max_effort": 15_000_000}
     earlier_readings: ClassVar[Sequence[Mapping[str, Any]]] = (
         {"raw_units": True},
         *({"rounding": rounding} for rounding in ("nearest", "down", "up", "none")),
@@ -75,6 +76,13 @@ class Clrp(Options, ProblemDomain["Instance"]):
         from hyflex_clrp.instance.generator import generate
 
         return self.adopt(generate(100, 8, layout="clustered"))
+
+    def bench_instance(self, rng: Random) -> Instance:
+        """Return 150 to 250 clients and 4 to 8 depots. Under `clrpspd` they get pickups."""
+        from hyflex_clrp.instance.generator import LAYOUTS, generate
+
+        clients, depots, layout = rng.randint(150, 250), rng.randint(4, 8), rng.choice(LAYOUTS)
+        return generate(clients, depots, seed=rng.getrandbits(32), layout=layout)
 
     def adopt(self, instance: Any) -> Instance:
         from hyflex_clrp.instance.model import Instance
@@ -135,10 +143,11 @@ class Clrp(Options, ProblemDomain["Instance"]):
     def default_strategy(self, pool: str) -> Mapping[str, str]:
         if pool == "full":
             return {"loop": "memetic"}
-        return {"loop": self.default_loop(pool), "selector": "ts", "acceptor": "sa"}
+        loop = {"paper": "paper-ils", "paper-near": "ils"}.get(pool)
+        return {"loop": loop, "selector": "ts", "acceptor": "sa"} if loop else {}
 
     def default_loop(self, pool: str) -> str:
-        return {"full": "memetic-ils", "paper": "paper-ils"}.get(pool, "ils")
+        return {"full": "memetic-select", "paper": "paper-ils"}.get(pool, "select")
 
     def check(self, instance: Instance, solution: Mapping[str, Any]) -> Verdict:
         from hyflex_clrp.checker import check

@@ -24,6 +24,8 @@ class FlowShop(EntryDomain[Instance]):
         "selector": "random",
         "acceptor": "record-to-record:deviation=0.003",
     }
+    pools = ("full", "basic")
+    bench_budget: ClassVar = {"max_effort": 15_000_000}
     catalogue = Catalogue.beside(__file__)
     suffixes = (".fsp",)
 
@@ -36,5 +38,12 @@ class FlowShop(EntryDomain[Instance]):
 
     def example(self) -> Instance:
         """Return 40 jobs on 10 machines, with random times from 1 to 99."""
-        rng = Random(1)
-        return self.adopt(Instance([[rng.randint(1, 99) for _ in range(10)] for _ in range(40)]))
+        return self.adopt(_with_random_times(Random(1), 40, 10))
+
+    def bench_instance(self, rng: Random) -> Instance:
+        """Return 40 to 70 jobs on 15 to 20 machines, with random times from 1 to 99."""
+        return _with_random_times(rng, rng.randint(40, 70), rng.randint(15, 20))
+
+
+def _with_random_times(rng: Random, jobs: int, machines: int) -> Instance:
+    return Instance([[rng.randint(1, 99) for _ in range(machines)] for _ in range(jobs)])

@@ -66,7 +66,7 @@ class FlowShopProblem(PermutationProblem):
         patience = scaled(context.intensity, self.size / 4, 4 * self.size)
         return descend(self.engine, order, self.size, patience, self._max_effort)
 
-    @llh("iterated-greedy", Kind.LOCAL_SEARCH, weight=0.11)
+    @llh("iterated-greedy", Kind.LOCAL_SEARCH, weight=0.11, pool="full")
     def _iterated_greedy(self, order: Ints, context: Context) -> int:
         max_effort = min(2 * self._max_effort, 1000 * self.size**2)
         effort = scaled(context.intensity, max_effort / 25, max_effort)

@@ -20,6 +20,8 @@ class Knapsack(EntryDomain[Instance]):
     model = Instance
     problem = "hyflex_py_knapsack.problem:KnapsackProblem"
     strategy: ClassVar = {"loop": "lean-gihh"}
+    pools = ("full", "basic")
+    bench_budget: ClassVar = {"max_effort": 15_000_000}
     catalogue = Catalogue.beside(__file__)
     maximise = known_by_head = claims_last = True
     suffixes = (".kp",)
@@ -51,10 +53,11 @@ class Knapsack(EntryDomain[Instance]):
 
     def example(self) -> Instance:
         """Return 300 items whose profits follow their weights closely, with room for about half."""
-        rng = Random(1)
-        weights = [rng.randint(1, 10**6) for _ in range(300)]
-        profits = [weight + 10**5 + rng.randint(-2000, 2000) for weight in weights]
-        return self.adopt(Instance(profits, weights, sum(weights) // 2))
+        return self.adopt(_correlated(Random(1), 300, 2000))
+
+    def bench_instance(self, rng: Random) -> Instance:
+        """Return 1,000 to 2,000 items whose profits follow their weights closely."""
+        return _correlated(rng, rng.randint(1000, 2000), 200)
 
     def fingerprint(self, instance: Instance) -> str:
         return content_hash(instance.profits, instance.weights, instance.capacity)
@@ -72,3 +75,9 @@ class Knapsack(EntryDomain[Instance]):
         columns = ("items", "packed", "weight", "capacity", "upper bound on the profit")
         row = (len(instance.weights), len(packed), weight, instance.capacity, bound)
         return [Table("Knapsack", columns, [row])]
+
+
+def _correlated(rng: Random, items: int, noise: int) -> Instance:
+    weights = [rng.randint(1, 10**6) for _ in range(items)]
+    profits = [weight + 10**5 + rng.randint(-noise, noise) for weight in weights]
+    return Instance(profits, weights, sum(weights) // 2)

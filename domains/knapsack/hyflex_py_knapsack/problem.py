@@ -70,7 +70,7 @@ class KnapsackProblem(SubsetProblem):
     def _swap_descent(self, packed: Ints, context: Context) -> None:
         descend(self.engine, packed, scaled(context.intensity, 1, 50))
 
-    @llh("solve-core", Kind.LOCAL_SEARCH, weight=0.65)
+    @llh("solve-core", Kind.LOCAL_SEARCH, weight=0.65, pool="full")
     def _solve_core(self, packed: Ints, context: Context) -> None:
         max_labels = scaled(context.intensity, 500, _MAX_LABELS)
         solve_core(self.engine, packed, scaled(context.intensity, 16, MAX_CORE), max_labels)

@@ -18,6 +18,8 @@ class MaxCut(ModelDomain[Instance]):
     model = Instance
     problem = "hyflex_maxcut.problem:MaxCutProblem"
     strategy: ClassVar = {"loop": "ils", "selector": "random", "acceptor": "metropolis"}
+    pools = ("full", "basic")
+    bench_budget: ClassVar = {"max_effort": 15_000_000}
     catalogue = Catalogue.beside(__file__)
     maximise = known_by_head = True
 
@@ -33,6 +35,12 @@ class MaxCut(ModelDomain[Instance]):
         pairs = rng.sample(list(itertools.combinations(range(1, 201), 2)), 1000)
         edges = [(u, v, rng.choice((-1, 1, 1)) * rng.randint(1, 9)) for u, v in pairs]
         return Instance(200, edges)
+
+    def bench_instance(self, rng: Random) -> Instance:
+        """Return a random graph of 800 to 1,200 vertices, with a mean degree of 4 to 8."""
+        size, signs = rng.randint(800, 1200), rng.choice(((1,), (-1, 1)))
+        pairs = (rng.sample(range(1, size + 1), 2) for _ in range(round(size * rng.uniform(2, 4))))
+        return Instance(size, [(u, v, rng.choice(signs) * rng.randint(1, 9)) for u, v in pairs])
 
     def fingerprint(self, instance: Instance) -> str:
         """Return a hash that does not depend on the order or the direction of the edges."""

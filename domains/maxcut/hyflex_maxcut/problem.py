@@ -61,7 +61,7 @@ class MaxCutProblem(ArrayProblem):
     def _flip_region(self, sides: Ints, context: Context) -> None:
         sides[self.engine.touched[: self._choose_region(context.intensity)]] *= -1
 
-    @llh("reheat", Kind.MUTATION, weight=0.35)
+    @llh("reheat", Kind.MUTATION, weight=0.35, pool="full")
     def _reheat(self, sides: Ints, context: Context) -> None:
         # The best temperature differs between graphs, so it is drawn from a range.
         start = _START_TEMPERATURE * 2 ** (context.intensity - 0.5 + context.rng.uniform(-0.5, 0.5))
@@ -76,7 +76,7 @@ class MaxCutProblem(ArrayProblem):
     def _flip_descent(self, sides: Ints, context: Context) -> None:
         descend(self.engine, sides, scaled(context.intensity, 1, 16), _MAX_EFFORT)
 
-    @llh("tabu-burst", Kind.LOCAL_SEARCH, weight=0.6)
+    @llh("tabu-burst", Kind.LOCAL_SEARCH, weight=0.6, pool="full")
     def _tabu_search(self, sides: Ints, context: Context) -> None:
         max_steps = self._max_effort / (20 + 3 * len(self.engine.head) / self.size) / 2
         steps = scaled(context.intensity, max_steps / 25, max_steps)

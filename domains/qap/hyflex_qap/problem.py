@@ -41,7 +41,7 @@ class QapProblem(PermutationProblem):
         swaps = scaled(context.intensity, max(1, self.size / 20), self.size)
         random_swaps(self.engine.rng, locations, swaps)
 
-    @llh("reheat", Kind.MUTATION, weight=0.22)
+    @llh("reheat", Kind.MUTATION, weight=0.22, pool="full")
     def _reheat(self, locations: Ints, context: Context) -> float:
         # The best temperature differs between instances, so it is drawn from a range.
         start = _START_TEMPERATURE * 4 ** (context.intensity - 0.5 + context.rng.uniform(-0.5, 0.5))
@@ -59,7 +59,7 @@ class QapProblem(PermutationProblem):
         swaps = scaled(context.intensity, 10, min(2000, 50 * _MAX_EFFORT / self.size**2))
         return descend(self.engine, locations, swaps)
 
-    @llh("tabu-burst", Kind.LOCAL_SEARCH, weight=0.5)
+    @llh("tabu-burst", Kind.LOCAL_SEARCH, weight=0.5, pool="full")
     def _tabu_search(self, locations: Ints, context: Context) -> float:
         max_steps = min(20 * self.size, 4 * _MAX_EFFORT / self.size**2)
         steps = scaled(context.intensity, max_steps / 25, max_steps)

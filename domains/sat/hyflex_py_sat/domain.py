@@ -17,6 +17,8 @@ class Sat(ModelDomain[Instance]):
     model = Instance
     problem = "hyflex_py_sat.problem:SatProblem"
     strategy: ClassVar = {"loop": "ils", "selector": "random", "acceptor": "metropolis"}
+    pools = ("full", "basic")
+    bench_budget: ClassVar = {"max_effort": 15_000_000}
     catalogue = Catalogue.beside(__file__)
     known_by_head = claims_last = True
     suffixes = (".cnf", ".wcnf")
@@ -32,10 +34,13 @@ class Sat(ModelDomain[Instance]):
 
     def example(self) -> Instance:
         """Return 1,500 random clauses of three literals over 300 variables: too many to satisfy."""
-        rng = Random(1)
-        triples = (rng.sample(range(1, 301), 3) for _ in range(1500))
-        clauses = [[variable * rng.choice((-1, 1)) for variable in triple] for triple in triples]
-        return Instance(300, clauses)
+        return Instance(300, _random_clauses(Random(1), 300, 1500))
+
+    def bench_instance(self, rng: Random) -> Instance:
+        """Return weighted clauses of three literals: 5 to 7 for each of 300 to 500 variables."""
+        variables = rng.randint(300, 500)
+        clauses = _random_clauses(rng, variables, round(variables * rng.uniform(5, 7)))
+        return Instance(variables, clauses, [rng.randint(1, 9) for _ in clauses])
 
     def fingerprint(self, instance: Instance) -> str:
         return content_hash(instance.variables, instance.clauses, instance.weights, instance.hard)
@@ -44,3 +49,8 @@ class Sat(ModelDomain[Instance]):
         false = len(checker.false_clauses(instance.clauses, solution))
         row = (instance.variables, len(instance.hard), len(instance.clauses), false)
         return [Table("Formula", ("variables", "hard clauses", "other clauses", "false"), [row])]
+
+
+def _random_clauses(rng: Random, variables: int, count: int) -> list[list[int]]:
+    triples = (rng.sample(range(1, variables + 1), 3) for _ in range(count))
+    return [[variable * rng.choice((-1, 1)) for variable in triple] for triple in triples]

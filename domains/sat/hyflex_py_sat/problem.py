@@ -75,7 +75,7 @@ class SatProblem(SubsetProblem):
         count = choose_region(self.engine, values, scaled(context.intensity, 2, self.size / 2))
         values[self.engine.touched[:count]] ^= 1
 
-    @llh("reheat", Kind.MUTATION, weight=0.65)
+    @llh("reheat", Kind.MUTATION, weight=0.65, pool="full")
     def _reheat(self, values: Ints, context: Context) -> None:
         start = _START_TEMPERATURE * 2 ** (context.intensity - 0.5 + context.rng.uniform(-0.5, 0.5))
         unit, effort = self.engine.mean_cost, self._effort_limit(context)
@@ -91,12 +91,12 @@ class SatProblem(SubsetProblem):
         descend(self.engine, values, scaled(context.intensity, 1, 32), self._effort_limit(context))
         return self._take_best(values)
 
-    @llh("walk-burst", Kind.LOCAL_SEARCH, weight=0.65)
+    @llh("walk-burst", Kind.LOCAL_SEARCH, weight=0.65, pool="full")
     def _walksat(self, values: Ints, context: Context) -> float:
         walksat(self.engine, values, context.rng.uniform(*_NOISE), self._scaled_effort(context))
         return self._take_best(values)
 
-    @llh("weighting-burst", Kind.LOCAL_SEARCH, weight=0.8)
+    @llh("weighting-burst", Kind.LOCAL_SEARCH, weight=0.8, pool="full")
     def _clause_weighting(self, values: Ints, context: Context) -> float:
         period = scaled(context.rng.random(), *_SMOOTHING_PERIOD)
         clause_weighting(self.engine, values, period, self._scaled_effort(context))

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 from random import Random
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from attrs import evolve, frozen
 
-from hyflex_py import Catalogue, InputError, Problem, parameter
+from hyflex_py import Catalogue, InputError, parameter
 from hyflex_py.domain_tools import ModelDomain, content_hash, naming
 from hyflex_tsp import checker, reader, solutions
 from hyflex_tsp.model import Instance
@@ -20,6 +20,8 @@ class Tsp(ModelDomain[Instance]):
     model = Instance
     problem = "hyflex_tsp.problem:TspProblem"
     strategy: ClassVar = {"loop": "fair-share"}
+    pools = ("full", "basic")
+    bench_budget: ClassVar = {"max_effort": 15_000_000}
     catalogue = Catalogue.beside(__file__)
     known_by_head = True
     suffixes = (".tsp", ".atsp")
@@ -61,12 +63,17 @@ class Tsp(ModelDomain[Instance]):
         points = [(rng.randrange(10_000), rng.randrange(10_000)) for _ in range(200)]
         return self.adopt(Instance(points=points, metric="EUC_2D"))
 
-    def prepare(self, instance: Instance, pool: str, rng: Random) -> Problem[Any]:
-        if not instance.asymmetric:
-            return super().prepare(instance, pool, rng)
-        from hyflex_tsp.asymmetric.problem import AtspProblem
+    def bench_instance(self, rng: Random) -> Instance:
+        """Return 600 to 1,000 cities, which are uniform in a square or lie in clusters."""
+        size, spread = rng.randint(600, 1000), rng.choice((0, 400))
+        points = [(rng.uniform(0, 10_000), rng.uniform(0, 10_000)) for _ in range(size)]
+        if spread:
+            centres = rng.choices(points[: size // 20], k=size)
+            points = [(rng.gauss(x, spread), rng.gauss(y, spread)) for x, y in centres]
+        return Instance(points=[(round(x), round(y)) for x, y in points], metric="EUC_2D")
 
-        return AtspProblem(instance, rng)
+    def problem_of(self, instance: Instance) -> str:
+        return "hyflex_tsp.asymmetric.problem:AtspProblem" if instance.asymmetric else self.problem
 
     def sample_for(self, instance: Instance, pool: str) -> Instance | None:
         if not instance.asymmetric:

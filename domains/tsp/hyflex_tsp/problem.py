@@ -102,12 +102,12 @@ class TspProblem(EngineProblem[Tour]):
     def _or_opt(self, tour: Tour, context: Context) -> None:
         improve(self.engine, tour, OR_OPT, scaled(context.intensity, 1, 9), 0, _MAX_EFFORT)
 
-    @llh("variable-depth", Kind.LOCAL_SEARCH, weight=1.3)
+    @llh("variable-depth", Kind.LOCAL_SEARCH, weight=1.3, pool="full")
     def _lin_kernighan(self, tour: Tour, context: Context) -> None:
         depth = scaled(context.intensity, 1, MAX_DEPTH)
         improve(self.engine, tour, LIN_KERNIGHAN, depth, 0, _MAX_EFFORT)
 
-    @llh("kick-burst", Kind.LOCAL_SEARCH, weight=1.1)
+    @llh("kick-burst", Kind.LOCAL_SEARCH, weight=1.1, pool="full")
     def _chained_lin_kernighan(self, tour: Tour, context: Context) -> None:
         kicks = scaled(context.intensity, 5, 500)
         improve(self.engine, tour, LIN_KERNIGHAN, _CHAINED_DEPTH, kicks, _MAX_EFFORT)

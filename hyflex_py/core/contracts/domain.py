@@ -25,7 +25,7 @@ from hyflex_py.rendering.table import Table
 InstanceT = TypeVar("InstanceT")
 SolutionT = TypeVar("SolutionT")
 
-FULL_POOL = "full"
+FULL_POOL, BASIC_POOL = "full", "basic"
 # A plugin file is imported under this prefix, followed by a hash of its text.
 PLUGIN_MODULE_PREFIX = "hyflex_plugin_"
 
@@ -229,6 +229,8 @@ class ProblemDomain(ABC, Generic[InstanceT]):
         name: The name that `--domain` takes.
         maximise: Whether users see the objective as one to maximise.
         pools: The names of its sets of heuristics, which `--pool` takes.
+        bench_budget: The counted budget of one run of `hyflex bench`, under the key "max_evals" or
+            "max_effort". The bench uses the pool "basic" if there is one, and otherwise "full".
         export_formats: The file extensions that `export` writes, such as ".csv".
         plot_formats: The file extensions that `draw` writes.
         catalogue: Its table of benchmarks, which `locate`, `libraries` and `best_known` consult.
@@ -247,6 +249,7 @@ class ProblemDomain(ABC, Generic[InstanceT]):
     name: ClassVar[str]
     maximise: ClassVar[bool] = False
     pools: ClassVar[tuple[str, ...]] = (FULL_POOL,)
+    bench_budget: ClassVar[Mapping[str, int]] = {"max_evals": 2000}
     export_formats: ClassVar[tuple[str, ...]] = ()
     plot_formats: ClassVar[tuple[str, ...]] = ()
     catalogue: ClassVar[Catalogue | None] = None
@@ -324,7 +327,14 @@ class ProblemDomain(ABC, Generic[InstanceT]):
 
     def default_loop(self, pool: str) -> str:
         """Return the loop for a user who names only a selector or an acceptor."""
-        return "ils"
+        return "select"
+
+    def bench_instance(self, rng: Random) -> InstanceT | None:
+        """Return a random instance for `hyflex bench`, or None to have it use the example.
+
+        The instance should be so large that five times `bench_budget` still improves its cost.
+        """
+        return None
 
     def warm_up(self, pool: str) -> None:
         """Compile whatever a run needs. The kernel calls this once per process, off the clock."""

@@ -74,6 +74,8 @@ class State:
             one is known. A step that starts at or above this cost improves mainly by removing a
             penalty, so do not use its gain as a reward.
         max_effort: The run's budget of effort, or None if it has none.
+        step_scale: The size of a worsening that is worth accepting now, if the loop estimates it.
+            Only a loop may set it. Acceptors read `cost_scale`.
     """
 
     heuristics: tuple[Heuristic, ...]
@@ -88,6 +90,14 @@ class State:
     elapsed: Callable[[], float] = field(default=lambda: 0.0, repr=False)
     penalty_floor: float = math.inf
     max_effort: int | None = None
+    step_scale: float | None = None
+
+    @property
+    def cost_scale(self) -> float:
+        """A unit for temperatures and thresholds: `step_scale`, or else |initial − best cost|."""
+        if self.step_scale is None:
+            return abs(self.initial_cost - self.best_cost)
+        return self.step_scale
 
 
 @define(eq=False)

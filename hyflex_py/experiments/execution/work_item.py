@@ -44,6 +44,7 @@ class WorkItem:
         scopes: The code of each of the run's plugins.
         track_files: Whether to record the files that plugins read. That slows Python a little,
             so it is the same for all runs of a study.
+        time_selector: Whether to measure the time that the selector takes.
     """
 
     action: Action
@@ -62,6 +63,7 @@ class WorkItem:
     installed: Mapping[str, str]
     scopes: Mapping[str, CodeScope]
     track_files: bool
+    time_selector: bool
 
 
 @frozen

@@ -25,6 +25,7 @@ from hyflex_py.core.run.resolve import resolve_job
 from hyflex_py.core.runner import execute
 from hyflex_py.experiments.execution.cores import machine_lock, try_acquire, use_one_thread
 from hyflex_py.experiments.execution.heartbeat import NEEDS_INSTANCE, RUNNING, WARMING_UP, Heartbeat
+from hyflex_py.experiments.execution.timed_selector import run_with_timed_selector
 from hyflex_py.experiments.execution.work_item import Action, Answer, WorkItem
 from hyflex_py.experiments.provenance import file_tracker, paths
 from hyflex_py.experiments.provenance.digests import digest
@@ -106,7 +107,8 @@ class _Worker:
         job = resolve_job(loaded, registry, **arguments)
         if item.action is Action.LIST_HEURISTICS:
             return Answer({heuristic.name for heuristic in prepare(job).search.state.heuristics})
-        if (result := execute(job)).stopped == "interrupted":
+        result = run_with_timed_selector(job) if item.time_selector else execute(job)
+        if result.stopped == "interrupted":
             return Outcome.failure("a plugin interrupted the run")
         return Outcome.of(_without_local_paths(result, item))
 

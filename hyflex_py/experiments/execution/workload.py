@@ -89,6 +89,7 @@ class Workload:
             installed={**task.code.installed, **strategy.code.installed},
             scopes={plugin.name: plugin.scope for plugin in plugins},
             track_files=self.track_files,
+            time_selector=self.study.time_selector,
         )
 
     def warm_up_key(self, cell: Cell) -> str:

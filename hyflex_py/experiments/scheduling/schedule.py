@@ -85,6 +85,19 @@ class Schedule:
             states[origin] = CellState(cell)
         return states[origin]
 
+    def stored_as(
+        self, runs: Iterable[PlannedRun], stored: Iterable[StoredRun]
+    ) -> list[tuple[PlannedRun, StoredRun]]:
+        """Pair each run with the up-to-date stored run that counts for it, if there is one."""
+        found: dict[RunKey, StoredRun] = {}
+        for row in stored:
+            for state in self._cells.get((row.task, row.strategy), {}).values():
+                key = state, row.seed
+                if row.origin in state.accepted and found.setdefault(key, row).status == FAILED:
+                    found[key] = row
+        keys = ((run, (self.state_of(run.cell), run.seed)) for run in runs)
+        return [(run, found[key]) for run, key in keys if key in found]
+
     def notes(self) -> list[str]:
         """Say what has changed since the stored runs, and what follows from that."""
         notes = []
@@ -173,7 +186,7 @@ class Schedule:
         rounds: dict[int, list[tuple[CellState, PlannedRun]]] = defaultdict(list)
         for cell in cells:
             state = self.state_of(cell)
-            for position, seed in enumerate(cell.task.block.seeds):
+            for position, seed in enumerate(cell.task.seeds):
                 rounds[position].append((state, PlannedRun(cell, seed)))
         wanted: dict[RunKey, PlannedRun] = {}
         for state, run in itertools.chain(*rounds.values()):

@@ -42,6 +42,7 @@ class Task:
     block: InstanceBlock
     limits: Limits
     best_known: float | None
+    seeds: tuple[int, ...]
 
 
 @frozen(eq=False)
@@ -90,7 +91,7 @@ def cells_of(study: StudySpec) -> list[Cell]:
                 task = builder.task(source, block)
                 if (domain := type(task.loaded.domain)) not in strategies:
                     strategies[domain] = [
-                        builder.strategy(configuration, task.loaded)
+                        builder.strategy(evolve(configuration, **block.overrides), task.loaded)
                         for configuration in study.configurations
                     ]
                 cells += (Cell(task, strategy) for strategy in strategies[domain])
@@ -137,7 +138,8 @@ class _CellBuilder:
             **{key: value for key, value in optional.items() if value},
         }
         code = self.inspector.of_domain(domain)
-        return Task(json_digest(settings), settings, code, loaded, block, limits, best_known)
+        seeds = (isinstance(source, InstanceObject) and source.seeds) or block.seeds
+        return Task(json_digest(settings), settings, code, loaded, block, limits, best_known, seeds)
 
     def strategy(self, configuration: Configuration, loaded: LoadedInstance) -> Strategy:
         registry = self.study.registry

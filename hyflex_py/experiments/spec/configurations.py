@@ -12,7 +12,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from hyflex_py.core.contracts.conversion import as_data, as_text, is_collection
-from hyflex_py.core.contracts.domain import FULL_POOL
+from hyflex_py.core.contracts.domain import FULL_POOL, LLH
 from hyflex_py.core.contracts.parameters import (
     build,
     field_name,
@@ -67,6 +67,7 @@ class Configuration:
     pool: str
     without: tuple[str, ...]
     name: str = ""
+    heuristics: tuple[LLH[Any], ...] = ()
 
     def job_arguments(self, registry: Registry) -> dict[str, Any]:
         """Return arguments for `resolve_job`, with strategies that have learned nothing yet."""
@@ -74,7 +75,8 @@ class Configuration:
         strategies = {
             role: choice.make(role, registry) for role, choice in choices.items() if choice
         }
-        return {**strategies, "pool": self.pool, "without": self.without}
+        pool = {"pool": self.pool, "without": self.without, "heuristics": self.heuristics}
+        return strategies | pool
 
 
 def resolve_paths(values: dict[str, Any], cls: type, folder: Path) -> dict[str, Any]:

@@ -19,11 +19,15 @@ from hyflex_py.experiments.spec.section import Section
 
 @frozen(eq=False)
 class InstanceObject:
-    """An instance from Python. Its own name, if it has one, replaces a `numbered` name."""
+    """An instance from Python. Its own name, if it has one, replaces a `numbered` name.
+
+    If it has `seeds`, they replace those of its block.
+    """
 
     name: str
     instance: Any
     numbered: bool
+    seeds: tuple[int, ...] = ()
 
 
 # A file, the name of an instance that needs no file, or an instance.

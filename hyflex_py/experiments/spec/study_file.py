@@ -8,7 +8,7 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from attrs import fields_dict, frozen
+from attrs import field, fields_dict, frozen
 
 from hyflex_py.core.contracts.domain import ProblemDomain
 from hyflex_py.core.contracts.parameters import field_name, parameters_of
@@ -39,6 +39,7 @@ class InstanceBlock:
         domain: A name, a class or an object, or None for the domain that recognises each source.
         limits: The arguments of `Limits`. "max_evals" may still be "paper", and "target_cost" may
             be a dictionary by the name of the instance.
+        overrides: Fields of `Configuration` that every configuration gets on these instances.
     """
 
     domain: Any
@@ -50,11 +51,15 @@ class InstanceBlock:
     step_log: bool = False
     timeout: float | None = None
     stall_timeout: float | None = None
+    overrides: dict[str, Any] = field(factory=dict)
 
 
 @frozen(kw_only=True)
 class StudySpec:
-    """What a study asks for. Messages name its `path`, and relative paths start at its `folder`."""
+    """What a study asks for. Messages name its `path`, and relative paths start at its `folder`.
+
+    With `time_selector`, each result also holds the time that its selector took.
+    """
 
     path: Path
     folder: Path
@@ -62,6 +67,7 @@ class StudySpec:
     registry: Registry
     configurations: list[Configuration]
     blocks: list[InstanceBlock]
+    time_selector: bool = False
 
 
 def read_study(path: Path) -> StudySpec:

@@ -115,7 +115,7 @@ class Store:
                 _encodable(cell.task.loaded.name),
                 cell.strategy.configuration.name,
             )
-            seeds = json.dumps(block.seeds, separators=(",", ":"))
+            seeds = json.dumps(cell.task.seeds, separators=(",", ":"))
             label = study, revision, task_id, strategy_id, *names, seeds, code_id, "[]", "{}"
             self._database.insert("labels", *label)
 

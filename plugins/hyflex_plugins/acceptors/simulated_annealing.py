@@ -9,8 +9,8 @@ class SimulatedAnnealing(Acceptor):
     """Simulated annealing: accept a worse candidate with a probability that falls over the run.
 
     A candidate that is worse by Δ is accepted with probability exp(−Δ / T). The temperature is
-    T = `scale` · ΔF · (1 − progress), where ΔF = |initial cost − best cost|, so T is 0 until the
-    search has improved on its initial solution.
+    T = `scale` · ΔF · (1 − progress), where ΔF is `State.cost_scale`. In the paper's loop that is
+    |initial cost − best cost|, so T is 0 until the search has improved on its initial solution.
 
     Source: Zhao, Leng, Zhang, Zhang and Wang (2020), section 4.3.2, SA. The formula for the
     temperature is our reconstruction.
@@ -18,11 +18,11 @@ class SimulatedAnnealing(Acceptor):
 
     name = "sa"
 
-    scale: float = parameter(1.0, "Factor on the gap between initial and best cost", at_least=0)
+    scale: float = parameter(1.0, "Factor on the scale of costs, ΔF", at_least=0)
 
     def accept(self, candidate_cost: float, incumbent_cost: float, state: State) -> bool:
         if candidate_cost <= incumbent_cost:
             return True
-        span = self.scale * abs(state.initial_cost - state.best_cost)
+        span = self.scale * state.cost_scale
         temperature = span * (1.0 - state.progress)
         return metropolis_criterion(candidate_cost - incumbent_cost, temperature, state.rng)

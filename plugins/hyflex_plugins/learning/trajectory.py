@@ -50,7 +50,15 @@ class Trajectory:
         measures_distance: Whether the domain has reported a distance strictly between 0 and 1.
     """
 
-    def __init__(self, search: Search, menu: Menu, pairing: Pairing | None, descent: Descent):
+    def __init__(
+        self,
+        search: Search,
+        menu: Menu,
+        pairing: Pairing | None,
+        descent: Descent,
+        first: Slot | None = None,
+    ) -> None:
+        """Start from `first` as it is, or else `begin` from the run's initial solution."""
         self._search, self._menu, self._pairing, self._descent = search, menu, pairing, descent
         self._appraiser = Appraiser()
         self._min_duration = 1e-12 if search.state.time_limit else MIN_DURATION
@@ -58,9 +66,12 @@ class Trajectory:
         self._gauges = _Gauges(search)
         self.new_bests = self.optima = 0
         self.measures_distance = False
-        first = search.construct()
-        self._candidate = search.copy(first)
-        self.begin(first)
+        slot = first or search.construct()
+        self._candidate = search.copy(slot)
+        if first:
+            self.resume(slot)
+        else:
+            self.begin(slot)
 
     def begin(self, slot: Slot) -> None:
         """Start from a newly constructed solution, after applying each local search to it."""
@@ -117,12 +128,7 @@ class Trajectory:
             self._count_optimum(parent)
 
         step = self._combined_step(option, start, reference.cost)
-        if step.improved or (not mate and (new_optimum or step.after == step.before)):
-            step.accepted = search.accept(step.after, parent.cost)
-        else:
-            step.accepted = False
-            search.judged(False)
-
+        step.accepted = self._judge(step, crossed=mate is not None, new_optimum=new_optimum)
         reward = self._appraiser.appraise(step, search.state.progress)
         search.learn(step)
         self._menu.learn(option.base, option.intensity, first_call, step.improved)
@@ -132,6 +138,13 @@ class Trajectory:
         self._gauges.add(step, paired)
         if step.accepted:
             self._move(step.after, reward.record > 0.0)
+
+    def _judge(self, step: Step, crossed: bool, new_optimum: bool) -> bool:
+        """Return whether the candidate replaces the incumbent."""
+        if step.improved or (not crossed and (new_optimum or step.after == step.before)):
+            return self._search.accept(step.after, self.incumbent.cost)
+        self._search.judged(False)
+        return False
 
     def _combined_step(self, option: Option, start: _Checkpoint, before: float) -> Step:
         """Return all that was done to the candidate since `start` as one step of the option."""

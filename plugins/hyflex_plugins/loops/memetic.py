@@ -49,26 +49,9 @@ class Memetic(Loop):
     def run(self, search: Search) -> None:
         first = search.construct()
         SinglePassDescent(search).descend(first)
-        members = self._initial_population(search, first, annealing.estimate_steps(search, first))
+        steps = annealing.estimate_steps(search, first)
+        members = initial_population(search, first, steps, self.population, self.founding)
         self._evolve(search, members, SinglePassDescent(search))
-
-    def _initial_population(self, search: Search, first: Slot, steps: float) -> list[Slot]:
-        """Build as many members as a budget of `steps` annealing steps justifies."""
-        state, share = search.state, self.founding
-        standard_steps = annealing.standard_steps(search, steps)
-        size = min(self.population, round(math.sqrt(standard_steps / STEPS_PER_SQUARED_SIZE)))
-        if standard_steps < MIN_STEPS_FOR_POPULATION or size == 1:
-            if annealing.recommended_annealers(search):
-                return [_finish(search, annealing.anneal_single_solution(search, first, steps))]
-            size, share = 1, SINGLE_SOLUTION_SHARE
-
-        members: list[Slot] = []
-        while len(members) < size:
-            member = search.construct() if members else first
-            end = state.progress + (share - state.progress) / (size - len(members))
-            annealing.anneal(search, member, end, steps * share / size)
-            members.append(_finish(search, member))
-        return members
 
     def _evolve(self, search: Search, members: list[Slot], descent: DescentRule) -> None:
         population, island = SteadyStatePopulation(search, members, self.radius), Island(search)
@@ -107,6 +90,27 @@ class Memetic(Loop):
         if len(population.members) > 1 and search.state.rng.random() < self.crossover:
             return crossovers or mutations
         return mutations or crossovers
+
+
+def initial_population(
+    search: Search, first: Slot, steps: float, max_size: int, share: float
+) -> list[Slot]:
+    """Build as many members as a budget of `steps` annealing steps justifies, in `share` of it."""
+    state = search.state
+    standard_steps = annealing.standard_steps(search, steps)
+    size = min(max_size, round(math.sqrt(standard_steps / STEPS_PER_SQUARED_SIZE)))
+    if standard_steps < MIN_STEPS_FOR_POPULATION or size == 1:
+        if annealing.recommended_annealers(search):
+            return [_finish(search, annealing.anneal_single_solution(search, first, steps))]
+        size, share = 1, SINGLE_SOLUTION_SHARE
+
+    members: list[Slot] = []
+    while len(members) < size:
+        member = search.construct() if members else first
+        end = state.progress + (share - state.progress) / (size - len(members))
+        annealing.anneal(search, member, end, steps * share / size)
+        members.append(_finish(search, member))
+    return members
 
 
 def _finish(search: Search, member: Slot) -> Slot:

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import ClassVar
 
 from attrs import define
@@ -5,7 +6,7 @@ from attrs import define
 from hyflex_plugins import annealing
 from hyflex_plugins.descents import DescentRule, SelectorDescent, SinglePassDescent
 from hyflex_plugins.loops.iterated_local_search import PATIENCE_HELP, accepts, iterate
-from hyflex_plugins.loops.memetic import MIN_STEPS_FOR_POPULATION, Memetic
+from hyflex_plugins.loops.memetic import MIN_STEPS_FOR_POPULATION, Memetic, initial_population
 from hyflex_plugins.population import SteadyStatePopulation
 from hyflex_py import Kind, Loop, Search, Slot, parameter
 
@@ -38,10 +39,11 @@ class MemeticIls(Memetic):
         if search.state.time_limit or search.state.max_effort:
             SinglePassDescent(search).descend(first)
             steps = annealing.estimate_steps(search, first)
+        build = partial(initial_population, search, first, steps, self.population, self.founding)
         if annealing.standard_steps(search, steps) >= MIN_STEPS_FOR_POPULATION:
-            self._evolve(search, self._initial_population(search, first, steps), descent)
+            self._evolve(search, build(), descent)
         elif steps and annealing.recommended_annealers(search):
-            iterate(search, self._initial_population(search, first, steps)[0], descent)
+            iterate(search, build()[0], descent)
         else:
             iterate(search, first, descent)
 

@@ -16,6 +16,7 @@ from hyflex_py_binpacking.engine.state import (
 )
 
 _TIE_BREAK = 1e-14  # A temperature that only breaks ties.
+_UNIFORM = 1e6  # A temperature at which all splits are equally likely.
 
 
 @jit.inner
@@ -100,6 +101,15 @@ def descend(state: PackingState, bin_of: Ints, patience: int, effort: int) -> No
     failures, effort_limit = 0, state.effort + effort
     while failures < patience * state.open_count and state.effort < effort_limit:
         failures = 0 if _repack(state, bin_of, 0.0, 0.0) else failures + 1
+
+
+@jit
+def random_repacks(state: PackingState, bin_of: Ints, count: int) -> None:
+    """Repack `count` pairs of bins, each by a random one of its feasible splits."""
+    load_solution(state, bin_of)
+    for _ in range(count):
+        if state.open_count:
+            _repack(state, bin_of, _UNIFORM, 0.0)
 
 
 @jit

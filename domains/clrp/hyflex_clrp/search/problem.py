@@ -16,6 +16,7 @@ from hyflex_clrp.search.engine.initial.given_routes import add_route
 from hyflex_clrp.search.engine.solution.plan import Plan, blank_plan, copy_plan
 from hyflex_clrp.search.engine.solution.totals import broken_pairs, plan_signature, update_totals
 from hyflex_clrp.search.pools import effort
+from hyflex_clrp.search.pools.basic import BasicPool
 from hyflex_clrp.search.pools.compilation import compile_pool
 from hyflex_clrp.search.pools.full import FullPool
 from hyflex_clrp.search.pools.paper import PaperNearPool, PaperPool
@@ -23,7 +24,7 @@ from hyflex_clrp.search.preprocessing.builder import preprocess
 from hyflex_clrp.search.size import LARGE
 from hyflex_py import LLH, InputError, Problem
 
-_POOLS = {"full": FullPool, "paper": PaperPool, "paper-near": PaperNearPool}
+_POOLS = {"full": FullPool, "basic": BasicPool, "paper": PaperPool, "paper-near": PaperNearPool}
 
 
 class RoutingProblem(Problem[Plan]):

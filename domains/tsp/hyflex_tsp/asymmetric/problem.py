@@ -73,7 +73,7 @@ class AtspProblem(PermutationProblem):
     def _three_opt(self, order: Ints, context: Context) -> None:
         improve(self.engine, order, min(self._breadth, scaled(context.intensity, 2, 16)), 0, 0)
 
-    @llh("kick-burst", Kind.LOCAL_SEARCH, weight=0.55)
+    @llh("kick-burst", Kind.LOCAL_SEARCH, weight=0.55, pool="full")
     def _iterated_three_opt(self, order: Ints, context: Context) -> None:
         kicks = scaled(context.intensity, 50, 5000)
         improve(self.engine, order, min(self._breadth, _ITERATED_BREADTH), kicks, _MAX_EFFORT)

@@ -1,1 +1,1 @@
-"""The pools `full`, `paper` and `paper-near`: the engine's operators as named heuristics."""
+"""The pools `full`, `basic`, `paper` and `paper-near`: operators as named heuristics."""

@@ -18,7 +18,7 @@ from hyflex_clrp.search.engine.local_search.intra_route import intra_route_searc
 from hyflex_clrp.search.engine.local_search.swap_star import swap_star
 from hyflex_clrp.search.engine.network import ConstrainedNetwork, Network
 from hyflex_clrp.search.engine.paper import cluster_relocation, mutations, route_pairs
-from hyflex_clrp.search.engine.ruin_recreate import perturbations, sisr
+from hyflex_clrp.search.engine.ruin_recreate import greedy, perturbations, sisr
 from hyflex_clrp.search.engine.solution import plan, totals
 
 # One core starts from each end of a pool's list, so functions that share callees stand together.
@@ -34,6 +34,10 @@ _FUNCTIONS: dict[str, tuple[Any, ...]] = {
         *(sisr.anneal, perturbations.route_exchange, perturbations.change_depots),
         *(perturbations.drop_route, mutations.shaw, transport.estimate_travel, focus_on_changes),
         *(*_SMALL, reassign_depots, *_SIMPLE, swap_star, inter_route_search),
+    ),
+    "basic": (
+        *(perturbations.route_exchange, greedy.reinsert_strings, greedy.keep_if_feasible),
+        *(mutations.shaw, reassign_depots, *_SMALL, *_SIMPLE, swap_star, inter_route_search),
     ),
     "paper-near": (mutations.shaw, reassign_depots, *_SMALL, *_SIMPLE, inter_route_search),
     "paper": (

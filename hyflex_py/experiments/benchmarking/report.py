@@ -1,0 +1,140 @@
+"""Puts the bench's result into sentences and tables."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from hyflex_py.experiments.benchmarking.speedup import Speedup
+from hyflex_py.experiments.benchmarking.usage import Share
+from hyflex_py.rendering.table import MISSING, Table, format_fixed
+from hyflex_py.rendering.terminal import TEXT_WIDTH, render_text
+from hyflex_py.text import brief, counted, listed, one_line
+
+if TYPE_CHECKING:
+    from hyflex_py.experiments.benchmarking.outcome import BenchResult, Scores
+
+FAVOURITES = 2
+MAX_REASONS = 5
+
+
+def report(result: BenchResult, full: bool) -> str:
+    verdicts = [_verdict(result.strategy, "uniform choice", result.scores.overall)]
+    if rival := result.against:
+        verdicts.append(_verdict(result.strategy, rival.name, rival.ratios.overall))
+    tables = [_speedups(result), *(_all_shares(result) if full else [_favourites(result)])]
+    head = "\n".join(textwrap.fill(one_line(verdict), TEXT_WIDTH) for verdict in verdicts)
+    return f"{head}\n\n{render_text(list(_notes(result)), tables)}"
+
+
+def _verdict(name: str, other: str, speedup: Speedup) -> str:
+    if speedup.bound == "unknown":
+        return (
+            f"These runs cannot measure {name} against {other}: more budget changes too little, "
+            "or both are beyond the reference's budgets."
+        )
+    finding = f"{name} cannot be told from {other}"
+    if speedup.low > 1 or speedup.high < 1:
+        finding = f"{name} is {'better' if speedup.low > 1 else 'worse'} than {other}"
+    interval = "" if speedup.bound else f" (95% interval {_interval(speedup)})"
+    return f"{finding}: its speed-up is {_value(speedup)}{interval}."
+
+
+def _value(speedup: Speedup) -> str:
+    if speedup.bound == "unknown":
+        return "unknown"
+    prefix = {None: "", "lower": "at least ", "upper": "at most "}[speedup.bound]
+    return f"{prefix}{speedup.value:.2f}"
+
+
+def _interval(speedup: Speedup) -> str:
+    if math.isinf(speedup.high):
+        return f"{speedup.low:.2f} or more" if speedup.low else "any value"
+    return (
+        f"{speedup.low:.2f} to {speedup.high:.2f}" if speedup.low else f"up to {speedup.high:.2f}"
+    )
+
+
+def _speedups(result: BenchResult) -> Table:
+    def column(scores: Scores) -> list[Speedup]:
+        return [*scores.domains.values(), scores.overall, scores.polluted, scores.short]
+
+    names = [*result.scores.domains, "all domains", "polluted pools", "short budgets"]
+    columns = ["tasks", "speed-up", "95% interval"]
+    rows = [
+        [name, _value(speedup), _interval(speedup)]
+        for name, speedup in zip(names, column(result.scores), strict=True)
+    ]
+    if rival := result.against:
+        columns += [f"of {rival.name}", "ratio", "95% interval"]
+        for row, other, ratio in zip(rows, column(rival.scores), column(rival.ratios), strict=True):
+            row += [_value(other), _value(ratio), _interval(ratio)]
+    title = f"Speed-up over uniform choice, on the {result.half} half"
+    note = (
+        "A speed-up is the budget that uniform choice needs to do as well, over the budget that "
+        "the strategy had. The last two rows are other tasks, which the overall figure leaves out."
+    )
+    return Table(title, columns, rows, note)
+
+
+def _favourites(result: BenchResult) -> Table:
+    rows = []
+    for domain, shares in result.usage.heuristics.items():
+        uniform = _uniform_choices(result, domain)
+        favourites = sorted(shares, key=lambda share: uniform[share.heuristic] - share.choices)
+        texts = (
+            f"{share.heuristic} {share.choices:.0%} ({uniform[share.heuristic]:.0%})"
+            for share in favourites[:FAVOURITES]
+        )
+        rows.append((domain, ", ".join(texts) or MISSING))
+    note = (
+        "It raised the shares of these heuristics most. The share under uniform choice is in "
+        "brackets. --full shows every heuristic."
+    )
+    return Table("What it favoured", ("domain", "share of its choices"), rows, note)
+
+
+def _all_shares(result: BenchResult) -> Iterator[Table]:
+    columns = ("heuristic", "choices", "uniform", "effort", "new bests", "intensity", "descents")
+    for domain, shares in result.usage.heuristics.items():
+        uniform = _uniform_choices(result, domain)
+        rows = [_row(share, uniform[share.heuristic]) for share in shares]
+        yield Table(f"What it chose in {domain}", columns, rows)
+
+
+def _row(share: Share, uniform: float) -> list[str]:
+    shares = (share.choices, uniform, share.effort, share.new_bests)
+    descents = MISSING if share.descents is None else f"{share.descents:.0%}"
+    percents = (f"{value:.0%}" for value in shares)
+    return [share.heuristic, *percents, format_fixed(share.intensity, 2), descents]
+
+
+def _uniform_choices(result: BenchResult, domain: str) -> dict[str, float]:
+    shares = result.reference_usage.heuristics[domain]
+    return defaultdict(float, {share.heuristic: share.choices for share in shares})
+
+
+def _notes(result: BenchResult) -> Iterator[str]:
+    usage, uniform = result.usage, result.reference_usage
+    if usage.wasted_effort is not None and uniform.wasted_effort is not None:
+        yield (
+            f"In polluted pools, {usage.wasted_effort:.0%} of its effort went to bad heuristics, "
+            f"against {uniform.wasted_effort:.0%} for uniform choice."
+        )
+    if usage.seconds_per_choice is not None:
+        yield (
+            f"The selector took {1e6 * usage.seconds_per_choice:,.1f} µs for a choice and its "
+            "update. The speed-up does not count that time."
+        )
+    by_reason = defaultdict(list)
+    for failure in result.failures:
+        name = f"{failure.instance} ({failure.suite}, seed {failure.seed})"
+        by_reason[failure.strategy, brief(failure.reason)].append(name)
+    for (strategy, reason), names in list(by_reason.items())[:MAX_REASONS]:
+        runs = f"{counted(len(names), 'run')}: {listed(names, 3)}"
+        yield f"{strategy} got the worst score in {runs}. The reason: {reason}."
+    if len(by_reason) > MAX_REASONS:
+        yield f"In all, {counted(len(result.failures), 'run')} failed. --json names each one."

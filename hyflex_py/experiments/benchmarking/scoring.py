@@ -1,0 +1,154 @@
+"""`bench`: runs a strategy and the reference on the bench's tasks, and scores the strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hyflex_py.core.contracts.conversion import convert
+from hyflex_py.core.errors import InputError
+from hyflex_py.core.run.job import DEFAULT_SEED
+from hyflex_py.core.run.resolve import require_positive
+from hyflex_py.experiments.benchmarking import strategies
+from hyflex_py.experiments.benchmarking.outcome import BenchResult, Failure, Rival, Scores
+from hyflex_py.experiments.benchmarking.runs import Runner, Runs, reference_store
+from hyflex_py.experiments.benchmarking.speedup import FACTORS, Resampled, resample
+from hyflex_py.experiments.benchmarking.tasks import (
+    DEFAULT_INSTANCES,
+    POLLUTED,
+    SHORT,
+    STANDARD,
+    TRAINING,
+    Suite,
+    TaskGroup,
+    find_domains,
+    task_groups,
+)
+from hyflex_py.experiments.benchmarking.usage import usage_of
+from hyflex_py.experiments.execution.fork_server import shared_fork_server
+from hyflex_py.experiments.provenance.file_tracker import tracked_registry
+
+DEFAULT_STORE = "bench.sqlite"
+STALL_SECONDS = 10.0
+
+
+def bench(
+    selector: Any = None,
+    *,
+    acceptor: Any = None,
+    loop: Any = None,
+    against: Any = None,
+    domains: Any = (),
+    half: str = TRAINING,
+    seed: int = DEFAULT_SEED,
+    instances: int = DEFAULT_INSTANCES,
+    budget: float = 1.0,
+    plugins: Iterable[str | Path] = (),
+    store: str | Path = DEFAULT_STORE,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    stall_timeout: float = STALL_SECONDS,
+    progress: bool = True,
+) -> BenchResult:
+    """Measure a strategy's speed-up over uniform choice, as `hyflex bench` does.
+
+    The speed-up is the budget that uniform choice needs to do as well, over the budget that the
+    strategy had. The first call also does the runs of uniform choice, and caches them. `plugins` is
+    as for `hyflex_py.run`, and `jobs`, `scheduler` and `retry_failed` are as for `run_study`.
+
+    Args:
+        selector: A name with parameters, a class or an object.
+        acceptor: An acceptor, given in the same ways. Without a loop, it is "thermostat" by default
+            and the selector is "random", as in the reference.
+        loop: A loop, which brings its own default selector and acceptor. By default it is "select",
+            or "auto" if nothing at all is named.
+        against: Another strategy, for a paired comparison. A selector or an acceptor takes the
+            place of the one that was named. Join several names by "+", as in "auto+ucb".
+        domains: Names, classes or objects of domains, among which "all" stands for the compiled
+            ones. By default they are those, and any that `plugins` define.
+        half: Which tasks to use: "training" while developing, and "test" for the final score.
+        seed: Determines the seeds of the strategy's runs. The tasks do not depend on it.
+        instances: The number of instances of each domain. Four times as many halve the interval.
+        budget: A factor on the budget of every task.
+        store: The file that keeps the strategy's runs, so that the same call resumes.
+        stall_timeout: A run counts as hung if no evaluation ends for this many seconds.
+        progress: Whether to show progress on standard error.
+
+    Raises:
+        InputError: An argument is wrong. Nothing has run.
+    """
+    registry = tracked_registry([plugins] if isinstance(plugins, str | Path) else list(plugins))
+    roles = {"loop": loop, "selector": selector, "acceptor": acceptor}
+    named = {role: spec for role, spec in roles.items() if spec is not None}
+    entrants = [strategies.complete(named, registry)]
+    if against is not None:
+        rival_roles = strategies.rival_roles(against, named, registry)
+        entrants.append(strategies.complete(rival_roles, registry))
+    if (seed := convert("--seed", seed, int)) is None or seed < 0:
+        raise InputError(f"--seed must be 0 or more, not {seed}")
+    runner = Runner(
+        groups=task_groups(find_domains(domains, registry), half, instances, budget),
+        registry=registry,
+        jobs=jobs,
+        scheduler=scheduler,
+        stall_timeout=require_positive("--stall-timeout", stall_timeout, float),
+        progress=progress,
+    )
+    with shared_fork_server():
+        runs = [
+            runner.run_strategy(entrant, seed, Path(store), retry_failed) for entrant in entrants
+        ]
+        reference = runner.run_reference(runs)
+    own, *others = (_resampled(entrant_runs, reference) for entrant_runs in runs)
+    rival = None
+    for other in others:
+        ratios = {key: own[key].over(other[key]) for key in own}
+        rival = Rival(entrants[1].name, _scores(other), _scores(ratios))
+    return BenchResult(
+        strategy=entrants[0].name,
+        half=half,
+        seed=seed,
+        scores=_scores(own),
+        against=rival,
+        usage=usage_of(runs[0], Path(store)),
+        reference_usage=usage_of(reference[FACTORS.index(1.0)], reference_store()),
+        runs=sum(len(listed) for listed in runs[0].values()),
+        failures=[
+            Failure(entrant.name, group.suite.name, run.instance, run.seed, run.failure)
+            for entrant, entrant_runs in zip(entrants, runs, strict=True)
+            for group in runner.groups
+            for run in entrant_runs[group]
+            if run.failure
+        ],
+    )
+
+
+def _resampled(runs: Runs, reference: list[Runs]) -> dict[Suite | str, Resampled]:
+    """Return the speed-up in each suite, and by its name in each domain's standard tasks."""
+
+    def over(groups: list[TaskGroup]) -> Resampled:
+        return resample(
+            [np.array([run.cost for run in runs[group]]) for group in groups],
+            [np.array([[run.cost for run in at[group]] for at in reference]).T for group in groups],
+        )
+
+    groups = list(reference[0])
+    found: dict[Suite | str, Resampled] = {
+        suite: over([group for group in groups if group.suite is suite])
+        for suite in (STANDARD, POLLUTED, SHORT)
+    }
+    standard = (group for group in groups if group.suite is STANDARD)
+    return found | {group.name: over([group]) for group in standard}
+
+
+def _scores(resampled: dict[Suite | str, Resampled]) -> Scores:
+    return Scores(
+        overall=resampled[STANDARD].summary(),
+        domains={key: found.summary() for key, found in resampled.items() if isinstance(key, str)},
+        polluted=resampled[POLLUTED].summary(),
+        short=resampled[SHORT].summary(),
+    )
