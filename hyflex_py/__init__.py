@@ -11,6 +11,7 @@ from hyflex_py.core.contracts.domain import (
     ProblemDomain,
     Verdict,
 )
+from hyflex_py.core.contracts.features import Features
 from hyflex_py.core.contracts.parameters import parameter
 from hyflex_py.core.contracts.plugin_errors import PluginError
 from hyflex_py.core.contracts.strategy import (
@@ -45,6 +46,7 @@ __all__ = [
     "CallRecord",
     "Catalogue",
     "Context",
+    "Features",
     "FunctionLLH",
     "Heuristic",
     "HeuristicUse",

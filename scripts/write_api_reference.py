@@ -27,14 +27,14 @@ SECTIONS = {
     "Running": names_in("hyflex_py", "run check Result HeuristicUse OptionUse TracePoint StepLog"),
     "Strategies": [
         *names_in("hyflex_py", "Selector Acceptor Loop Observer parameter same_cost State Step"),
-        *names_in("hyflex_py", "CallRecord Heuristic Option Kind Search Slot"),
+        *names_in("hyflex_py", "Features CallRecord Heuristic Option Kind Search Slot"),
     ],
     "Domains": [
         *names_in("hyflex_py", "ProblemDomain Problem LLH FunctionLLH Context Verdict Table"),
         *names_in("hyflex_py", "Catalogue Library"),
     ],
     "Errors": names_in("hyflex_py", "HyflexError InputError PluginError did_you_mean"),
-    "Studies": ["hyflex_py.experiments"],
+    "Studies and the bench": ["hyflex_py.experiments"],
     "Conformance checks": ["hyflex_py.testing"],
     "Building blocks for strategies": ["hyflex_plugins.mechanics", "hyflex_plugins.islands.Island"],
     "Building blocks for domains": [
@@ -48,7 +48,7 @@ SECTIONS = {
         *names_in("hyflex_clrp", "instance.generator.generate write.export write.plot.draw"),
     ],
     "CHeSC": names_in("hyflex_chesc", "score Standing Score"),
-    "Reinforcement learning": ["hyflex_py.gym.HeuristicEnv"],
+    "Reinforcement learning": ["hyflex_py.gym.HeuristicEnv", "hyflex_py.gym.PolicySelector"],
     "Subcommands": names_in("hyflex_py.cli", "InstanceCommand load_instance Output"),
 }
 LIST_TITLES = {"parameters": "Arguments", "attributes": "Attributes", "raises": "Raises"}

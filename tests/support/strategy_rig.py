@@ -22,6 +22,7 @@ ACCEPTORS = [
 ]
 LOOPS = ["ils", "paper-ils", "flat", "fair-share", "lean-gihh", "memetic"]
 LOOPS += ["ts-ils", "ea-ils", "sshh", "luby", "transformed", "auto", "memetic-ils"]
+LOOPS += ["select", "memetic-select"]
 
 POOL = A, B, C = tuple(Heuristic(i, name, Kind.LOCAL_SEARCH) for i, name in enumerate("abc"))
 

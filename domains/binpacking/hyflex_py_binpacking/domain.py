@@ -42,7 +42,7 @@ class BinPacking(EntryDomain[Instance]):
 
     def bench_instance(self, rng: Random) -> Instance:
         """Return 360 to 600 items that fill their bins exactly in threes, as Falkenauer's do."""
-        sizes, capacity = [], 10_000
+        sizes, capacity = list[int](), 10_000
         for _ in range(rng.randint(120, 200)):
             first = rng.randint(3800, 4900)
             second = rng.randint(2500, (capacity - first) // 2)

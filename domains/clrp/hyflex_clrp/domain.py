@@ -78,11 +78,13 @@ class Clrp(Options, ProblemDomain["Instance"]):
         return self.adopt(generate(100, 8, layout="clustered"))
 
     def bench_instance(self, rng: Random) -> Instance:
-        """Return 150 to 250 clients and 4 to 8 depots. Under `clrpspd` they get pickups."""
+        """Return 250 to 350 clients and 3 to 5 depots. Under `clrpspd` they get pickups."""
         from hyflex_clrp.instance.generator import LAYOUTS, generate
 
-        clients, depots, layout = rng.randint(150, 250), rng.randint(4, 8), rng.choice(LAYOUTS)
-        return generate(clients, depots, seed=rng.getrandbits(32), layout=layout)
+        clients, depots, layout = rng.randint(250, 350), rng.randint(3, 5), rng.choice(LAYOUTS)
+        return generate(
+            clients, depots, seed=rng.getrandbits(32), layout=layout, capacity_ratio=1.4
+        )
 
     def adopt(self, instance: Any) -> Instance:
         from hyflex_clrp.instance.model import Instance

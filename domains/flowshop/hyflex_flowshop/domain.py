@@ -41,8 +41,8 @@ class FlowShop(EntryDomain[Instance]):
         return self.adopt(_with_random_times(Random(1), 40, 10))
 
     def bench_instance(self, rng: Random) -> Instance:
-        """Return 40 to 70 jobs on 15 to 20 machines, with random times from 1 to 99."""
-        return _with_random_times(rng, rng.randint(40, 70), rng.randint(15, 20))
+        """Return 60 to 90 jobs on 20 to 30 machines, with random times from 1 to 99."""
+        return _with_random_times(rng, rng.randint(60, 90), rng.randint(20, 30))
 
 
 def _with_random_times(rng: Random, jobs: int, machines: int) -> Instance:

@@ -34,15 +34,14 @@ class Qap(ModelDomain[Instance]):
 
     def example(self) -> Instance:
         """Return random one-way flows between the 30 cells of a 5 by 6 grid."""
-        return _on_grid(Random(1), 5, 6)
+        rng = Random(1)
+        cells = [(row, column) for row in range(5) for column in range(6)]
+        flows = [[0 if i == j else max(0, rng.randint(-9, 9)) for j in cells] for i in cells]
+        distances = [[abs(x1 - x2) + abs(y1 - y2) for x2, y2 in cells] for x1, y1 in cells]
+        return Instance(flows, distances)
 
     def bench_instance(self, rng: Random) -> Instance:
-        """Return random one-way flows between the 42 to 64 cells of a grid."""
-        return _on_grid(rng, rng.randint(6, 8), rng.randint(7, 8))
-
-
-def _on_grid(rng: Random, rows: int, columns: int) -> Instance:
-    cells = [(row, column) for row in range(rows) for column in range(columns)]
-    flows = [[0 if i == j else max(0, rng.randint(-9, 9)) for j in cells] for i in cells]
-    distances = [[abs(x1 - x2) + abs(y1 - y2) for x2, y2 in cells] for x1, y1 in cells]
-    return Instance(flows, distances)
+        """Return 60 to 80 facilities, with flows and distances that are uniform from 0 to 99."""
+        size, values = rng.randint(60, 80), range(100)
+        flows, distances = ([rng.choices(values, k=size) for _ in range(size)] for _ in range(2))
+        return Instance(flows, distances)

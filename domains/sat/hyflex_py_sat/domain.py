@@ -37,10 +37,10 @@ class Sat(ModelDomain[Instance]):
         return Instance(300, _random_clauses(Random(1), 300, 1500))
 
     def bench_instance(self, rng: Random) -> Instance:
-        """Return weighted clauses of three literals: 5 to 7 for each of 300 to 500 variables."""
-        variables = rng.randint(300, 500)
+        """Return 5 to 7 random clauses of three literals for each of 600 to 800 variables."""
+        variables = rng.randint(600, 800)
         clauses = _random_clauses(rng, variables, round(variables * rng.uniform(5, 7)))
-        return Instance(variables, clauses, [rng.randint(1, 9) for _ in clauses])
+        return Instance(variables, clauses)
 
     def fingerprint(self, instance: Instance) -> str:
         return content_hash(instance.variables, instance.clauses, instance.weights, instance.hard)

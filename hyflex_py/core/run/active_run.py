@@ -135,7 +135,7 @@ class ActiveRun:
         """Run the loop until the budget is spent, a signal arrives or a plugin fails."""
         try:
             try:
-                self._run_loop()
+                self.run_loop()
             finally:
                 handler.may_raise = False
         except BudgetSpent:
@@ -154,7 +154,8 @@ class ActiveRun:
             place = f"{Path(frame.filename).name}, line {frame.lineno}"
             self.failure = PluginError(f"a plugin's '{frame.name}' ({place}) raised SystemExit")
 
-    def _run_loop(self) -> None:
+    def run_loop(self) -> None:
+        """Start the strategies and run the loop, which raises `BudgetSpent` unless it returns."""
         self.start()
         self.search._awaits_feasible = not self.bests
         with attributed_to("loop", self.job.loop):

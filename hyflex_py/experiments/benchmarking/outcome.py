@@ -4,47 +4,13 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from attrs import asdict, frozen
 
-from hyflex_py.experiments.benchmarking.speedup import FACTORS, Speedup
+from hyflex_py.experiments.benchmarking import report
+from hyflex_py.experiments.benchmarking.speedup import FACTORS, Failure, Rival, Scores, Speedup
 from hyflex_py.experiments.benchmarking.usage import Usage
-
-
-@frozen(kw_only=True)
-class Scores:
-    """A strategy's speed-ups.
-
-    Attributes:
-        overall: The speed-up on the standard tasks of all domains.
-        domains: That on each domain's standard tasks.
-        polluted: That on the tasks whose pools have useless, slow and ruinous heuristics.
-        short: That on the tasks with a tenth of the budget.
-    """
-
-    overall: Speedup
-    domains: dict[str, Speedup]
-    polluted: Speedup
-    short: Speedup
-
-
-class Rival(NamedTuple):
-    """The strategy of `against`: its name, its own `scores`, and ours over them as `ratios`."""
-
-    name: str
-    scores: Scores
-    ratios: Scores
-
-
-class Failure(NamedTuple):
-    """A run that crashed, hung or found no feasible solution, and so counts as the worst."""
-
-    strategy: str
-    suite: str
-    instance: str
-    seed: int
-    reason: str
 
 
 @frozen(kw_only=True, repr=False)
@@ -102,9 +68,21 @@ class BenchResult:
 
     def terminal(self, full: bool = False) -> str:
         """Return what `hyflex bench` prints. With `full`, there is a table for each domain."""
-        from hyflex_py.experiments.benchmarking.report import report
+        from hyflex_py.rendering.terminal import render_text
 
-        return report(self, full)
+        verdicts = [report.verdict(self.strategy, "uniform choice", self.scores.overall)]
+        if rival := self.against:
+            verdicts.append(report.verdict(self.strategy, rival.name, rival.ratios.overall))
+        choices = report.all_shares if full else report.favourites
+        tables = [
+            report.speedups(self.scores, rival, self.half),
+            *choices(self.usage, self.reference_usage),
+        ]
+        notes = [
+            *report.usage_notes(self.usage, self.reference_usage),
+            *report.failure_notes(self.failures),
+        ]
+        return f"{render_text(verdicts, [])}\n{render_text(notes, tables)}"
 
     def __repr__(self) -> str:
         return self.terminal()

@@ -3,34 +3,21 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
-from hyflex_py.experiments.benchmarking.speedup import Speedup
-from hyflex_py.experiments.benchmarking.usage import Share
+from hyflex_py.experiments.benchmarking.speedup import Failure, Rival, Scores, Speedup
+from hyflex_py.experiments.benchmarking.usage import Share, Usage
 from hyflex_py.rendering.table import MISSING, Table, format_fixed
-from hyflex_py.rendering.terminal import TEXT_WIDTH, render_text
-from hyflex_py.text import brief, counted, listed, one_line
+from hyflex_py.text import brief, counted, listed
 
-if TYPE_CHECKING:
-    from hyflex_py.experiments.benchmarking.outcome import BenchResult, Scores
-
-FAVOURITES = 2
+# So many heuristics are named, among those whose share of the choices rose by at least this.
+FAVOURITES, MIN_RISE = 2, 0.02
 MAX_REASONS = 5
 
 
-def report(result: BenchResult, full: bool) -> str:
-    verdicts = [_verdict(result.strategy, "uniform choice", result.scores.overall)]
-    if rival := result.against:
-        verdicts.append(_verdict(result.strategy, rival.name, rival.ratios.overall))
-    tables = [_speedups(result), *(_all_shares(result) if full else [_favourites(result)])]
-    head = "\n".join(textwrap.fill(one_line(verdict), TEXT_WIDTH) for verdict in verdicts)
-    return f"{head}\n\n{render_text(list(_notes(result)), tables)}"
-
-
-def _verdict(name: str, other: str, speedup: Speedup) -> str:
+def verdict(name: str, other: str, speedup: Speedup) -> str:
     if speedup.bound == "unknown":
         return (
             f"These runs cannot measure {name} against {other}: more budget changes too little, "
@@ -58,21 +45,21 @@ def _interval(speedup: Speedup) -> str:
     )
 
 
-def _speedups(result: BenchResult) -> Table:
+def speedups(own: Scores, rival: Rival | None, half: str) -> Table:
     def column(scores: Scores) -> list[Speedup]:
         return [*scores.domains.values(), scores.overall, scores.polluted, scores.short]
 
-    names = [*result.scores.domains, "all domains", "polluted pools", "short budgets"]
+    names = [*own.domains, "all domains", "polluted pools", "short budgets"]
     columns = ["tasks", "speed-up", "95% interval"]
     rows = [
         [name, _value(speedup), _interval(speedup)]
-        for name, speedup in zip(names, column(result.scores), strict=True)
+        for name, speedup in zip(names, column(own), strict=True)
     ]
-    if rival := result.against:
+    if rival:
         columns += [f"of {rival.name}", "ratio", "95% interval"]
         for row, other, ratio in zip(rows, column(rival.scores), column(rival.ratios), strict=True):
             row += [_value(other), _value(ratio), _interval(ratio)]
-    title = f"Speed-up over uniform choice, on the {result.half} half"
+    title = f"Speed-up over uniform choice, on the {half} half"
     note = (
         "A speed-up is the budget that uniform choice needs to do as well, over the budget that "
         "the strategy had. The last two rows are other tasks, which the overall figure leaves out."
@@ -80,27 +67,27 @@ def _speedups(result: BenchResult) -> Table:
     return Table(title, columns, rows, note)
 
 
-def _favourites(result: BenchResult) -> Table:
+def favourites(usage: Usage, reference: Usage) -> Iterator[Table]:
     rows = []
-    for domain, shares in result.usage.heuristics.items():
-        uniform = _uniform_choices(result, domain)
-        favourites = sorted(shares, key=lambda share: uniform[share.heuristic] - share.choices)
+    for domain, shares in usage.heuristics.items():
+        uniform = _choices(reference, domain)
+        raised = (share for share in shares if share.choices >= uniform[share.heuristic] + MIN_RISE)
         texts = (
             f"{share.heuristic} {share.choices:.0%} ({uniform[share.heuristic]:.0%})"
-            for share in favourites[:FAVOURITES]
+            for share in sorted(raised, key=lambda share: uniform[share.heuristic] - share.choices)
         )
-        rows.append((domain, ", ".join(texts) or MISSING))
+        rows.append((domain, ", ".join(islice(texts, FAVOURITES)) or "none"))
     note = (
         "It raised the shares of these heuristics most. The share under uniform choice is in "
-        "brackets. --full shows every heuristic."
+        "brackets. --full shows every heuristic, with its intensity and descents."
     )
-    return Table("What it favoured", ("domain", "share of its choices"), rows, note)
+    yield Table("What it favoured", ("domain", "share of its choices"), rows, note)
 
 
-def _all_shares(result: BenchResult) -> Iterator[Table]:
+def all_shares(usage: Usage, reference: Usage) -> Iterator[Table]:
     columns = ("heuristic", "choices", "uniform", "effort", "new bests", "intensity", "descents")
-    for domain, shares in result.usage.heuristics.items():
-        uniform = _uniform_choices(result, domain)
+    for domain, shares in usage.heuristics.items():
+        uniform = _choices(reference, domain)
         rows = [_row(share, uniform[share.heuristic]) for share in shares]
         yield Table(f"What it chose in {domain}", columns, rows)
 
@@ -112,13 +99,12 @@ def _row(share: Share, uniform: float) -> list[str]:
     return [share.heuristic, *percents, format_fixed(share.intensity, 2), descents]
 
 
-def _uniform_choices(result: BenchResult, domain: str) -> dict[str, float]:
-    shares = result.reference_usage.heuristics[domain]
+def _choices(usage: Usage, domain: str) -> dict[str, float]:
+    shares = usage.heuristics[domain]
     return defaultdict(float, {share.heuristic: share.choices for share in shares})
 
 
-def _notes(result: BenchResult) -> Iterator[str]:
-    usage, uniform = result.usage, result.reference_usage
+def usage_notes(usage: Usage, uniform: Usage) -> Iterator[str]:
     if usage.wasted_effort is not None and uniform.wasted_effort is not None:
         yield (
             f"In polluted pools, {usage.wasted_effort:.0%} of its effort went to bad heuristics, "
@@ -129,12 +115,15 @@ def _notes(result: BenchResult) -> Iterator[str]:
             f"The selector took {1e6 * usage.seconds_per_choice:,.1f} µs for a choice and its "
             "update. The speed-up does not count that time."
         )
+
+
+def failure_notes(failures: Sequence[Failure]) -> Iterator[str]:
     by_reason = defaultdict(list)
-    for failure in result.failures:
+    for failure in failures:
         name = f"{failure.instance} ({failure.suite}, seed {failure.seed})"
         by_reason[failure.strategy, brief(failure.reason)].append(name)
     for (strategy, reason), names in list(by_reason.items())[:MAX_REASONS]:
         runs = f"{counted(len(names), 'run')}: {listed(names, 3)}"
         yield f"{strategy} got the worst score in {runs}. The reason: {reason}."
     if len(by_reason) > MAX_REASONS:
-        yield f"In all, {counted(len(result.failures), 'run')} failed. --json names each one."
+        yield f"In all, {counted(len(failures), 'run')} failed. --json names each one."

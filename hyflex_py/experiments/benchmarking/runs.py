@@ -14,6 +14,7 @@ import platformdirs
 from attrs import evolve, fields_dict, frozen
 
 from hyflex_py.core.data.result import Result
+from hyflex_py.core.errors import file_errors
 from hyflex_py.core.loading.registry import Registry
 from hyflex_py.core.search.limits import Limits
 from hyflex_py.domain_tools.bad_heuristics import bad_heuristics
@@ -26,7 +27,6 @@ from hyflex_py.experiments.spec.configurations import Configuration
 from hyflex_py.experiments.spec.instances import InstanceObject
 from hyflex_py.experiments.spec.study_file import InstanceBlock, StudySpec
 from hyflex_py.experiments.storage.store import open_store
-from hyflex_py.files import file_errors
 from hyflex_py.text import counted, one_line
 from hyflex_py.version import __version__
 

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from hyflex_py.core.contracts.conversion import convert
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.run.job import DEFAULT_SEED
 from hyflex_py.core.run.resolve import require_positive
 from hyflex_py.experiments.benchmarking import strategies
-from hyflex_py.experiments.benchmarking.outcome import BenchResult, Failure, Rival, Scores
+from hyflex_py.experiments.benchmarking.outcome import BenchResult
 from hyflex_py.experiments.benchmarking.runs import Runner, Runs, reference_store
-from hyflex_py.experiments.benchmarking.speedup import FACTORS, Resampled, resample
+from hyflex_py.experiments.benchmarking.speedup import FACTORS, Failure, Rival, Scores
 from hyflex_py.experiments.benchmarking.tasks import (
     DEFAULT_INSTANCES,
     POLLUTED,
@@ -30,6 +28,9 @@ from hyflex_py.experiments.benchmarking.tasks import (
 from hyflex_py.experiments.benchmarking.usage import usage_of
 from hyflex_py.experiments.execution.fork_server import shared_fork_server
 from hyflex_py.experiments.provenance.file_tracker import tracked_registry
+
+if TYPE_CHECKING:
+    from hyflex_py.experiments.benchmarking.estimation import Resampled
 
 DEFAULT_STORE = "bench.sqlite"
 STALL_SECONDS = 10.0
@@ -55,6 +56,8 @@ def bench(
     progress: bool = True,
 ) -> BenchResult:
     """Measure a strategy's speed-up over uniform choice, as `hyflex bench` does.
+
+    This function is also `hyflex_py.bench`.
 
     The speed-up is the budget that uniform choice needs to do as well, over the budget that the
     strategy had. The first call also does the runs of uniform choice, and caches them. `plugins` is
@@ -129,12 +132,14 @@ def bench(
 
 def _resampled(runs: Runs, reference: list[Runs]) -> dict[Suite | str, Resampled]:
     """Return the speed-up in each suite, and by its name in each domain's standard tasks."""
+    from hyflex_py.experiments.benchmarking.estimation import resample  # SciPy loads slowly.
+
+    def rows(group: TaskGroup) -> list[list[float]]:
+        by_task = zip(*(column[group] for column in (runs, *reference)), strict=True)
+        return [[run.cost for run in row] for row in by_task]
 
     def over(groups: list[TaskGroup]) -> Resampled:
-        return resample(
-            [np.array([run.cost for run in runs[group]]) for group in groups],
-            [np.array([[run.cost for run in at[group]] for at in reference]).T for group in groups],
-        )
+        return resample(map(rows, groups))
 
     groups = list(reference[0])
     found: dict[Suite | str, Resampled] = {

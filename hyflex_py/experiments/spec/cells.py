@@ -9,7 +9,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from hyflex_py.core.contracts.conversion import as_data, as_text
 from hyflex_py.core.contracts.parameters import is_dataclass, parameters_of
@@ -115,6 +115,8 @@ def _targets_by_name(block: InstanceBlock) -> dict[str, float] | None:
 class _CellBuilder:
     study: StudySpec
     inspector: CodeInspector
+    # By the ids of a domain and an instance, which the tasks keep alive.
+    _identities: dict[tuple[int, int], tuple[str, float | None]] = field(factory=dict)
 
     def task(self, source: Source | None, block: InstanceBlock) -> Task:
         loaded, arguments = self._load(source, block), dict(block.limits)
@@ -122,7 +124,9 @@ class _CellBuilder:
         with attributed_to("domain", domain):
             if arguments["max_evals"] == PAPER_BUDGET:
                 arguments["max_evals"] = int(domain.paper_budget(instance))
-            fingerprint, best_known = domain.fingerprint(instance), domain.best_known(instance)
+            if (key := (id(domain), id(instance))) not in self._identities:
+                self._identities[key] = domain.fingerprint(instance), domain.best_known(instance)
+            fingerprint, best_known = self._identities[key]
             optional = {"subdomain": domain.subdomain_of(instance), "step_log": block.step_log}
         if (targets := _targets_by_name(block)) is not None:
             if loaded.name not in targets:
