@@ -36,11 +36,11 @@ def test_conforms(domain, make):
 
 @each_domain
 @settings(max_examples=60)
-@given(seed=seeds, size=st.integers(1, 40))
-def test_any_walk_keeps_solutions_valid_and_costs_true(domain, make, seed, size):
+@given(seed=seeds, size=st.integers(1, 40), pool=st.sampled_from(["full", "basic"]))
+def test_any_walk_keeps_solutions_valid_and_costs_true(domain, make, seed, size, pool):
     rng = Random(seed)
     instance = make(rng, size)
-    problem = domain.prepare(instance, "full", rng)
+    problem = domain.prepare(instance, pool, rng)
     solution, partner = problem.construct(rng), problem.construct(rng)
     saved_partner = problem.save(partner)
     for heuristic in rng.choices(problem.heuristics(), k=15):
@@ -89,9 +89,10 @@ MAXCUT_EDGES = MaxCut().example().edges
 
 
 @each_domain
-def test_each_heuristic_does_more_at_a_higher_intensity(domain, make):
+@pytest.mark.parametrize("pool", ["full", "basic"])
+def test_each_heuristic_does_more_at_a_higher_intensity(domain, make, pool):
     rng = Random(1)
-    problem = domain.prepare(example_of(domain, make), "full", rng)
+    problem = domain.prepare(example_of(domain, make), pool, rng)
     assert {heuristic.kind for heuristic in problem.heuristics()} == set(Kind)
     pairs = [(problem.construct(rng), problem.construct(rng)) for _ in range(12)]
 

@@ -54,7 +54,13 @@ def test_an_instance_is_validated_again_when_it_is_used():
 
 
 @pytest.mark.parametrize(
-    ("pool", "loop"), [("paper", "paper-ils"), ("paper-near", "ils"), ("full", "memetic-ils")]
+    ("pool", "loop"),
+    [
+        ("paper", "paper-ils"),
+        ("paper-near", "select"),
+        ("basic", "select"),
+        ("full", "memetic-select"),
+    ],
 )
 def test_a_selector_and_an_acceptor_get_the_loop_of_their_pool(pool, loop):
     result = hyflex_py.run(tiny(), pool=pool, selector="as", acceptor="am", max_evals=5)

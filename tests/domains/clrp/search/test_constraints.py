@@ -47,10 +47,13 @@ def is_solvable(instance):
     depots=st.integers(1, 4),
     features=st.sampled_from(COMBINATIONS),
 )
-def test_every_heuristic_keeps_a_plan_sound_under_constraints(seed, clients, depots, features):
+@pytest.mark.parametrize("pool", ["basic", "full"])
+def test_every_heuristic_keeps_a_plan_sound_under_constraints(
+    pool, seed, clients, depots, features
+):
     instance, rng = constrained_case(seed, clients, depots, features), Random(seed)
     assume(is_solvable(instance))
-    problem = RoutingProblem(instance, "full", rng)
+    problem = RoutingProblem(instance, pool, rng)
     plan, partner = problem.construct(rng), problem.construct(rng)
     heuristics, saved_partner = list(problem.heuristics()) * 2, problem.save(partner)
     rng.shuffle(heuristics)

@@ -16,7 +16,7 @@ from support.routing_cases import assert_sound, cases
 KINDS = [(pickups, asymmetric) for pickups in (False, True) for asymmetric in (False, True)]
 
 
-@pytest.mark.parametrize("pool", ["paper", "full"])
+@pytest.mark.parametrize("pool", ["paper", "basic", "full"])
 @pytest.mark.parametrize(("pickups", "asymmetric"), KINDS)
 @settings(max_examples=50)
 @given(data=st.data(), seed=st.integers(0, 1000))
