@@ -32,6 +32,14 @@ def shared_data():
     pytest.skip("the public benchmark files are absent; point HYFLEX_TEST_DATA at them")
 
 
+@pytest.fixture
+def own_reference(tmp_path, monkeypatch):
+    """Keeps the bench's reference runs out of the user's cache, and returns their store."""
+    store = tmp_path / "reference.sqlite"
+    monkeypatch.setattr("hyflex_py.experiments.benchmarking.scoring.reference_store", lambda: store)
+    return store
+
+
 @pytest.fixture(params=["fork", "spawn"])
 def start_method(request, monkeypatch):
     """Runs a test as on Linux, and again as on macOS and Windows."""

@@ -73,7 +73,7 @@ def _selector_scope_notes(experiment: Experiment) -> list[str]:
     }
     return [
         f"Note: a selector named alone runs under {loop}, and chooses only among the "
-        f'{" and ".join(kinds)} heuristics. With loop = "flat" or "auto" it chooses among all.'
+        f'{" and ".join(kinds)} heuristics. With loop = "select" it chooses among all.'
         for loop in sorted(loops)
         if len(kinds := experiment.study.registry.find("loop", loop).selects_among) < len(Kind)
     ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -52,7 +51,8 @@ class PolicySelector(Selector):
         answer, count = self._policy(self.observe(state)), len(self._actions)
         if np.size(answer) == count > 1:
             [answer] = state.rng.choices(range(count), np.ravel(answer).tolist())
-        if np.size(answer) != 1 or not 0 <= (action := operator.index(np.ravel(answer)[0])) < count:
+        action = np.ravel(answer).tolist()[0] if np.size(answer) == 1 else None
+        if not (isinstance(action, int) and 0 <= action < count):
             raise ValueError(
                 f"the policy must return an action from 0 to {count - 1}, or {count} "
                 f"probabilities, not {answer!r}"

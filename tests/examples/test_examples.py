@@ -1,11 +1,14 @@
 """Runs every script in `examples/` as a user would, in an empty folder."""
 
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+import hyflex_py
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # For each script, a pattern for what it prints, and the files that it writes.
@@ -19,7 +22,11 @@ EXPECTED = {
 }
 
 
-@pytest.mark.parametrize("script", sorted(path.name for path in EXAMPLES.glob("*.py")))
+TRAINING = "train_a_policy.py"
+SCRIPTS = sorted(path.name for path in EXAMPLES.glob("*.py") if path.name != TRAINING)
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
 def test_an_example_solves_its_problem_and_is_listed(script, tmp_path):
     pattern, files = EXPECTED[script]
     command = [sys.executable, "-X", "utf8", EXAMPLES / script]
@@ -28,3 +35,11 @@ def test_an_example_solves_its_problem_and_is_listed(script, tmp_path):
     assert re.search(pattern, outcome.stdout)
     assert all((tmp_path / name).stat().st_size > 1000 for name in files)
     assert f"]({script})" in (EXAMPLES / "README.md").read_text("utf-8")
+
+
+def test_a_trained_policy_runs_on_the_bench(tmp_path, own_reference):
+    pytest.importorskip("stable_baselines3", reason="it needs PyTorch, which is large")
+    selector = runpy.run_path(str(EXAMPLES / TRAINING))["train"](1000, ("qap",))
+    settings = {"domains": "tsp", "instances": 4, "budget": 0.1, "store": tmp_path / "b.sqlite"}
+    result = hyflex_py.bench(selector, **settings)
+    assert (result.strategy, result.runs, result.failures) == ("ppo", 12, [])

@@ -113,9 +113,29 @@ def test_step_logs_come_through():
     assert all(len(load_result(store, run).steps) for run in (1, 2))
 
 
+def name_the_loop(study):
+    study.write_text(f'loop = "ils"\n{study.read_text()}')
+
+
+def test_old_runs_of_a_selector_alone_keep_their_loop_and_are_not_ranked_with_those_of_select():
+    store = "d3e3ce0/digits.sqlite"
+    before = {run["run"]: run["cost"] for run in load_runs(store)}
+    assert run_study("d3e3ce0/digits.toml", jobs=1, reuse_stale=True).new == 6
+    old, new = (
+        [run for run in load_runs(store) if (run["run"] in before) == is_old]
+        for is_old in (True, False)
+    )
+    assert {run["run"]: run["cost"] for run in old} == before
+    assert ({run["loop"] for run in old}, {run["loop"] for run in new}) == ({"ils"}, {"select"})
+    cells = [{(run["instance"], run["configuration"]) for run in runs} for runs in (old, new)]
+    assert cells[0].isdisjoint(cells[1])
+    assert {run["loop"] for run in load_runs(store, "digits")} == {"select"}
+
+
 def test_an_old_study_is_run_again_and_its_old_runs_are_not_ranked_with_the_new():
     store = "d3e3ce0/digits.sqlite"
     before = {run["run"]: run["cost"] for run in load_runs(store)}
+    name_the_loop(Path("d3e3ce0/digits.toml"))
     outcome = invoke("experiment", "d3e3ce0/digits.toml", "--jobs", "1")
     assert "6 runs stored, 6 of them new" in outcome.stdout
     assert "the release of hyflex-py. They are done again" in outcome.stderr
@@ -133,6 +153,7 @@ def test_an_old_study_is_run_again_and_its_old_runs_are_not_ranked_with_the_new(
 def test_old_runs_can_be_reused_under_the_words_that_now_mean_the_same():
     study = Path("d3e3ce0/digits.toml")
     study.write_text(study.read_text().replace('"rp"', '"rp:probability=1"'))
+    name_the_loop(study)
     assert run_study(study, jobs=1, reuse_stale=True).new == 2  # The two that had failed.
     reused = {run["run"] for run in load_runs("d3e3ce0/digits.sqlite", "digits") if run["stale"]}
     assert reused == {7, 8, 10, 11}  # The latest, from after the import was edited.

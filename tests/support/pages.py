@@ -14,11 +14,14 @@ from support.terminal import hyflex
 
 DOCS = Path(__file__).parents[2] / "docs"
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+# The whole bench takes minutes, so a page's bench gets a few short tasks.
+SMALL_BENCH = ("--domain", "qap", "--instances", "4", "--budget", "0.1", "--jobs", "1")
 
 
 def shell(line):
     program, *arguments = shlex.split(line)
     if program == "hyflex":
+        arguments += SMALL_BENCH if arguments[0] == "bench" else ()
         outcome = hyflex(*arguments)
         assert outcome.exit_code == 0, f"{line}\n{outcome.output}"
         return outcome.stdout

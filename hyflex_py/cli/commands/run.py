@@ -79,7 +79,7 @@ def command(
             raise
         output.deliver(result)
     if request["selector"] and (note := selector_scope_note(job.loop, result.heuristics)):
-        warn(f"Note: {note} Under --loop flat or --loop auto it chooses among all.")
+        warn(f"Note: {note} Under --loop select it chooses among all.")
     if not result.feasible:
         warn("\n  ".join(no_solution_lines(result)))
         raise SystemExit(EXIT_FAILED)

@@ -90,8 +90,9 @@ def _equivalent_budget(rank: float, curve: Floats) -> tuple[float, float]:
         return -math.inf, _GRID[0]
     if rank < falling[-1]:
         return _GRID[-1], math.inf
-    if falling[0] == falling[-1]:  # More budget gains nothing, so there is no scale to measure on.
-        return -math.inf, math.inf
-    if (level := falling == rank).any():
-        return (float(_GRID[level].mean()),) * 2
+    if (level := falling == rank).any():  # Where the curve is flat to an end, it sets no limit.
+        budgets = _GRID[level]
+        if level[0] or level[-1]:
+            return -math.inf if level[0] else budgets[0], math.inf if level[-1] else budgets[-1]
+        return (float(budgets.mean()),) * 2
     return (float(np.interp(-rank, -falling, _GRID)),) * 2

@@ -108,7 +108,7 @@ class Runner:
                 found[group] = [*tried, *skipped]
         return {group: found[group] for group in self.groups}
 
-    def run_reference(self, entrants: Sequence[Runs]) -> list[Runs]:
+    def run_reference(self, entrants: Sequence[Runs], store: Path) -> list[Runs]:
         """Return the reference's runs at each of `FACTORS`, doing those that are not cached."""
         if all(run.failure for runs in entrants for listed in runs.values() for run in listed):
             # They rank last whatever the reference's costs are.
@@ -124,7 +124,7 @@ class Runner:
                 seeds = tuple(_hash(key, loaded.name) & ~1 for loaded in group.instances)
                 batches.append(Batch(group, factor, seeds))
         title = "Uniform choice at several budgets, which is then cached"
-        found = iter(self._run(reference_strategy(), batches, reference_store(), True, title))
+        found = iter(self._run(reference_strategy(), batches, store, True, title))
         return [{group: next(found) for group in self.groups} for _ in FACTORS]
 
     def _run(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hyflex_py.core.contracts.conversion import convert
 from hyflex_py.core.errors import InputError
 from hyflex_py.core.run.job import DEFAULT_SEED
-from hyflex_py.core.run.resolve import require_positive
+from hyflex_py.core.run.resolve import require_positive, resolve_job
 from hyflex_py.experiments.benchmarking import strategies
 from hyflex_py.experiments.benchmarking.outcome import BenchResult
 from hyflex_py.experiments.benchmarking.runs import Runner, Runs, reference_store
@@ -28,6 +28,7 @@ from hyflex_py.experiments.benchmarking.tasks import (
 from hyflex_py.experiments.benchmarking.usage import usage_of
 from hyflex_py.experiments.execution.fork_server import shared_fork_server
 from hyflex_py.experiments.provenance.file_tracker import tracked_registry
+from hyflex_py.files import require_writable
 
 if TYPE_CHECKING:
     from hyflex_py.experiments.benchmarking.estimation import Resampled
@@ -101,11 +102,17 @@ def bench(
         stall_timeout=require_positive("--stall-timeout", stall_timeout, float),
         progress=progress,
     )
+    for entrant in entrants:  # This raises if a loop does not take the other roles.
+        first = runner.groups[0]
+        resolve_job(
+            first.instances[0], registry, **entrant.job_arguments(registry) | {"pool": first.pool}
+        )
+    require_writable(cache := reference_store())
     with shared_fork_server():
         runs = [
             runner.run_strategy(entrant, seed, Path(store), retry_failed) for entrant in entrants
         ]
-        reference = runner.run_reference(runs)
+        reference = runner.run_reference(runs, cache)
     own, *others = (_resampled(entrant_runs, reference) for entrant_runs in runs)
     rival = None
     for other in others:
@@ -118,7 +125,7 @@ def bench(
         scores=_scores(own),
         against=rival,
         usage=usage_of(runs[0], Path(store)),
-        reference_usage=usage_of(reference[FACTORS.index(1.0)], reference_store()),
+        reference_usage=usage_of(reference[FACTORS.index(1.0)], cache),
         runs=sum(len(listed) for listed in runs[0].values()),
         failures=[
             Failure(entrant.name, group.suite.name, run.instance, run.seed, run.failure)

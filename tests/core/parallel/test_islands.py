@@ -28,7 +28,9 @@ def sort_fully(search):
     return slot
 
 
-@pytest.mark.parametrize("loop", ["memetic", "memetic-ils", "ils", "auto"])
+@pytest.mark.parametrize(
+    "loop", ["memetic", "memetic-ils", "memetic-select", "ils", "auto", "select"]
+)
 def test_islands_are_reproducible_and_differ_from_independent_searches(loop):
     first, again = (solve(loop=loop, jobs=3, without="bubble") for _ in range(2))
     apart = solve(loop=loop, jobs=3, without="bubble", cooperation="none")

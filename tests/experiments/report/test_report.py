@@ -150,7 +150,7 @@ def test_names_stay_text_in_every_format(lab):
     page = Page(files["html"].read_text(encoding="utf-8"))
     assert "script" not in page.tags
     assert name in page.texts
-    assert page.tags.count("svg") == 6  # Ranks, the set, two instances, use and learning.
+    assert page.tags.count("svg") == 7  # Ranks, the set, two instances, use, and two of learning.
     assert all(link.startswith(("#", "data:image/png")) for link in page.links)
 
     rows = list(csv.DictReader(io.StringIO(files["csv"].read_text(encoding="utf-8"))))
