@@ -32,6 +32,7 @@ nav:
       - Plugins: plugins.md
       - Heuristics and domains: domains-authoring.md
   - Research:
+      - The bench: bench.md
       - Studies: experiments.md
       - Reports: reports.md
       - Tuning: tuning.md

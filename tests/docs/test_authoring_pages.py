@@ -8,6 +8,7 @@ import pytest
 
 from hyflex_chesc.command import command as chesc_command
 from hyflex_java import SUBDOMAINS
+from hyflex_py.cli.commands.bench import command as bench_command
 from hyflex_py.cli.commands.run import command as run_command
 from hyflex_py.experiments import load_runs
 from support.pages import DOCS, follow_page, shell
@@ -15,7 +16,7 @@ from support.toy import solve
 
 
 @pytest.fixture
-def follow(tmp_path, monkeypatch):
+def follow(tmp_path, monkeypatch, own_reference):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     return follow_page
@@ -46,6 +47,7 @@ def test_the_readme_runs_its_selector_in_a_study(follow):
     [
         ("index.md", "Feasible, and the cost is right"),
         ("domains-authoring.md", r"(?s)reorder +local-search +[1-9].*maximised\) \d+, checked"),
+        ("bench.md", "(?s)ucb .*uniform choice.*ucb .*payoff.*of payoff"),
         ("auto.md", "(?s)The options with the most effort.*loop brisk"),
         ("plugins.md", "(?s)2 passed.*selector wins-ts.*loop simple"),
     ],
@@ -71,6 +73,7 @@ def test_the_study_in_python_prints_a_table_and_saves_a_report(follow, capsys):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
+        ("bench.md", lambda: [f"`{option.opts[0]}" for option in bench_command.params]),
         ("chesc.md", lambda: [f"`{option.opts[0]}" for option in chesc_command.params]),
         (
             "java.md",
