@@ -182,12 +182,13 @@ def main() -> None:
     for role in ("loop", "selector", "acceptor"):
         parser.add_argument(f"--{role}")
     parser.add_argument("--max-evals", type=int, default=20_000)
-    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--most-moves", type=int, default=1, help="of a mutation, at intensity 1")
+    parser.add_argument("--only", default="", help="the problems whose names contain this")
     args = parser.parse_args()
     Vectors.most_moves = args.most_moves
     strategy = {role: getattr(args, role) for role in ("loop", "selector", "acceptor")}
-    for name, make in MODELS.items():
+    for name, make in (pair for pair in MODELS.items() if args.only in pair[0]):
         found = list(excesses(make, args.seeds, args.max_evals, strategy))
         print(
             f"{name:20} {fmean(found):+6.1f}% ± {stdev(found) / len(found) ** 0.5:.1f}", flush=True

@@ -38,7 +38,7 @@ from hyflex_py.rendering.table import Table
 from hyflex_py.version import __version__
 
 if TYPE_CHECKING:
-    from hyflex_py.experiments import bench
+    from hyflex_py.experiments.benchmarking.scoring import bench
 
 __all__ = [
     "LLH",
@@ -86,7 +86,7 @@ def __getattr__(name: str) -> Any:
     """Import `bench` when it is first used, since it needs all the machinery of studies."""
     if name != "bench":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from hyflex_py.experiments import bench
+    from hyflex_py.experiments.benchmarking.scoring import bench
 
     return bench
 

@@ -34,7 +34,7 @@ SECTIONS = {
         *names_in("hyflex_py", "Catalogue Library"),
     ],
     "Errors": names_in("hyflex_py", "HyflexError InputError PluginError did_you_mean"),
-    "Studies and the bench": ["hyflex_py.experiments"],
+    "Studies and the bench": ["hyflex_py.bench", "hyflex_py.experiments"],
     "Conformance checks": ["hyflex_py.testing"],
     "Building blocks for strategies": ["hyflex_plugins.mechanics", "hyflex_plugins.islands.Island"],
     "Building blocks for domains": [

@@ -1,7 +1,6 @@
-"""Studies: compare strategies over instances and seeds, load their runs, or bench or tune one."""
+"""Studies: compare strategies over instances and seeds, load their runs, or tune a strategy."""
 
 from hyflex_py.experiments.benchmarking.outcome import BenchResult
-from hyflex_py.experiments.benchmarking.scoring import bench
 from hyflex_py.experiments.benchmarking.speedup import Scores, Speedup
 from hyflex_py.experiments.benchmarking.tasks import bench_tasks
 from hyflex_py.experiments.benchmarking.usage import Share, Usage
@@ -23,7 +22,6 @@ __all__ = [
     "Tally",
     "Tuning",
     "Usage",
-    "bench",
     "bench_tasks",
     "formula_one_points",
     "load_frame",

@@ -1,7 +1,6 @@
 """Follows each page in an empty folder."""
 
 import re
-from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -22,14 +21,11 @@ def follow(tmp_path, monkeypatch, own_reference):
     return follow_page
 
 
-def test_the_tutorial_ends_in_a_study_where_the_selector_matters_in_each_domain(follow):
-    assert "loop auto, selector lucky" in follow("tutorial.md")
-    assert "auto+lucky" in Path("report.html").read_text("utf-8")
-    costs = defaultdict(set)
-    for run in load_runs("lucky.sqlite"):
-        costs[run["domain"], run["instance"], run["seed"]].add(run["cost"])
-    differing = {domain for (domain, *_), own in costs.items() if len(own) > 1}
-    assert differing == {"clrp", "tsp", "flowshop", "qap", "maxcut"}
+def test_the_tutorial_benches_two_selectors_and_its_check_can_fail(follow):
+    printed = follow("tutorial.md")
+    for text in ("loop select, selector lucky", "What it chose in qap", "of lucky", "test half"):
+        assert text in printed
+    assert {run["selector"] for run in load_runs("bench.sqlite")} == {"lucky", "frugal"}
 
     spoilt = Path("lucky.py").read_text().replace("state.rng.choices", "random.choices")
     Path("lucky.py").write_text(f"import random\n{spoilt}")
@@ -38,8 +34,8 @@ def test_the_tutorial_ends_in_a_study_where_the_selector_matters_in_each_domain(
 
 
 def test_the_readme_runs_its_selector_in_a_study(follow):
-    follow("../README.md")
-    assert "auto+thrifty" in Path("report.html").read_text("utf-8")
+    assert "Speed-up over uniform choice" in follow("../README.md")
+    assert "thrifty" in Path("report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

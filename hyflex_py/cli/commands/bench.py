@@ -48,7 +48,7 @@ def command(json: str | None, full: bool, domains: tuple[str, ...], **request: A
     strategy had. The tasks are generated, and the same seed gives the same answer. The first use
     takes longer, as it also does the runs of uniform choice, which are then cached.
     """
-    from hyflex_py.experiments import bench
+    from hyflex_py.experiments.benchmarking.scoring import bench
 
     documents = Documents({"json": json}, [request["store"], *request["plugins"]])
     names = [name for text in domains for name in ([text] if ":" in text else text.split(","))]

@@ -58,8 +58,6 @@ def bench(
 ) -> BenchResult:
     """Measure a strategy's speed-up over uniform choice, as `hyflex bench` does.
 
-    This function is also `hyflex_py.bench`.
-
     The speed-up is the budget that uniform choice needs to do as well, over the budget that the
     strategy had. The first call also does the runs of uniform choice, and caches them. `plugins` is
     as for `hyflex_py.run`, and `jobs`, `scheduler` and `retry_failed` are as for `run_study`.
