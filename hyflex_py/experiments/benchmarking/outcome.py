@@ -26,7 +26,7 @@ class BenchResult:
         usage: Which heuristics it chose, and how long its selector took.
         reference_usage: The same for uniform choice.
         runs: The number of its runs.
-        failures: The runs that failed, including those of the other strategy.
+        failures: The runs that failed, including those of the other strategy and the reference.
     """
 
     strategy: str

@@ -33,6 +33,7 @@ from hyflex_py.version import __version__
 BAD_HEURISTICS = tuple(bad_heuristics(6, slow_repeats=3, tunable=False))
 # A strategy that hangs on this many first tasks of a domain is not tried on the others.
 PILOT_TASKS = 3
+NO_SOLUTION = "it found no feasible solution"
 NOT_TRIED = f"not tried, as the first {PILOT_TASKS} runs in this domain hung"
 
 
@@ -178,7 +179,7 @@ def _runs_of(experiment: Experiment) -> Iterator[Run]:
     for planned, stored in experiment.stored_runs():
         loaded = planned.cell.task.loaded
         if stored.cost is None:
-            cost, failure = math.inf, stored.error or "it found no feasible solution"
+            cost, failure = math.inf, stored.error or NO_SOLUTION
         else:
             cost, failure = -stored.cost if loaded.domain.maximise else stored.cost, None
         yield Run(loaded.name, planned.seed, cost, failure, stored.id)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from attrs import evolve
 
 from hyflex_py.core.contracts.conversion import convert
 from hyflex_py.core.errors import InputError
@@ -12,7 +15,7 @@ from hyflex_py.core.run.job import DEFAULT_SEED
 from hyflex_py.core.run.resolve import require_positive, resolve_job
 from hyflex_py.experiments.benchmarking import strategies
 from hyflex_py.experiments.benchmarking.outcome import BenchResult
-from hyflex_py.experiments.benchmarking.runs import Runner, Runs, reference_store
+from hyflex_py.experiments.benchmarking.runs import NO_SOLUTION, Runner, Runs, reference_store
 from hyflex_py.experiments.benchmarking.speedup import FACTORS, Failure, Rival, Scores
 from hyflex_py.experiments.benchmarking.tasks import (
     DEFAULT_INSTANCES,
@@ -101,10 +104,8 @@ def bench(
         progress=progress,
     )
     for entrant in entrants:  # This raises if a loop does not take the other roles.
-        first = runner.groups[0]
-        resolve_job(
-            first.instances[0], registry, **entrant.job_arguments(registry) | {"pool": first.pool}
-        )
+        arguments = evolve(entrant, pool=runner.groups[0].pool).job_arguments(registry)
+        resolve_job(runner.groups[0].instances[0], registry, **arguments)
     require_writable(cache := reference_store())
     with shared_fork_server():
         runs = [
@@ -116,6 +117,14 @@ def bench(
     for other in others:
         ratios = {key: own[key].over(other[key]) for key in own}
         rival = Rival(entrants[1].name, _scores(other), _scores(ratios))
+    failures = chain.from_iterable(map(_failures, (entrant.name for entrant in entrants), runs))
+    # Uniform choice may well find no solution in a small budget, but a crash flatters the strategy.
+    crashes = (
+        failure
+        for column in reference
+        for failure in _failures("uniform choice", column)
+        if failure.reason != NO_SOLUTION
+    )
     return BenchResult(
         strategy=entrants[0].name,
         half=half,
@@ -125,14 +134,15 @@ def bench(
         usage=usage_of(runs[0], Path(store)),
         reference_usage=usage_of(reference[FACTORS.index(1.0)], cache),
         runs=sum(len(listed) for listed in runs[0].values()),
-        failures=[
-            Failure(entrant.name, group.suite.name, run.instance, run.seed, run.failure)
-            for entrant, entrant_runs in zip(entrants, runs, strict=True)
-            for group in runner.groups
-            for run in entrant_runs[group]
-            if run.failure
-        ],
+        failures=[*failures, *dict.fromkeys(crashes)],
     )
+
+
+def _failures(strategy: str, runs: Runs) -> Iterator[Failure]:
+    for group, listed in runs.items():
+        for run in listed:
+            if run.failure:
+                yield Failure(strategy, group.suite.name, run.instance, run.seed, run.failure)
 
 
 def _resampled(runs: Runs, reference: list[Runs]) -> dict[Suite | str, Resampled]:

@@ -175,6 +175,22 @@ def test_a_run_that_crashes_is_named_and_the_others_count(fault, reason):
     )
 
 
+def test_crashes_of_the_reference_are_named_as_they_flatter_the_strategy():
+    class Brittle(toy.ToyProblem):
+        def heuristics(self):
+            def fail(order, context):
+                return (order, 1) if context.progress == 0 else 1 / 0
+
+            return [*super().heuristics(), hyflex_py.FunctionLLH("fail", "crossover", fail)]
+
+    class First(Selector):
+        def select(self, candidates, state):
+            return candidates[0]
+
+    result = bench(First, domains=type("Fragile", (Jobs,), {"problem_class": Brittle}))
+    assert {failure.strategy for failure in result.failures} == {"uniform choice"}
+
+
 def test_a_selector_that_always_hangs_gets_the_worst_score_without_trying_every_task(own_reference):
     Path("hang.py").write_text(
         "import time\nfrom hyflex_py import Selector\n"
