@@ -194,9 +194,9 @@ def test_a_selector_that_never_sees_the_perturbations_is_told_so():
     def note(*flags):
         return CliRunner().invoke(hyflex, [*RUN, "--max-evals", "50", *flags]).stderr
 
-    assert "only among the local-search heuristics" in note("--selector", "dice")
-    assert "--loop flat" in note("--selector", "dice")
-    assert "Note" not in note("--selector", "dice", "--loop", "flat") + note("--loop", "ils")
+    limited = note("--selector", "dice", "--loop", "ils")
+    assert "only among the local-search heuristics" in limited and "--loop select" in limited
+    assert "Note" not in note("--selector", "dice") + note("--loop", "ils")
 
 
 @posix

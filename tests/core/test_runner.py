@@ -236,7 +236,7 @@ def test_the_domains_default_strategy_yields_to_any_named_one():
 
     loaded, registry = resolve_instance(None, WithDefaultStrategy), registry_for([toy.FILE])
     assert resolve_job(loaded, registry).loop.name == "flat"
-    assert resolve_job(loaded, registry, selector="dice", acceptor="no-worse").loop.name == "ils"
+    assert resolve_job(loaded, registry, selector="dice", acceptor="no-worse").loop.name == "select"
 
 
 def test_check_uses_the_recorded_options_and_finds_a_wrong_cost():

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from attrs import define
 
-from hyflex_py import Selector, parameter
+from hyflex_py import Option, Selector, parameter
 
 
 @define
@@ -45,6 +45,8 @@ class Gate(Selector):
     run: int = parameter(3, "Which run blocks")
 
     def start(self, state):
+        if isinstance(state.heuristics[0], Option):  # A loop that offers options starts it again.
+            return
         STARTS.append(None)
         folder = Path(os.environ.get("TEST_GATE", "none"))
         if len(STARTS) == self.run and (folder / "shut").exists():

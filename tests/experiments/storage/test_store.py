@@ -53,7 +53,7 @@ def test_only_what_is_missing_runs(lab):
 
 def test_names_and_places_are_no_part_of_a_run(lab, tmp_path_factory):
     lab.run('selector = "frr-mab"')
-    same = '[[configurations]]\nname = "bandit"\nloop = "ils"\nselector = "frr-mab:window=50"'
+    same = '[[configurations]]\nname = "bandit"\nloop = "select"\nselector = "frr-mab:window=50"'
     assert lab.run(same).new == 0
     assert lab.column("configuration") == ["bandit"] * 2
     moved = shutil.copytree(lab.folder, tmp_path_factory.mktemp("elsewhere") / "copy")

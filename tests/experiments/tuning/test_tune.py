@@ -127,7 +127,8 @@ def space(given=(), vary=(), **strategy):
 
 
 def test_the_space_follows_from_the_fields():
-    found = space(["selector.floor"], selector="frr-mab:floor=0.1", acceptor="late-acceptance")
+    strategy = {"loop": "ils", "selector": "frr-mab:floor=0.1", "acceptor": "late-acceptance"}
+    found = space(["selector.floor"], **strategy)
     assert {dimension.name: str(dimension) for dimension in found.dimensions} == {
         "loop.patience": "1 to 70 (logarithmic)",
         "selector.window": "5 to 500 (logarithmic)",

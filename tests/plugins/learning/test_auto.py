@@ -39,7 +39,7 @@ def test_auto_is_the_default_only_where_nothing_is_named():
     def loop(**request):
         return hyflex_py.run(domain=toy.Toy(), max_evals=5, **request).configuration["loop"]["name"]
 
-    assert (loop(), loop(selector="rp"), loop(acceptor="am")) == ("auto", "ils", "ils")
+    assert (loop(), loop(selector="rp"), loop(acceptor="am")) == ("auto", "select", "select")
 
 
 @pytest.mark.parametrize("selector", SELECTORS)
