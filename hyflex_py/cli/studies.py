@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hyflex_py import InputError, Kind
 from hyflex_py.cli.app import EXIT_INTERRUPTED
-from hyflex_py.cli.streams import echo, warn
+from hyflex_py.cli.streams import echo, stdout_to_stderr, warn
 from hyflex_py.text import counted, duration
 
 if TYPE_CHECKING:
@@ -50,6 +52,17 @@ def run_in_terminal(
         warn(f"Interrupted with {stored}. The same command goes on from there.")
         raise SystemExit(EXIT_INTERRUPTED) from None
     return experiment.tally()
+
+
+@contextlib.contextmanager
+def resumable() -> Iterator[None]:
+    """Keep plugins' output off standard output, and on Ctrl-C say that the command can resume."""
+    try:
+        with stdout_to_stderr():
+            yield
+    except KeyboardInterrupt:
+        warn("Interrupted. The same command goes on from there.")
+        raise SystemExit(EXIT_INTERRUPTED) from None
 
 
 def _overview(experiment: Experiment) -> str:

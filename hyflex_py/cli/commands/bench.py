@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from hyflex_py.cli import options as shared
-from hyflex_py.cli.app import EXIT_FAILED, EXIT_INTERRUPTED
+from hyflex_py.cli.app import EXIT_FAILED
 from hyflex_py.cli.documents import Documents, format_option
-from hyflex_py.cli.streams import stdout_to_stderr, warn
+from hyflex_py.cli.studies import resumable
 
 
 @click.command("bench")
@@ -52,12 +52,8 @@ def command(json: str | None, full: bool, domains: tuple[str, ...], **request: A
 
     documents = Documents({"json": json}, [request["store"], *request["plugins"]])
     names = [name for text in domains for name in ([text] if ":" in text else text.split(","))]
-    try:
-        with stdout_to_stderr():
-            result = bench(domains=[name.strip() for name in names], **request)
-    except KeyboardInterrupt:
-        warn("Interrupted. The same command goes on from there.")
-        raise SystemExit(EXIT_INTERRUPTED) from None
+    with resumable():
+        result = bench(domains=[name.strip() for name in names], **request)
     documents.deliver(result, lambda: result.terminal(full))
     if result.failures:
         raise SystemExit(EXIT_FAILED)

@@ -8,10 +8,11 @@ import click
 
 from hyflex_py import InputError
 from hyflex_py.cli import options as shared
-from hyflex_py.cli.app import EXIT_FAILED, EXIT_INTERRUPTED
+from hyflex_py.cli.app import EXIT_FAILED
 from hyflex_py.cli.documents import Documents, format_option
 from hyflex_py.cli.instances import InstanceCommand
-from hyflex_py.cli.streams import stdout_to_stderr, warn
+from hyflex_py.cli.streams import warn
+from hyflex_py.cli.studies import resumable
 
 
 @click.command("tune", cls=InstanceCommand, context_settings={"allow_extra_args": True})
@@ -49,12 +50,8 @@ def command(json: str | None, without: tuple[str, ...], **request: Any) -> None:
             "or repeat the flag for each instance"
         )
     documents = Documents({"json": json}, [request["store"], *request["plugins"]])
-    try:
-        with stdout_to_stderr():
-            tuning = tune(without=shared.split_names(without), say=warn, **request)
-    except KeyboardInterrupt:
-        warn("Interrupted. The same command goes on from there.")
-        raise SystemExit(EXIT_INTERRUPTED) from None
+    with resumable():
+        tuning = tune(without=shared.split_names(without), say=warn, **request)
     documents.deliver(tuning, tuning.terminal)
     if tuning.failed:
         raise SystemExit(EXIT_FAILED)

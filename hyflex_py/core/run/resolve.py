@@ -84,9 +84,7 @@ def resolve_job(
     loop = make_plugin("loop", domain.default_loop(pool) if loop is None else loop, registry)
     jobs = require_positive("--jobs", jobs, int)
     cooperation = _choose_cooperation(cooperation, loaded, pool, loop)
-    seed = convert("--seed", seed, int)
-    if seed is None or seed < 0:
-        raise InputError(f"--seed must be 0 or more, not {seed}")
+    seed = require_seed(seed)
 
     added = [
         *(registry.heuristics_for(plugin_name(domain)) if pool == FULL_POOL else ()),
@@ -147,6 +145,14 @@ def require_positive(name: str, value: Any, kind: type) -> Any:
     if value is not None and value <= 0:
         raise InputError(f"{name} must be above 0, not {value}")
     return value
+
+
+def require_seed(value: Any) -> int:
+    """Convert a value to a whole number of 0 or more, or raise `InputError`."""
+    seed: int | None = convert("--seed", value, int)
+    if seed is None or seed < 0:
+        raise InputError(f"--seed must be 0 or more, not {seed}")
+    return seed
 
 
 def _limits(loaded: LoadedInstance, target_cost: Any = None, **given: Any) -> Limits:

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
-from hyflex_py.core.contracts.conversion import convert
-from hyflex_py.core.errors import InputError
 from hyflex_py.core.run.job import DEFAULT_SEED
-from hyflex_py.core.run.resolve import require_positive, resolve_job
+from hyflex_py.core.run.resolve import require_positive, require_seed, resolve_job
 from hyflex_py.experiments.benchmarking import strategies
 from hyflex_py.experiments.benchmarking.outcome import BenchResult
 from hyflex_py.experiments.benchmarking.runs import NO_SOLUTION, Runner, Runs, reference_store
@@ -93,8 +91,7 @@ def bench(
     if against is not None:
         rival_roles = strategies.rival_roles(against, named, registry)
         entrants.append(strategies.complete(rival_roles, registry))
-    if (seed := convert("--seed", seed, int)) is None or seed < 0:
-        raise InputError(f"--seed must be 0 or more, not {seed}")
+    seed = require_seed(seed)
     runner = Runner(
         groups=task_groups(find_domains(domains, registry), half, instances, budget),
         registry=registry,
@@ -112,9 +109,9 @@ def bench(
             runner.run_strategy(entrant, seed, Path(store), retry_failed) for entrant in entrants
         ]
         reference = runner.run_reference(runs, cache)
-    own, *others = (_resampled(entrant_runs, reference) for entrant_runs in runs)
-    rival = None
-    for other in others:
+    own, rival = _resampled(runs[0], reference), None
+    if against is not None:
+        other = _resampled(runs[1], reference)
         ratios = {key: own[key].over(other[key]) for key in own}
         rival = Rival(entrants[1].name, _scores(other), _scores(ratios))
     failures = chain.from_iterable(map(_failures, (entrant.name for entrant in entrants), runs))

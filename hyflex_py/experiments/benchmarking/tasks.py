@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 from attrs import evolve, frozen
 
 from hyflex_py.core.contracts.domain import BASIC_POOL, FULL_POOL, ProblemDomain
-from hyflex_py.core.contracts.parameters import build, parse_spec
 from hyflex_py.core.contracts.plugin_errors import attributed_to, plugin_name
 from hyflex_py.core.errors import InputError, did_you_mean
 from hyflex_py.core.loading.registry import Registry, registry_for
 from hyflex_py.core.run.job import LoadedInstance
 from hyflex_py.core.run.load import resolve_instance
-from hyflex_py.core.run.resolve import require_positive
+from hyflex_py.core.run.resolve import make_plugin, require_positive
 from hyflex_py.experiments.spec.run_settings import RUN_SETTINGS
 
 HALVES = TRAINING, TEST = "training", "test"
@@ -103,7 +102,7 @@ def find_domains(given: Any, registry: Registry) -> list[ProblemDomain[Any]]:
     found: dict[str, ProblemDomain[Any]] = {}
     for entry in given:
         for spec in compiled if entry == ALL_COMPILED else [entry]:
-            domain = _make_domain(spec, registry)
+            domain = make_plugin("domain", spec, registry)
             found[plugin_name(domain)] = domain
     return list(found.values())
 
@@ -125,18 +124,6 @@ def task_groups(
             size = max(MIN_INSTANCES, math.ceil(suite.instances * count))
             groups.append(TaskGroup(suite, loaded[:size], amounts))
     return groups
-
-
-def _make_domain(spec: Any, registry: Registry) -> ProblemDomain[Any]:
-    options: dict[str, Any] = {}
-    if isinstance(spec, str):
-        name, options = parse_spec(spec)
-        spec = registry.find("domain", name)
-    if isinstance(spec, type) and issubclass(spec, ProblemDomain):
-        spec = build(spec, options, f"domain '{plugin_name(spec)}'")
-    if not isinstance(spec, ProblemDomain):
-        raise InputError(f"a domain must be a name or a ProblemDomain, not {spec!r}")
-    return spec
 
 
 def _budget_of(domain: ProblemDomain[Any]) -> Mapping[str, int]:

@@ -21,7 +21,7 @@ OPTIMA_MEASURED = 10
 GAUGE_INTERVAL = 0.05
 
 
-class _Checkpoint(NamedTuple):
+class Checkpoint(NamedTuple):
     """The run's totals at the start of a step."""
 
     spent: float
@@ -29,8 +29,21 @@ class _Checkpoint(NamedTuple):
     best_cost: float
 
     @classmethod
-    def of(cls, search: Search) -> _Checkpoint:
+    def of(cls, search: Search) -> Checkpoint:
         return cls(search.spent(), search.state.effort, search.state.best_cost)
+
+    def step(
+        self, search: Search, option: Option, before: float, after: float, min_duration: float = 0.0
+    ) -> Step:
+        """Return all that the search has done since this point as one step of the option."""
+        return Step(
+            option,
+            before,
+            before if same_cost(after, before) else after,
+            search.state.effort - self.effort,
+            new_best=search.state.best_cost < self.best_cost,
+            spent=max(search.spent() - self.spent, min_duration),
+        )
 
 
 class Trajectory:
@@ -99,12 +112,12 @@ class Trajectory:
         search, menu, offspring = self._search, self._menu, self._candidate
         self._switch_solution()
         option = search.select(menu.crossovers if cross else menu.mutations or menu.crossovers)
-        start = _Checkpoint.of(search)
+        start = Checkpoint.of(search)
         search.apply(option.base, parent, option.intensity, mate, into=offspring)
         self._menu.learn(option.base, option.intensity, search.spent() - start.spent, True)
         if not search.same(offspring, parent):
             self._descent.polish(offspring)
-        step = self._combined_step(option, start, parent.cost)
+        step = start.step(search, option, parent.cost, offspring.cost, self._min_duration)
         step.accepted = insert(offspring)
         search.judged(step.accepted)
         search.learn(step)
@@ -116,7 +129,7 @@ class Trajectory:
 
     def _step(self) -> None:
         search, parent, candidate = self._search, self.incumbent, self._candidate
-        option, start = search.select(self._menu.available), _Checkpoint.of(search)
+        option, start = search.select(self._menu.available), Checkpoint.of(search)
         mate = search.state.rng.choice(self._mates) if option.kind is Kind.CROSSOVER else None
         reference = mate if mate and mate.cost < parent.cost else parent
         search.apply(option.base, parent, option.intensity, mate, into=candidate)
@@ -127,7 +140,7 @@ class Trajectory:
         if new_optimum:
             self._count_optimum(parent)
 
-        step = self._combined_step(option, start, reference.cost)
+        step = start.step(search, option, reference.cost, candidate.cost, self._min_duration)
         step.accepted = self._judge(step, crossed=mate is not None, new_optimum=new_optimum)
         reward = self._appraiser.appraise(step, search.state.progress)
         search.learn(step)
@@ -145,18 +158,6 @@ class Trajectory:
             return self._search.accept(step.after, self.incumbent.cost)
         self._search.judged(False)
         return False
-
-    def _combined_step(self, option: Option, start: _Checkpoint, before: float) -> Step:
-        """Return all that was done to the candidate since `start` as one step of the option."""
-        state, cost = self._search.state, self._candidate.cost
-        return Step(
-            option,
-            before,
-            before if same_cost(cost, before) else cost,
-            state.effort - start.effort,
-            new_best=state.best_cost < start.best_cost,
-            spent=max(self._search.spent() - start.spent, self._min_duration),
-        )
 
     def _count_optimum(self, parent: Slot) -> None:
         self.optima += 1

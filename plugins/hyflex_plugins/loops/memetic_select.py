@@ -5,10 +5,11 @@ from attrs import define
 from hyflex_plugins import annealing
 from hyflex_plugins.descents import SinglePassDescent
 from hyflex_plugins.islands import Island
+from hyflex_plugins.learning.trajectory import Checkpoint
 from hyflex_plugins.loops.memetic import MIN_STEPS_FOR_POPULATION, initial_population
 from hyflex_plugins.loops.select import follow_selector
 from hyflex_plugins.population import SteadyStatePopulation
-from hyflex_py import Kind, Loop, Option, Search, Step, parameter, same_cost
+from hyflex_py import Kind, Loop, Option, Search, parameter
 
 CROSSOVER_INTENSITIES = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.8, 1.0)
 
@@ -52,26 +53,18 @@ class MemeticSelect(Loop):
         follow_selector(search, first)
 
     def _evolve(self, search: Search, population: SteadyStatePopulation) -> None:
-        state, options = search.state, _options(search)
+        options = _options(search)
         descent, island = SinglePassDescent(search), Island(search)
         offspring = search.copy(population.members[0])
         search.offer(options)
         while True:
             population.migrate(island)
             parent, mate = population.select_parents()
-            option = search.select(options)
-            start, effort, best_cost = search.spent(), state.effort, state.best_cost
+            option, start = search.select(options), Checkpoint.of(search)
             search.apply(option.base, parent, option.intensity, mate, into=offspring)
             if option.descends and not search.same(offspring, parent):
                 descent.descend(offspring)
-            step = Step(
-                option,
-                parent.cost,
-                parent.cost if same_cost(offspring.cost, parent.cost) else offspring.cost,
-                state.effort - effort,
-                new_best=state.best_cost < best_cost,
-                spent=search.spent() - start,
-            )
+            step = start.step(search, option, parent.cost, offspring.cost)
             step.accepted = search.accept(step.after, step.before)
             search.learn(step)
             if step.accepted:
