@@ -119,5 +119,7 @@ class TspProblem(EngineProblem[Tour]):
 
 def _canonical(tour: Tour) -> Ints:
     """Return the cities from city 0 towards the lower of its two neighbours."""
-    order: Ints = np.roll(tour.order, -int(tour.position[0]))
-    return order if order[1] < order[-1] else np.roll(order[::-1], 1)
+    order, start = tour.order, tour.position[0]
+    if order[(start + 1) % len(order)] > order[start - 1]:
+        order, start = order[::-1], len(order) - 1 - start
+    return np.concatenate((order[start:], order[:start]))

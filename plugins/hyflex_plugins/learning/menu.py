@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from hyflex_py import Heuristic, Kind, Option, Search
 
-INTENSITIES = (0.0, 0.02, 0.1, 0.25, 0.5, 1.0)
+INTENSITIES = (0.0, 0.02, 0.1, 0.25, 0.35, 0.5, 0.7, 1.0)
 DEPTHS = (0.1, 0.4, 1.0)
 CROSSOVER_INTENSITIES = (0.25, 0.5, 1.0)
 INITIALLY_UNLOCKED = 2
 # The next level is unlocked if a call at the highest one takes less than this share of the budget.
 # The second limit applies to local searches, and to calls that led to an improvement.
-MAX_DURATION, MAX_USEFUL_DURATION = 0.005, 0.03
+MAX_DURATION, MAX_USEFUL_DURATION = 0.01, 0.03
 
 
 class Menu:

@@ -15,6 +15,8 @@ from hyflex_py import Kind, Search, Slot, same_cost
 # it has visited enough local optima, and at most this fraction of the recent ones were new bests.
 FIRST_CHECK, LAST_CHECK = 0.03, 0.13
 MIN_OPTIMA, MAX_NEW_BEST_RATE = 10, 0.7
+# A member gets few steps, so they must be long ones, as where a heuristic is a metaheuristic.
+MIN_STEP_EFFORT = 300_000
 # Building one member takes the first duration, of which annealing takes the second.
 MEMBER_DURATION, ANNEALING_DURATION = 0.022, 0.02
 INITIALISATION_END = 0.45
@@ -38,7 +40,7 @@ class Population:
     The run starts with one trajectory. Once that slows down, up to three more solutions are built,
     and are crossed with the best one and with each other. If an offspring beats its first parent,
     more members are built, and they evolve as a `SteadyStatePopulation`. This requires `breeds`, a
-    crossover, and a domain that measures the distance between solutions.
+    crossover, a domain that measures the distance between solutions, and steps of milliseconds.
 
     Otherwise the trajectory continues alone and, if `restarts` is true, restarts on stagnation.
     In both cases the final phase of the run continues from the best solution.
@@ -95,7 +97,7 @@ class Population:
             new_bests, optima = trajectory.new_bests - new_bests, trajectory.optima - optima
             slow = new_bests <= MAX_NEW_BEST_RATE * optima
             if slow and trajectory.measures_distance and trajectory.optima >= MIN_OPTIMA:
-                return True
+                return self._state.effort >= MIN_STEP_EFFORT * trajectory.steps
             check *= 2
         return False
 

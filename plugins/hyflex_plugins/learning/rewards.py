@@ -3,67 +3,69 @@
 import math
 from typing import NamedTuple
 
-from hyflex_py import Heuristic, Kind, Option, Step, same_cost
+from hyflex_py import Kind, Option, Step, same_cost
 
 # No improvement counts as more than this many typical ones.
-MAX_REWARD = 10.0
+MAX_REWARD = 6.0
 # A record beats every incumbent of this period and the last. A period is this share of the budget.
-RECORD_PERIOD = 0.02
-# The typical size of a record is a moving average over about this many records.
-RECORDS_AVERAGED = 15
+RECORD_PERIOD = 0.08
+# A worsening by x typical gains has the promise x · exp(−x / NEAR_MISS). Without a descent it has
+# only this share of that, as any small change to a local optimum is a near miss.
+NEAR_MISS, WITHOUT_DESCENT = 2.5, 0.03
 
 
-def discount_factor(then: float, now: float, power: float = 2.0) -> float:
-    """Return the weight left at progress `now` to evidence that was gathered at `then`."""
-    return math.pow((then + 0.01) / (now + 0.01), power)
+def recency(progress: float) -> float:
+    """Return the weight of evidence that is gathered at this progress, relative to the rest."""
+    return progress + 0.01
 
 
 class Reward(NamedTuple):
-    """The two rewards for a step.
+    """The three rewards for a step, from the commonest to the most telling. A typical one is 1.
 
     Attributes:
-        record: The reward for beating every recent incumbent, typically about 1. Records are what
-            the search is after, but they are rare.
-        gain: The reward for any improvement, typically about 1. Improvements are common, so they
-            provide evidence while records are scarce.
+        promise: The reward for an improvement or a near miss.
+        gain: The reward for an improvement.
+        record: The reward for beating every recent incumbent.
     """
 
-    record: float
+    promise: float
     gain: float
+    record: float
 
 
-NO_REWARD = Reward(0.0, 0.0)
+NO_REWARD = Reward(0.0, 0.0, 0.0)
 
 
 class TypicalGain:
-    """The typical size of an improvement: the square of the discounted mean of square roots.
+    """The typical size of an improvement: the square of a weighted mean of square roots.
 
-    The roots keep both a few huge improvements and many tiny ones from dominating.
+    The roots keep both a few huge improvements and many tiny ones from dominating. The weights
+    are the squares of the `recency`, as improvements shrink fast early in a run.
 
     Attributes:
         size: The current estimate, which is 0 until the first improvement.
     """
 
     def __init__(self) -> None:
-        self.size = self._mean_root = self._weight = self._progress = 0.0
+        self.size = self._mean_root = self._weight = 0.0
 
     def add(self, gain: float, progress: float) -> None:
-        self._weight = 1.0 + self._weight * discount_factor(self._progress, progress, 1.0)
-        self._progress = progress
-        self._mean_root += (math.sqrt(gain) - self._mean_root) / self._weight
+        weight = recency(progress) ** 2
+        self._weight += weight
+        self._mean_root += (math.sqrt(gain) - self._mean_root) * (weight / self._weight)
         self.size = self._mean_root * self._mean_root
 
 
 class Appraiser:
     """Gives each step its `Reward`.
 
-    Only an accepted improvement is rewarded. Its gain is measured in typical improvements, and a
-    record's margin in typical records. Both are capped at `MAX_REWARD`.
+    An accepted improvement is measured in typical improvements, and a record's margin in typical
+    margins. A crossover, or a local search that is an option by itself, is rewarded only for a
+    record, as its other improvements mostly undo a worsening that was just accepted.
     """
 
     def __init__(self) -> None:
-        self._typical_gain = TypicalGain()
-        self._records, self._mean_record = 0, 0.0
+        self._typical_gain, self._typical_margin = TypicalGain(), TypicalGain()
         self._period_end = RECORD_PERIOD
         self.forget_records()
 
@@ -72,34 +74,34 @@ class Appraiser:
         self._recent_best = self._period_best = math.inf
 
     def appraise(self, step: Step, progress: float) -> Reward:
-        before, after = step.before, step.after
+        before, after, heuristic = step.before, step.after, step.heuristic
         if progress > self._period_end:
             self._period_end = progress + RECORD_PERIOD
             self._recent_best, self._period_best = self._period_best, math.inf
         if before < self._period_best:
             self._period_best = before
             self._recent_best = min(self._recent_best, before)
-        if after >= before or not step.accepted:
+        if after > before:
+            size = self._typical_gain.size
+            if after - before >= 10 * NEAR_MISS * size or heuristic.kind is _CROSSOVER:
+                return NO_REWARD
+            miss = (after - before) / size
+            weight = (
+                1.0 if isinstance(heuristic, Option) and heuristic.descends else WITHOUT_DESCENT
+            )
+            return Reward(weight * miss * math.exp(-miss / NEAR_MISS), 0.0, 0.0)
+        if after == before or not step.accepted:
             return NO_REWARD
         self._typical_gain.add(before - after, progress)
         gain = min(MAX_REWARD, (before - after) / self._typical_gain.size)
-        if record := self._register_record(after):
-            # With square roots, a series of small records outweighs a single lucky large one.
-            return Reward(math.sqrt(record), math.sqrt(gain))
-        return NO_REWARD if _mostly_undoes_worsenings(step.heuristic) else Reward(0.0, gain)
-
-    def _register_record(self, cost: float) -> float:
-        """If this cost is a record, note it and return its relative margin. Otherwise return 0."""
-        if cost > self._recent_best or same_cost(cost, self._recent_best):
-            return 0.0
-        margin, self._recent_best = self._recent_best - cost, cost
-        self._records += 1
-        capped = min(margin, MAX_REWARD * self._mean_record or margin)
-        self._mean_record += (capped - self._mean_record) / min(self._records, RECORDS_AVERAGED)
-        return min(MAX_REWARD, margin / self._mean_record)
+        if after < self._recent_best and not same_cost(after, self._recent_best):
+            margin, self._recent_best = self._recent_best - after, after
+            self._typical_margin.add(margin, progress)
+            # With a square root, a series of small records outweighs a single lucky large one.
+            record = math.sqrt(min(MAX_REWARD, margin / self._typical_margin.size))
+            return Reward(gain, gain, record)
+        alone = heuristic.kind is Kind.LOCAL_SEARCH and isinstance(heuristic, Option)
+        return NO_REWARD if alone or heuristic.kind is _CROSSOVER else Reward(gain, gain, 0.0)
 
 
-def _mostly_undoes_worsenings(heuristic: Heuristic) -> bool:
-    """Whether its improvements, except for records, tend just to undo an accepted worsening."""
-    alone = heuristic.kind is Kind.LOCAL_SEARCH and isinstance(heuristic, Option)
-    return alone or heuristic.kind is Kind.CROSSOVER
+_CROSSOVER = Kind.CROSSOVER  # Looking up an enum's member is slow.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from hyflex_plugins.learning.adaptive_descent import Descent
 from hyflex_plugins.learning.menu import Menu
 from hyflex_plugins.learning.pairing import Pairing
-from hyflex_plugins.learning.rewards import Appraiser
-from hyflex_py import Kind, Option, Search, Slot, Step, same_cost
+from hyflex_plugins.learning.rewards import Appraiser, TypicalGain
+from hyflex_py import Heuristic, Kind, Option, Search, Slot, Step, same_cost
 
 # The number of recent records that are kept as second parents for crossovers.
 MATES = 5
@@ -19,6 +19,14 @@ MIN_DURATION = 5e-7
 # The number of local optima at which to test whether the domain measures distances.
 OPTIMA_MEASURED = 10
 GAUGE_INTERVAL = 0.05
+# `State.step_scale` rises to this many typical new bests, while this share of the budget passes
+# without one.
+FULL_SCALE, STAGNATION = 0.7, 0.03
+# That scale is 0 for a mutation that no local search repairs, while the search finds a new best in
+# fewer steps than this on average.
+STEPS_PER_NEW_BEST = 35
+# `Loop.call_effort` for the loops that take these steps.
+STEP_CALL_EFFORT = 1800
 
 
 class Checkpoint(NamedTuple):
@@ -49,15 +57,19 @@ class Checkpoint(NamedTuple):
 class Trajectory:
     """A search on one solution. A step is an option, perhaps a follower, and perhaps a descent.
 
-    The acceptor judges a result if it is no worse than the incumbent, or if it is a new local
-    optimum. Any other result is rejected. A crossover's second parent is a recent record, and its
-    offspring must beat both parents, because the search would otherwise keep jumping back to where
-    it has been.
+    The acceptor judges the result, with two exceptions. A descent that was abandoned, or that only
+    led back to the incumbent, is rejected. So is a crossover's offspring unless it beats both
+    parents: the second is a recent record, and the search would keep jumping back to it.
+
+    The scale of costs for acceptors, `State.cost_scale`, is 0 after each new best, and rises to 0.7
+    times the typical gain of a new best while 3% of the budget passes without one. For a mutation
+    that no local search repairs, it is 0 until new bests have become rarer than one in 35 steps.
 
     Attributes:
         incumbent: The current solution.
         best: The best solution since the trajectory last began or resumed.
         best_found_at: The progress at which `best` was found.
+        steps: How many steps it has taken.
         new_bests: How many times a step has improved on `best`.
         optima: How many steps have ended in a new local optimum.
         measures_distance: Whether the domain has reported a distance strictly between 0 and 1.
@@ -73,11 +85,12 @@ class Trajectory:
     ) -> None:
         """Start from `first` as it is, or else `begin` from the run's initial solution."""
         self._search, self._menu, self._pairing, self._descent = search, menu, pairing, descent
-        self._appraiser = Appraiser()
+        self._appraiser, self._typical_gain = Appraiser(), TypicalGain()
         self._min_duration = 1e-12 if search.state.time_limit else MIN_DURATION
         self._mate_count = MATES if search.of_kind(Kind.CROSSOVER) else 0
         self._gauges = _Gauges(search)
-        self.new_bests = self.optima = 0
+        self.new_bests = self.optima = self.steps = 0
+        self._repairs = bool(search.of_kind(Kind.LOCAL_SEARCH))
         self.measures_distance = False
         slot = first or search.construct()
         self._candidate = search.copy(slot)
@@ -135,13 +148,11 @@ class Trajectory:
         search.apply(option.base, parent, option.intensity, mate, into=candidate)
         first_call = search.spent() - start.spent
         paired = self._pairing is not None and self._pairing.follow(option, candidate)
-        worthwhile = self._descent.is_worthwhile(option, candidate.cost - reference.cost)
-        new_optimum = option.descends and worthwhile and self._descent.descend(candidate, reference)
-        if new_optimum:
-            self._count_optimum(parent)
+        eligible = not option.descends or self._descend(option, reference)
 
         step = start.step(search, option, reference.cost, candidate.cost, self._min_duration)
-        step.accepted = self._judge(step, crossed=mate is not None, new_optimum=new_optimum)
+        self.steps += 1
+        step.accepted = self._judge(step, step.after < step.before or (eligible and not mate))
         reward = self._appraiser.appraise(step, search.state.progress)
         search.learn(step)
         self._menu.learn(option.base, option.intensity, first_call, step.improved)
@@ -152,17 +163,36 @@ class Trajectory:
         if step.accepted:
             self._move(step.after, reward.record > 0.0)
 
-    def _judge(self, step: Step, crossed: bool, new_optimum: bool) -> bool:
-        """Return whether the candidate replaces the incumbent."""
-        if step.improved or (not crossed and (new_optimum or step.after == step.before)):
-            return self._search.accept(step.after, self.incumbent.cost)
-        self._search.judged(False)
-        return False
-
-    def _count_optimum(self, parent: Slot) -> None:
+    def _descend(self, option: Option, reference: Slot) -> bool:
+        """Descend from the candidate, and return whether that has led to a new local optimum."""
+        candidate, descent = self._candidate, self._descent
+        if not descent.is_worthwhile(option, candidate.cost - reference.cost):
+            return False
+        if not descent.descend(candidate, reference):
+            return False
         self.optima += 1
         if self.optima <= OPTIMA_MEASURED and self._mate_count:
-            self.measures_distance |= 0.0 < self._search.distance(self._candidate, parent) < 1.0
+            self.measures_distance |= 0.0 < self._search.distance(candidate, self.incumbent) < 1.0
+        return True
+
+    def _judge(self, step: Step, eligible: bool) -> bool:
+        """Return whether the candidate replaces the incumbent."""
+        search, state = self._search, self._search.state
+        if not eligible:
+            search.judged(False)
+            return False
+        if step.after < self.best.cost < state.penalty_floor:
+            self._typical_gain.add(self.best.cost - step.after, state.progress)
+        if self.new_bests * STEPS_PER_NEW_BEST > self.steps and self._is_unrepaired(step.heuristic):
+            state.step_scale = 0.0
+        else:
+            stagnation = min(1.0, (state.progress - self.best_found_at) / STAGNATION)
+            state.step_scale = FULL_SCALE * self._typical_gain.size * stagnation
+        return search.accept(step.after, self.incumbent.cost)
+
+    def _is_unrepaired(self, option: Heuristic) -> bool:
+        descends = self._repairs and isinstance(option, Option) and option.descends
+        return option.kind is Kind.MUTATION and not descends
 
     def _move(self, cost: float, record: bool) -> None:
         search = self._search

@@ -3,6 +3,7 @@ from typing import ClassVar
 from attrs import define
 
 from hyflex_plugins.learning import Descent, FullDescent, Menu, Pairing, Population, Trajectory
+from hyflex_plugins.learning.trajectory import STEP_CALL_EFFORT
 from hyflex_py import Loop, Search, parameter
 
 
@@ -28,7 +29,7 @@ class Auto(Loop):
     default_selector = "payoff"
     default_acceptor = "thermostat"
     cooperates_by = ("islands",)
-    call_effort = 1800
+    call_effort = STEP_CALL_EFFORT
 
     menu_class: ClassVar[type[Menu]] = Menu
     pairing_class: ClassVar[type[Pairing]] = Pairing

@@ -1,6 +1,8 @@
 """The loop `auto` learns each thing that it claims to, on domains where the answer is known."""
 
+import math
 from collections import Counter
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -104,14 +106,14 @@ def test_auto_learns_the_intensity():
         max_evals=2000,
     )
     calls = Counter({use.intensity: use.calls for use in result.option_uses})
-    assert calls[0.5] / calls.total() > 0.9
+    assert calls[0.5] / calls.total() > 0.75
 
 
 def test_a_heuristic_that_takes_long_is_not_tried_harder():
     calls = ScriptedDomain({"slow": (RUIN, add(1), 100)}).search(loop=NO_RESTARTS, max_effort=5000)
     assert {call.intensity for call in calls} == {0.0, 0.02}
     calls = ScriptedDomain({"quick": (RUIN, add(1), 1)}).search(loop=NO_RESTARTS, max_effort=5000)
-    assert {call.intensity for call in calls} == {0.0, 0.02, 0.1, 0.25, 0.5, 1.0}
+    assert {call.intensity for call in calls} == {0, 0.02, 0.1, 0.25, 0.35, 0.5, 0.7, 1}
 
 
 def test_auto_learns_a_pair_of_which_neither_improves_alone():
@@ -178,6 +180,9 @@ def test_auto_restarts_only_when_stuck_and_ends_from_the_best():
 
 
 class WithDistance(toy.ToyProblem):
+    def effort_tariff(self, heuristic):
+        return 10**6, 1
+
     def distance(self, first, second):
         return sum(one != other for one, other in zip(first, second, strict=True)) / len(first)
 
@@ -194,11 +199,25 @@ class UsefulCrossover(WithDistance):
         return [swap, idle, splice]
 
 
+class ShortSteps(UsefulCrossover):
+    def effort_tariff(self, heuristic):
+        return 10**4, 1
+
+
+class NoDistance(UsefulCrossover):
+    distance = toy.ToyProblem.distance
+
+
 @pytest.mark.parametrize(
     ("problem", "most_members"),
-    [(toy.ToyProblem, {0}), (UselessCrossover, {4}), (UsefulCrossover, range(8, 21))],
+    [
+        (NoDistance, {0}),
+        (ShortSteps, {0}),
+        (UselessCrossover, {4}),
+        (UsefulCrossover, range(8, 21)),
+    ],
 )
-def test_auto_keeps_a_population_only_where_distance_is_measured_and_offspring_improve(
+def test_a_population_needs_a_distance_and_long_steps_and_offspring_that_improve(
     problem, most_members
 ):
     result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=20_000)
@@ -290,7 +309,50 @@ def test_an_option_that_mostly_undoes_a_worsening_is_rewarded_only_for_records(c
 def test_a_record_counts_by_the_root_of_its_size():
     appraiser, kick = Appraiser(), option(MUTATE, True)
     appraiser.appraise(Step(kick, 100, 93), 0.0)
-    assert appraiser.appraise(Step(kick, 93, 92), 0.0).record == (1 / 4) ** 0.5
+    typical = ((7**0.5 + 1) / 2) ** 2
+    assert appraiser.appraise(Step(kick, 93, 92), 0.0).record == pytest.approx(typical**-0.5)
+
+
+def test_a_near_miss_has_promise_and_neither_a_tie_nor_a_far_one_has():
+    appraiser = Appraiser()
+    appraiser.appraise(Step(option(MUTATE, True), 104, 100), 0.0)
+
+    def reward(worsening, kind=MUTATE, descends=True):
+        step = Step(option(kind, descends), 100, 100 + worsening, accepted=False)
+        return appraiser.appraise(step, 0.0)
+
+    assert reward(10) == pytest.approx((2.5 / math.e, 0, 0))
+    assert reward(10, descends=False).promise == pytest.approx(0.03 * 2.5 / math.e)
+    assert reward(0) == reward(1000) == reward(10, Kind.CROSSOVER) == (0, 0, 0)
+
+
+def test_near_misses_lead_the_bandit_until_gains_contradict_them():
+    bandit = BudgetBandit([("near",), ("far",)])
+    for _ in range(10):
+        bandit.update(0, Reward(1, 0, 0), 1, 0.5)
+        bandit.update(1, Reward(0, 0, 0), 1, 0.5)
+    near, far = bandit.weights(range(2))
+    assert near > 50 * far
+    for turn in range(1000):
+        bandit.update(0, Reward(1, 0, 0), 1, 0.5)
+        bandit.update(1, Reward(*[turn % 10 == 0] * 3), 1, 0.5)
+    near, far = bandit.weights(range(2))
+    assert far > 50 * near
+
+
+def test_a_bias_outlasts_evidence_and_many_calls_count_against_an_arm():
+    def ratio_of_shares(**settings):
+        bandit = BudgetBandit([("cheap",), ("costly",)], greed=1, **settings)
+        for turn in range(1500):
+            bandit.update(0, Reward(1, 1, 1), 1, 0.0)
+            if turn % 5 == 0:
+                bandit.update(1, Reward(5, 5, 5), 5, 0.0)
+        cheap, costly = bandit.weights(range(2))
+        return 5 * costly / cheap
+
+    assert ratio_of_shares() == pytest.approx(1, rel=0.01)
+    assert ratio_of_shares(biases={("costly",): 3}) == pytest.approx(3, rel=0.01)
+    assert ratio_of_shares(reach=0.5) == pytest.approx((16 / 4) ** 0.5, rel=0.01)
 
 
 def test_every_crossover_is_followed_by_a_descent():
@@ -304,15 +366,15 @@ def test_the_bandit_divides_the_budget_and_not_the_calls():
     for _ in range(20_000):
         arm = bandit.draw(arms, rng)
         spent[arm] += (price := (1, 20)[arm])
-        bandit.update(arm, Reward(0, 0), price, 0.5)
+        bandit.update(arm, Reward(0, 0, 0), price, 0.5)
     assert spent[0] / sum(spent) == pytest.approx(0.5, abs=0.05)
 
 
 def test_an_untried_arm_inherits_from_its_group():
     bandit = BudgetBandit([(group, arm) for group in "ab" for arm in range(2)])
     for _ in range(50):
-        bandit.update(0, Reward(1, 1), 1, 0.5)
-        bandit.update(2, Reward(0, 0), 1, 0.5)
+        bandit.update(0, Reward(1, 1, 1), 1, 0.5)
+        bandit.update(2, Reward(0, 0, 0), 1, 0.5)
     weights = bandit.weights(range(4))
     assert weights[1] > 100 * weights[3] > 0
 
@@ -322,7 +384,7 @@ def largest_accepted_worsening(acceptor, state):
     return max(rise / 100 for rise in range(2000) if acceptor.accept(1e3 + rise / 100, 1e3, state))
 
 
-@pytest.mark.parametrize(("drift", "factor"), [(0, 1.25), (1, 0.7), (-1, 1)])
+@pytest.mark.parametrize(("drift", "factor"), [(0, 1.25), (1, 0.8), (-1, 1)])
 def test_the_thermostat_warms_on_stagnation_cools_on_upward_drift_and_holds_on_progress(
     drift, factor
 ):
@@ -344,6 +406,37 @@ def test_the_thermostat_cools_to_nothing():
     assert largest_accepted_worsening(acceptor, state) == pytest.approx(2, abs=0.011)
     state.progress = 1.0
     assert largest_accepted_worsening(acceptor, state) == 0
+
+
+def test_the_thermostat_stays_under_its_ceiling_which_a_restart_moves():
+    acceptor = Thermostat(first=100, headroom=2)
+    state = begin(acceptor, ScriptedRandom(rest=0.0), progress=0.1)
+    walk = [(50, 54), (55, 50), (58, 55), (59, 58), (1005, 1000), (1009, 1005)]
+    verdicts = [acceptor.accept(*costs, state) for costs in walk]
+    assert verdicts == [True, True, True, False, True, False]
+
+
+def test_the_thermostat_accepts_no_worsening_at_a_scale_of_zero():
+    acceptor = Thermostat()
+    state = begin(acceptor, ScriptedRandom(rest=0.0), progress=0.1)
+    acceptor.accept(50, 54, state)
+    state.step_scale = 0.0
+    assert not acceptor.accept(51, 50, state)
+    state.step_scale = 1e-9
+    assert acceptor.accept(51, 50, state)
+
+
+@pytest.mark.parametrize("loop", ["auto:pairs=false,restarts=false", "select"])
+@pytest.mark.parametrize(("kind", "waits"), [(MUTATE, True), (RUIN, False)])
+def test_a_plain_mutation_may_worsen_only_once_new_bests_are_rare(loop, kind, waits):
+    rng = Random(0)
+
+    def move(cost):
+        return max(cost - 1, 40) if rng.random() < 0.3 else cost + 1
+
+    calls = ScriptedDomain({"move": (kind, move)}).search(loop=loop, max_evals=6000)
+    rises = [place for place, pair in enumerate(pairwise(calls)) if pair[1].before > pair[0].before]
+    assert (rises[0] >= 59 * 35) == waits and rises[0] < 2200
 
 
 @pytest.mark.parametrize(("budget", "descends"), [(3000, False), (300_000, True)])

@@ -71,7 +71,7 @@ def test_a_long_routing_run_offers_the_options_of_a_population():
 
 
 def test_the_scale_of_costs_is_zero_while_new_bests_come_and_then_follows_their_size():
-    domain = ScriptedDomain({"down": (Kind.MUTATION, lambda cost: max(cost - 4, 20))})
+    domain = ScriptedDomain({"down": (Kind.RUIN_RECREATE, lambda cost: max(cost - 4, 20))})
 
     class Watching(Coin):
         def accept(self, candidate_cost, incumbent_cost, state):
