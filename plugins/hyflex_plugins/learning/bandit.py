@@ -11,7 +11,7 @@ from random import Random
 from hyflex_plugins.learning.rewards import Reward, recency
 
 # The weights of the prior that an arm gets from its group, in each of the three rewards.
-PRIOR_PROMISE, PRIOR_GAIN, PRIOR_RECORD = 0.4, 2.3, 1.5
+PRIOR_PROMISE, PRIOR_GAIN, PRIOR_RECORD = 0.25, 1.5, 2.5
 # An arm's returns begin to diminish after about this many calls.
 FRESH_CALLS = 100.0
 # The weights are recomputed when the number of updates has grown by a tenth, or by this many.

@@ -9,9 +9,9 @@ from hyflex_py import Kind, Option, Step, same_cost
 MAX_REWARD = 6.0
 # A record beats every incumbent of this period and the last. A period is this share of the budget.
 RECORD_PERIOD = 0.08
-# A worsening by x typical gains has the promise x · exp(−x / NEAR_MISS). Without a descent it has
-# only this share of that, as any small change to a local optimum is a near miss.
-NEAR_MISS, WITHOUT_DESCENT = 2.5, 0.03
+# A worsening by x typical gains has the promise x · exp(−x / NEAR_MISS), times one of two weights.
+# The second is low, as without a descent any small change to a local optimum is a near miss.
+NEAR_MISS, WITH_DESCENT, WITHOUT_DESCENT = 2.5, 0.25, 0.01
 
 
 def recency(progress: float) -> float:
@@ -86,9 +86,8 @@ class Appraiser:
             if after - before >= 10 * NEAR_MISS * size or heuristic.kind is _CROSSOVER:
                 return NO_REWARD
             miss = (after - before) / size
-            weight = (
-                1.0 if isinstance(heuristic, Option) and heuristic.descends else WITHOUT_DESCENT
-            )
+            descends = isinstance(heuristic, Option) and heuristic.descends
+            weight = WITH_DESCENT if descends else WITHOUT_DESCENT
             return Reward(weight * miss * math.exp(-miss / NEAR_MISS), 0.0, 0.0)
         if after == before or not step.accepted:
             return NO_REWARD

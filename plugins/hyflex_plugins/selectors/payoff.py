@@ -29,7 +29,7 @@ class Payoff(Selector):
     greed: float = parameter(2.8, "Exponent on the rate of reward", at_least=0, at_most=8)
     reach: float = parameter(0.3, "Exponent that favours long steps", at_least=0, at_most=1)
     ruin_bias: float = parameter(
-        1.25, "Factor on ruin-recreate heuristics", at_least=0.1, at_most=10
+        1.5, "Factor on ruin-recreate heuristics", at_least=0.1, at_most=10
     )
 
     def start(self, state: State) -> None:

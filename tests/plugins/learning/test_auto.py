@@ -321,8 +321,8 @@ def test_a_near_miss_has_promise_and_neither_a_tie_nor_a_far_one_has():
         step = Step(option(kind, descends), 100, 100 + worsening, accepted=False)
         return appraiser.appraise(step, 0.0)
 
-    assert reward(10) == pytest.approx((2.5 / math.e, 0, 0))
-    assert reward(10, descends=False).promise == pytest.approx(0.03 * 2.5 / math.e)
+    assert reward(10) == pytest.approx((0.25 * 2.5 / math.e, 0, 0))
+    assert reward(10, descends=False).promise == pytest.approx(0.01 * 2.5 / math.e)
     assert reward(0) == reward(1000) == reward(10, Kind.CROSSOVER) == (0, 0, 0)
 
 
