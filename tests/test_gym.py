@@ -174,7 +174,7 @@ def test_a_policy_carries_over_to_another_domain_by_kind_intensity_and_descent()
 def test_a_policys_wrong_answer_is_named(answer):
     from hyflex_py.gym import PolicySelector
 
-    with pytest.raises(PluginError, match="the policy must return an action from 0 to 32"):
+    with pytest.raises(PluginError, match="the policy must return an action from 0 to 40"):
         solve(selector=PolicySelector(lambda observation: answer, make()))
 
 

@@ -141,7 +141,7 @@ def test_an_operator_gets_a_generator_and_on_request_an_intensity():
 
     solve(START, disorder, mutations=[shake, partial(shake, intensity=0.77)], max_evals=2000)
     assert {kind for kind, _ in seen} == {np.random.Generator}
-    assert {intensity for _, intensity in seen} == {0, 0.02, 0.1, 0.25, 0.5, 1, 0.77}
+    assert {intensity for _, intensity in seen} == {0, 0.02, 0.1, 0.25, 0.35, 0.5, 0.7, 1, 0.77}
 
 
 def test_operators_are_named_after_their_functions_or_keys():
