@@ -53,7 +53,7 @@ class Thermostat(Acceptor):
     def accept(self, candidate_cost: float, incumbent_cost: float, state: State) -> bool:
         if candidate_cost == incumbent_cost:
             return True
-        self._observe(min(candidate_cost, incumbent_cost), incumbent_cost, state.progress)
+        self._observe(candidate_cost, incumbent_cost, state.progress)
         if candidate_cost < incumbent_cost:
             if incumbent_cost < state.penalty_floor:
                 self._gain.add(incumbent_cost - candidate_cost, state.progress)
@@ -67,18 +67,15 @@ class Thermostat(Acceptor):
         self._incumbent = candidate_cost
         return True
 
-    def _observe(self, lower: float, incumbent_cost: float, progress: float) -> None:
-        """Take note of a decision, in which `lower` is the lower of the two costs."""
+    def _observe(self, candidate_cost: float, incumbent_cost: float, progress: float) -> None:
+        lower, expected = min(candidate_cost, incumbent_cost), self._incumbent
         # If the incumbent has become worse without our consent, the loop has restarted.
-        restarted = incumbent_cost > self._incumbent and not same_cost(
-            self._incumbent, incumbent_cost
-        )
+        restarted = incumbent_cost > expected and not same_cost(expected, incumbent_cost)
         if restarted or lower < self._floor:
             self._floor = lower
         self._incumbent = lower
         self._decisions += 1
-        if lower < self._lowest:
-            self._lowest = lower
+        self._lowest = min(self._lowest, lower)
         if progress > self._period_end and self._decisions >= MIN_DECISIONS_PER_PERIOD:
             self._adjust_multiple(progress)
 

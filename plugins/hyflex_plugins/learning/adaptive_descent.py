@@ -30,12 +30,12 @@ _cached_range = functools.cache(range)
 
 
 class _Mean:
-    """A mean that gradually forgets, and that counts its first guess as one observation."""
+    """A mean that gradually forgets, and that starts as if it had `count` observations."""
 
     __slots__ = ("count", "value")
 
-    def __init__(self, guess: float | None = None) -> None:
-        self.value, self.count = guess or 0.0, 0.0 if guess is None else 1.0
+    def __init__(self, value: float = 0.0, count: float = 0.0) -> None:
+        self.value, self.count = value, count
 
     def add(self, amount: float) -> None:
         if self.count < MEMORY:
@@ -73,7 +73,7 @@ class Descent(DescentRule):
         self._menu, self._single_pass = menu, SinglePassDescent(search)
         self._known = [_LocalSearch(heuristic, menu) for heuristic in self._local_searches]
         for known in self._known:
-            known.success_rates = {earlier: _Mean(0.5) for earlier in (None, *self._known)}
+            known.success_rates = {earlier: _Mean(0.5, 1.0) for earlier in (None, *self._known)}
         self._step_duration = _Mean()
         self._drawn_depths: dict[_LocalSearch, int] = {}
         self._worsenings: dict[Option, float] = {}
@@ -150,8 +150,8 @@ class Descent(DescentRule):
         if (arm := self._drawn_depths.get(known)) is None:
             arm = known.depths.draw(_cached_range(len(depths)), search.state.rng)
             self._drawn_depths[known] = arm
-        step = search.apply(known.heuristic, slot, depths[arm])
-        improved, ended = step.after < step.before, search.spent()
+        improved = search.apply(known.heuristic, slot, depths[arm]).improved
+        ended = search.spent()
         known.duration.add(ended - started)
         self._menu.learn(known.heuristic, depths[arm], ended - started, improved)
         return improved, ended

@@ -152,7 +152,7 @@ class Trajectory:
 
         step = start.step(search, option, reference.cost, candidate.cost, self._min_duration)
         self.steps += 1
-        step.accepted = self._judge(step, step.after < step.before or (eligible and not mate))
+        step.accepted = self._judge(step, step.improved or (eligible and not mate))
         reward = self._appraiser.appraise(step, search.state.progress)
         search.learn(step)
         self._menu.learn(option.base, option.intensity, first_call, step.improved)
