@@ -102,13 +102,13 @@ class Descent(DescentRule):
         searched: list[_LocalSearch | None] = [None]  # They have seen the solution as it is now.
         last_gain = math.inf
         while is_new := len(searched) > 1 or self._differs(slot, incumbent):
+            if (known := self._choose(searched)) is None:
+                break
             before = slot.cost
             if now - began > LONG_DESCENT:
                 excess = before - (incumbent or slot).cost
                 if not 0.0 <= excess <= last_gain:
                     return excess < 0.0
-            if (known := self._choose(searched)) is None:
-                break
             improved, now = self._apply(known, slot, now)
             for earlier in searched:
                 known.success_rates[earlier].add(improved)

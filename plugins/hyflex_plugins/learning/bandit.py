@@ -23,8 +23,8 @@ Keys = tuple[Hashable, ...]
 class _Node:
     """An arm or a group of arms, with its weighted totals and the estimates made from them."""
 
-    def __init__(self, group: _Node | None, prior: float, bias: float) -> None:
-        self.group, self.prior = group or self, prior
+    def __init__(self, group: _Node | None, bias: float) -> None:
+        self.group = group or self
         self.bias: float = bias * (group.bias if group else 1.0)
         self.promise = self.gain = self.record = self.spent = self.calls = 0.0
         self.promise_ratio = self.gain_ratio = self.record_ratio = 1.0
@@ -48,25 +48,23 @@ class BudgetBandit:
         paths: For each arm, the keys of its groups from the widest to the narrowest, and then its
             own key. All paths have the same length. The share of a narrowest group does not grow
             with the number of arms in it.
-        priors: The initial gain ratios that differ from 1, by the path of the group or the arm.
         greed: The exponent. At 0 the budget is divided equally.
-        biases: Factors on the product that no evidence changes, by path as for `priors`.
+        biases: Factors on the product that no evidence changes, by the path of a group or an arm.
         reach: The product of an arm with n calls is divided by (1 + n / 100) to this power.
     """
 
     def __init__(
         self,
         paths: Sequence[Keys],
-        priors: Mapping[Keys, float] | None = None,
         greed: float = 2.0,
         *,
         biases: Mapping[Keys, float] | None = None,
         reach: float = 0.0,
     ) -> None:
         self._greed, self._reach = greed, reach
-        self._root = _Node(None, 1.0, 1.0)
+        self._root = _Node(None, 1.0)
         self._nodes: dict[Keys, _Node] = {}  # Groups come before their members.
-        self._arms = [self._add_path(path, priors or {}, biases or {}) for path in paths]
+        self._arms = [self._add_path(path, biases or {}) for path in paths]
         self._groups = {node.group for node in self._nodes.values()}
         self._recency = recency(0.0)
         self._calls = self._refresh_at = 0
@@ -109,13 +107,11 @@ class BudgetBandit:
             node.group.score * node.score / totals[node.group] / node.duration for node in nodes
         ]
 
-    def _add_path(
-        self, path: Keys, priors: Mapping[Keys, float], biases: Mapping[Keys, float]
-    ) -> _Node:
+    def _add_path(self, path: Keys, biases: Mapping[Keys, float]) -> _Node:
         """Create the nodes that a path lacks, and return its last."""
         node = self._root
         for keys in (path[:depth] for depth in range(1, len(path) + 1)):
-            member = _Node(node, priors.get(keys, 1.0), biases.get(keys, 1.0))
+            member = _Node(node, biases.get(keys, 1.0))
             node = self._nodes.setdefault(keys, member)
         return node
 
@@ -144,7 +140,7 @@ class BudgetBandit:
             rate = node.promise_ratio = ratio(
                 node.promise, share * root.promise, prior, PRIOR_PROMISE
             )
-            prior = group.gain_ratio * node.prior
+            prior = group.gain_ratio
             node.gain_ratio = ratio(node.gain, share * rate * root.gain, prior, PRIOR_GAIN)
             rate *= node.gain_ratio
             prior = group.record_ratio

@@ -18,7 +18,7 @@ class Menu:
 
     A level is an intensity or a depth. A higher level is unlocked only when the one below it has
     proved fast, because a single call at full intensity can use up a whole budget. A crossover is
-    always followed by a descent.
+    always followed by a descent, unless the pool has no local search.
 
     Args:
         search: The loop's search.
@@ -33,10 +33,12 @@ class Menu:
     """
 
     def __init__(self, search: Search, alone: Sequence[Heuristic] = ()) -> None:
-        if alone:
-            choices = [(each, level, False) for each in alone for level in self.levels(each)]
-        else:
+        self._descends = not alone and bool(search.of_kind(Kind.LOCAL_SEARCH))
+        if self._descends:
             choices = self._with_descents(search)
+        else:
+            heuristics = alone or search.state.heuristics
+            choices = [(each, level, False) for each in heuristics for level in self.levels(each)]
         self.options = tuple(Option.of(index, *choice) for index, choice in enumerate(choices))
         self._unlocked = {
             heuristic: self.levels(heuristic)[:INITIALLY_UNLOCKED]
@@ -69,12 +71,11 @@ class Menu:
             self._refresh()
 
     def _with_descents(self, search: Search) -> list[tuple[Heuristic, float, bool]]:
-        descent_choices = (False, True) if search.of_kind(Kind.LOCAL_SEARCH) else (True,)
+        fixed = {Kind.LOCAL_SEARCH: (False,), Kind.CROSSOVER: (True,)}
         return [
             (heuristic, level, descends)
             for heuristic in search.state.heuristics
-            for descends in ((False,) if heuristic.kind is Kind.LOCAL_SEARCH else descent_choices)
-            if descends or heuristic.kind is not Kind.CROSSOVER
+            for descends in fixed.get(heuristic.kind, (False, True))
             for level in self.levels(heuristic)
         ]
 
@@ -86,4 +87,8 @@ class Menu:
         self.mutations = self._descending(Kind.MUTATION) or self._descending(Kind.RUIN_RECREATE)
 
     def _descending(self, kind: Kind) -> tuple[Option, ...]:
-        return tuple(option for option in self.available if option.kind is kind and option.descends)
+        return tuple(
+            option
+            for option in self.available
+            if option.kind is kind and option.descends == self._descends
+        )

@@ -28,8 +28,8 @@ CROSSOVER_SHARE = 0.85
 # The initial radius of replacement, relative to the members' mean distance from the best.
 RADIUS = 0.7
 # A single trajectory restarts after this long without a new best, or after as long as its best
-# took to find, if that is longer.
-RESTART_PATIENCE, LAST_RESTART = 0.25, 0.6
+# took to find, if that is longer. Fewer steps than the count do not show that it is stuck.
+RESTART_PATIENCE, RESTART_STEPS, LAST_RESTART = 0.25, 5000, 0.6
 FINAL_PHASE = 0.92
 MIGRATION_CHECK_INTERVAL = 0.01
 
@@ -74,6 +74,8 @@ class Population:
             deadline = found_at + max(RESTART_PATIENCE, found_at - began)
             if state.progress < deadline:
                 self._run_with_migration(min(deadline, LAST_RESTART))
+            elif trajectory.steps - trajectory.best_found_in < RESTART_STEPS:
+                self._run_with_migration(state.progress + MIGRATION_CHECK_INTERVAL)
             else:
                 began = state.progress
                 trajectory.begin(self._search.construct())

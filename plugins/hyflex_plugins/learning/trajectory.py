@@ -55,7 +55,7 @@ class Checkpoint(NamedTuple):
 
 
 class Trajectory:
-    """A search on one solution. A step is an option, perhaps a follower, and perhaps a descent.
+    """A search on one solution. A step applies an option, perhaps after a mutation.
 
     The acceptor judges the result, with two exceptions. A descent that was abandoned, or that only
     led back to the incumbent, is rejected. So is a crossover's offspring unless it beats both
@@ -70,6 +70,7 @@ class Trajectory:
         best: The best solution since the trajectory last began or resumed.
         best_found_at: The progress at which `best` was found.
         steps: How many steps it has taken.
+        best_found_in: The step in which `best` was found.
         new_bests: How many times a step has improved on `best`.
         optima: How many steps have ended in a new local optimum.
         measures_distance: Whether the domain has reported a distance strictly between 0 and 1.
@@ -90,7 +91,6 @@ class Trajectory:
         self._mate_count = MATES if search.of_kind(Kind.CROSSOVER) else 0
         self._gauges = _Gauges(search)
         self.new_bests = self.optima = self.steps = 0
-        self._repairs = bool(search.of_kind(Kind.LOCAL_SEARCH))
         self.measures_distance = False
         slot = first or search.construct()
         self._candidate = search.copy(slot)
@@ -109,7 +109,7 @@ class Trajectory:
         """Continue from this solution. The trajectory takes ownership of the slot."""
         search = self._search
         self.incumbent, self.best = slot, search.copy(slot)
-        self.best_found_at = search.state.progress
+        self.best_found_at, self.best_found_in = search.state.progress, self.steps
         self._mates = [search.copy(slot) for _ in range(self._mate_count)]
         self._switch_solution()
 
@@ -145,9 +145,10 @@ class Trajectory:
         option, start = search.select(self._menu.available), Checkpoint.of(search)
         mate = search.state.rng.choice(self._mates) if option.kind is Kind.CROSSOVER else None
         reference = mate if mate and mate.cost < parent.cost else parent
-        search.apply(option.base, parent, option.intensity, mate, into=candidate)
-        first_call = search.spent() - start.spent
-        paired = self._pairing is not None and self._pairing.follow(option, candidate)
+        paired = self._pairing is not None and self._pairing.lead(option, parent, candidate)
+        source, began = (candidate, search.spent()) if paired else (parent, start.spent)
+        search.apply(option.base, source, option.intensity, mate, into=candidate)
+        own_call = search.spent() - began
         eligible = not option.descends or self._descend(option, reference)
 
         step = start.step(search, option, reference.cost, candidate.cost, self._min_duration)
@@ -155,10 +156,10 @@ class Trajectory:
         step.accepted = self._judge(step, step.improved or (eligible and not mate))
         reward = self._appraiser.appraise(step, search.state.progress)
         search.learn(step)
-        self._menu.learn(option.base, option.intensity, first_call, step.improved)
+        self._menu.learn(option.base, option.intensity, own_call, step.improved)
         self._descent.learn(reward, step.spent)
         if self._pairing:
-            self._pairing.learn(option, first_call, reward, step.spent)
+            self._pairing.learn(option, own_call, reward, step.spent)
         self._gauges.add(step, paired)
         if step.accepted:
             self._move(step.after, reward.record > 0.0)
@@ -191,7 +192,7 @@ class Trajectory:
         return search.accept(step.after, self.incumbent.cost)
 
     def _is_unrepaired(self, option: Heuristic) -> bool:
-        descends = self._repairs and isinstance(option, Option) and option.descends
+        descends = isinstance(option, Option) and option.descends
         return option.kind is Kind.MUTATION and not descends
 
     def _move(self, cost: float, record: bool) -> None:
@@ -201,7 +202,8 @@ class Trajectory:
             self._mates.append(search.copy(self.incumbent, self._mates.pop(0)))
         if cost < self.best.cost and not same_cost(cost, self.best.cost):
             search.copy(self.incumbent, self.best)
-            self.new_bests, self.best_found_at = self.new_bests + 1, search.state.progress
+            self.new_bests += 1
+            self.best_found_at, self.best_found_in = search.state.progress, self.steps
 
 
 class _Gauges:

@@ -15,7 +15,7 @@ class Auto(Loop):
     descent after it. The acceptor judges the result, and the selector learns the outcome and the
     duration of the whole step. Each parameter switches one component on or off:
 
-    - `pairs`: a second perturbation may follow the first (`learning.Pairing`).
+    - `pairs`: a mutation may precede a ruin-recreate heuristic (`learning.Pairing`).
     - `thrifty`: the descent skips local searches that are unlikely to improve (`learning.Descent`).
     - `restarts`: the search restarts after long stagnation (`learning.Population`).
     - `breeds`: the search evolves a population if crossover proves useful (`learning.Population`).
@@ -36,7 +36,7 @@ class Auto(Loop):
     descent_class: ClassVar[type[Descent]] = Descent
     population_class: ClassVar[type[Population]] = Population
 
-    pairs: bool = parameter(True, "Whether a second perturbation may follow the first")
+    pairs: bool = parameter(True, "Whether a mutation may precede a ruin-recreate heuristic")
     thrifty: bool = parameter(True, "Whether the descent may skip local searches")
     restarts: bool = parameter(True, "Whether to restart after long stagnation")
     breeds: bool = parameter(True, "Whether to try a population")

@@ -10,8 +10,8 @@ class Select(Loop):
 
     The selector chooses among the options of `auto`: each heuristic at several intensities, with or
     without a descent after it. It then learns the outcome of the whole step, and the acceptor's
-    verdict. Unlike `auto`, this loop adds no second perturbation, no restart and no population, so
-    that all the effort of a run follows from the selector's choices.
+    verdict. Unlike `auto`, this loop adds no pairs, no restart and no population, so that all
+    the effort of a run follows from the selector's choices.
 
     `learning.Trajectory` sets the scale of costs for acceptors, `State.cost_scale`.
 

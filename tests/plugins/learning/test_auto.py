@@ -127,6 +127,19 @@ def test_auto_learns_a_pair_of_which_neither_improves_alone():
     assert min(call.after for call in domain.search(loop="auto:pairs=false", max_evals=4000)) >= 100
 
 
+def test_a_short_run_tries_no_pairs():
+    moves = {"open": (MUTATE, add(1000.5)), "close": (RUIN, add(1000))}
+    calls = ScriptedDomain(moves).search(loop="auto", acceptor="only-improving", max_evals=2000)
+    led = [place for place, call in enumerate(calls) if call.before == 1100.5]
+    assert 1000 < led[0] < 1100
+
+
+def test_no_option_descends_in_a_pool_without_local_searches():
+    moves = {"kick": (MUTATE, add(1)), "redo": (RUIN, add(1))}
+    result = hyflex_py.run(domain=ScriptedDomain(moves), loop="auto", max_evals=200)
+    assert {use.descends for use in result.option_uses} == {False}
+
+
 def test_a_descent_drops_the_local_searches_that_another_makes_needless():
     rng = Random(0)
     settle = (LOCAL_SEARCH, lambda cost: cost // 1 - (cost % 1 and rng.random() < 0.3), 100)
@@ -170,13 +183,17 @@ def test_a_crossover_cannot_pull_the_trajectory_back_to_its_mate():
 
 def test_auto_restarts_only_when_stuck_and_ends_from_the_best():
     stuck = ScriptedDomain({"kick": (MUTATE, add(1))}, later=200).search(
-        loop="auto", max_evals=1000
+        loop="auto:pairs=false", max_evals=24_000
     )
     restarts = [place for place, call in enumerate(stuck) if call.name == "construct"]
-    assert restarts == [pytest.approx(250, abs=5), pytest.approx(500, abs=10)]
-    assert (stuck[900].before // 100, stuck[-1].before // 100) == (2, 1)
-    gaining = ScriptedDomain({"kick": (MUTATE, add(-1))}).search(loop="auto", max_evals=1000)
-    assert "construct" not in {call.name for call in gaining}
+    assert restarts == [pytest.approx(6000, abs=5), pytest.approx(12_000, abs=10)]
+    assert (stuck[21_000].before // 100, stuck[-1].before // 100) == (2, 1)
+
+
+@pytest.mark.parametrize(("change", "calls"), [(-1, 24_000), (1, 4000)])
+def test_auto_does_not_restart_while_it_gains_or_in_a_short_run(change, calls):
+    made = ScriptedDomain({"kick": (MUTATE, add(change))}).search(loop="auto", max_evals=calls)
+    assert "construct" not in {call.name for call in made}
 
 
 class WithDistance(toy.ToyProblem):
