@@ -8,7 +8,8 @@ from hyflex_py import Heuristic, Kind, Option, Search, Slot
 
 # Shorter runs cannot repay the search for a good pair.
 STEPS_BEFORE_PAIRS = 1000
-GREED = 2.8
+# The rate of reward of pairs is multiplied by the second number, so they must be clearly better.
+GREED, PAIR_BIAS = 2.8, 0.6
 INTENSITIES_REMEMBERED = 8
 EXPLORATION_RATE = 0.2
 # A mutation can lead at an intensity that has taken less than this share of the budget.
@@ -37,7 +38,8 @@ class Pairing:
         # The pairs form one group, so their share does not grow with the number of leaders.
         paths = [(leader is not None, leader) for leader in self._leaders]
         self._bandits = {
-            ruin: BudgetBandit(paths, greed=GREED) for ruin in search.of_kind(Kind.RUIN_RECREATE)
+            ruin: BudgetBandit(paths, greed=GREED, biases={(True,): PAIR_BIAS})
+            for ruin in search.of_kind(Kind.RUIN_RECREATE)
         }
         self._drawn: tuple[BudgetBandit, int, float] | None = None
 

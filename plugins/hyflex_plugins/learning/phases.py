@@ -7,16 +7,14 @@ import math
 from functools import partial
 
 from hyflex_plugins.islands import Island
-from hyflex_plugins.learning.trajectory import Trajectory
+from hyflex_plugins.learning.trajectory import STEPS_PER_NEW_BEST, Trajectory
 from hyflex_plugins.population import SteadyStatePopulation
 from hyflex_py import Kind, Search, Slot, same_cost
 
-# The trajectory is checked at doubling intervals between these two points. It has slowed down if
-# it has visited enough local optima, and at most this fraction of the recent ones were new bests.
+# The trajectory is checked at doubling intervals between these two points.
 FIRST_CHECK, LAST_CHECK = 0.03, 0.13
-MIN_OPTIMA, MAX_NEW_BEST_RATE = 10, 0.7
-# A member gets few steps, so they must be long ones, as where a heuristic is a metaheuristic.
-MIN_STEP_EFFORT = 300_000
+# A run that has room for fewer steps than this cannot bring several members to good solutions.
+MIN_STEPS_FOR_POPULATION = 8000
 # Building one member takes the first duration, of which annealing takes the second.
 MEMBER_DURATION, ANNEALING_DURATION = 0.022, 0.02
 INITIALISATION_END = 0.45
@@ -40,7 +38,7 @@ class Population:
     The run starts with one trajectory. Once that slows down, up to three more solutions are built,
     and are crossed with the best one and with each other. If an offspring beats its first parent,
     more members are built, and they evolve as a `SteadyStatePopulation`. This requires `breeds`, a
-    crossover, a domain that measures the distance between solutions, and steps of milliseconds.
+    crossover, a domain that measures the distance between solutions, and a long run.
 
     Otherwise the trajectory continues alone and, if `restarts` is true, restarts on stagnation.
     In both cases the final phase of the run continues from the best solution.
@@ -94,12 +92,13 @@ class Population:
         trajectory, check = self._trajectory, FIRST_CHECK
         trajectory.run_until(check / 2)
         while check < LAST_CHECK:
-            new_bests, optima = trajectory.new_bests, trajectory.optima
+            new_bests, steps = trajectory.new_bests, trajectory.steps
             trajectory.run_until(check)
-            new_bests, optima = trajectory.new_bests - new_bests, trajectory.optima - optima
-            slow = new_bests <= MAX_NEW_BEST_RATE * optima
-            if slow and trajectory.measures_distance and trajectory.optima >= MIN_OPTIMA:
-                return self._state.effort >= MIN_STEP_EFFORT * trajectory.steps
+            new_bests, steps = trajectory.new_bests - new_bests, trajectory.steps - steps
+            slow = new_bests * STEPS_PER_NEW_BEST <= steps
+            long = trajectory.steps >= MIN_STEPS_FOR_POPULATION * check
+            if slow and long and trajectory.measures_distance:
+                return True
             check *= 2
         return False
 

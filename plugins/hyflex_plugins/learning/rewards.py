@@ -61,7 +61,8 @@ class Appraiser:
 
     An accepted improvement is measured in typical improvements, and a record's margin in typical
     margins. A crossover, or a local search that is an option by itself, is rewarded only for a
-    record, as its other improvements mostly undo a worsening that was just accepted.
+    record, as its other improvements mostly undo a worsening that was just accepted. For the same
+    reason, no step is rewarded for a return to the cost of the last record.
     """
 
     def __init__(self) -> None:
@@ -89,11 +90,11 @@ class Appraiser:
             descends = isinstance(heuristic, Option) and heuristic.descends
             weight = WITH_DESCENT if descends else WITHOUT_DESCENT
             return Reward(weight * miss * math.exp(-miss / NEAR_MISS), 0.0, 0.0)
-        if after == before or not step.accepted:
+        if after == before or not step.accepted or same_cost(after, self._recent_best):
             return NO_REWARD
         self._typical_gain.add(before - after, progress)
         gain = min(MAX_REWARD, (before - after) / self._typical_gain.size)
-        if after < self._recent_best and not same_cost(after, self._recent_best):
+        if after < self._recent_best:
             margin, self._recent_best = self._recent_best - after, after
             self._typical_margin.add(margin, progress)
             # With a square root, a series of small records outweighs a single lucky large one.

@@ -16,14 +16,14 @@ MATES = 5
 # Without a time limit, a step is charged at least this share of the budget. Otherwise a step that
 # counts almost no effort would be taken millions of times.
 MIN_DURATION = 5e-7
-# The number of local optima at which to test whether the domain measures distances.
-OPTIMA_MEASURED = 10
+# The number of new bests at which to test whether the domain measures distances.
+BESTS_MEASURED = 10
 GAUGE_INTERVAL = 0.05
 # `State.step_scale` rises to this many typical new bests, while this share of the budget passes
 # without one.
 FULL_SCALE, STAGNATION = 0.7, 0.03
-# That scale is 0 for a mutation that no local search repairs, while the search finds a new best in
-# fewer steps than this on average.
+# The search has slowed down once a new best takes this many steps on average. Until then, that
+# scale is 0 for a mutation that no local search repairs.
 STEPS_PER_NEW_BEST = 35
 # `Loop.call_effort` for the loops that take these steps.
 STEP_CALL_EFFORT = 1800
@@ -72,7 +72,6 @@ class Trajectory:
         steps: How many steps it has taken.
         best_found_in: The step in which `best` was found.
         new_bests: How many times a step has improved on `best`.
-        optima: How many steps have ended in a new local optimum.
         measures_distance: Whether the domain has reported a distance strictly between 0 and 1.
     """
 
@@ -90,7 +89,7 @@ class Trajectory:
         self._min_duration = 1e-12 if search.state.time_limit else MIN_DURATION
         self._mate_count = MATES if search.of_kind(Kind.CROSSOVER) else 0
         self._gauges = _Gauges(search)
-        self.new_bests = self.optima = self.steps = 0
+        self.new_bests = self.steps = 0
         self.measures_distance = False
         slot = first or search.construct()
         self._candidate = search.copy(slot)
@@ -167,14 +166,8 @@ class Trajectory:
     def _descend(self, option: Option, reference: Slot) -> bool:
         """Descend from the candidate, and return whether that has led to a new local optimum."""
         candidate, descent = self._candidate, self._descent
-        if not descent.is_worthwhile(option, candidate.cost - reference.cost):
-            return False
-        if not descent.descend(candidate, reference):
-            return False
-        self.optima += 1
-        if self.optima <= OPTIMA_MEASURED and self._mate_count:
-            self.measures_distance |= 0.0 < self._search.distance(candidate, self.incumbent) < 1.0
-        return True
+        worthwhile = descent.is_worthwhile(option, candidate.cost - reference.cost)
+        return worthwhile and descent.descend(candidate, reference)
 
     def _judge(self, step: Step, eligible: bool) -> bool:
         """Return whether the candidate replaces the incumbent."""
@@ -201,6 +194,8 @@ class Trajectory:
         if record and self._mates:
             self._mates.append(search.copy(self.incumbent, self._mates.pop(0)))
         if cost < self.best.cost and not same_cost(cost, self.best.cost):
+            if self._mates and self.new_bests < BESTS_MEASURED:
+                self.measures_distance |= 0.0 < search.distance(self.incumbent, self.best) < 1.0
             search.copy(self.incumbent, self.best)
             self.new_bests += 1
             self.best_found_at, self.best_found_in = search.state.progress, self.steps

@@ -197,9 +197,6 @@ def test_auto_does_not_restart_while_it_gains_or_in_a_short_run(change, calls):
 
 
 class WithDistance(toy.ToyProblem):
-    def effort_tariff(self, heuristic):
-        return 10**6, 1
-
     def distance(self, first, second):
         return sum(one != other for one, other in zip(first, second, strict=True)) / len(first)
 
@@ -216,9 +213,10 @@ class UsefulCrossover(WithDistance):
         return [swap, idle, splice]
 
 
-class ShortSteps(UsefulCrossover):
-    def effort_tariff(self, heuristic):
-        return 10**4, 1
+class NoLocalSearch(WithDistance):
+    def heuristics(self):
+        swap, _, splice, _, _ = super().heuristics()
+        return [swap, splice]
 
 
 class NoDistance(UsefulCrossover):
@@ -226,18 +224,19 @@ class NoDistance(UsefulCrossover):
 
 
 @pytest.mark.parametrize(
-    ("problem", "most_members"),
+    ("problem", "calls", "most_members"),
     [
-        (NoDistance, {0}),
-        (ShortSteps, {0}),
-        (UselessCrossover, {4}),
-        (UsefulCrossover, range(8, 21)),
+        (NoDistance, 30_000, {0}),
+        (UsefulCrossover, 6000, {0}),
+        (UselessCrossover, 30_000, {4}),
+        (UsefulCrossover, 30_000, range(8, 21)),
+        (NoLocalSearch, 30_000, range(8, 21)),
     ],
 )
-def test_a_population_needs_a_distance_and_long_steps_and_offspring_that_improve(
-    problem, most_members
+def test_a_population_needs_a_distance_and_a_long_run_and_offspring_that_improve(
+    problem, calls, most_members
 ):
-    result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=20_000)
+    result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=calls)
     assert max(filter(None, result.gauges.get("members", [])), default=0) in most_members
 
 
@@ -248,7 +247,7 @@ def test_a_population_makes_mutants_too_and_needs_no_mutation():
             return [reshuffle, idle, splice]
 
     for problem, mutation in ((UsefulCrossover, "swap"), (Unmutated, "reshuffle")):
-        result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=20_000)
+        result = hyflex_py.run(domain=toy.variant(problem)(example_jobs=60), max_evals=30_000)
         calls = {use.name: sum(use.calls_over_time[10:18]) for use in result.heuristics}
         assert calls[mutation] / (calls[mutation] + calls["splice"]) == pytest.approx(
             0.15, abs=0.04
@@ -321,6 +320,12 @@ def test_an_option_that_mostly_undoes_a_worsening_is_rewarded_only_for_records(c
     assert appraiser.appraise(Step(chosen, 100, 96), 0.0).record == 1
     recovery = appraiser.appraise(Step(chosen, 101, 97), 0.0)
     assert (recovery.record, recovery.gain > 0) == (0, rewarded)
+
+
+def test_a_return_to_the_last_record_earns_nothing():
+    appraiser, jump_back = Appraiser(), option(MUTATE, False)
+    appraiser.appraise(Step(jump_back, 100, 96), 0.0)
+    assert appraiser.appraise(Step(jump_back, 99, 96), 0.0) == (0, 0, 0)
 
 
 def test_a_record_counts_by_the_root_of_its_size():
