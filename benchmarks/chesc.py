@@ -16,12 +16,12 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from classic import print_table
 from cross_domain import Costs, head_to_head
 from hyflex_chesc import score
 from hyflex_chesc.entry import cost_in_time
 from hyflex_py import HyflexError
 from hyflex_py.experiments import load_result, load_runs
+from markdown_table import print_table
 
 
 def load(stores: list[Path]) -> Costs:

@@ -17,13 +17,13 @@ import math
 import statistics
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from hyflex_chesc.published import COMPETITION, STUDY, later_methods, published_medians
 from hyflex_py import HyflexError
 from hyflex_py.experiments import load_result, load_runs
+from markdown_table import print_table
 
 HERE = Path(__file__).parent
 Run = dict[str, Any]
@@ -36,12 +36,6 @@ def runs_by_instance(store: Path, study: str) -> dict[tuple[str, str], list[Run]
             sys.exit(f"{run['instance']}, seed {run['seed']}: {run['error'] or run['status']}")
         grouped[run["domain"], run["instance"]].append(run)
     return dict(grouped)
-
-
-def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for cells in (columns, ["---"] * len(columns), *rows):
-        print("|", " | ".join(map(str, cells)), "|")
-    print()
 
 
 def shown(cost: float) -> str:

@@ -22,7 +22,6 @@ from statistics import median
 import numpy as np
 from scipy.stats import binomtest
 
-from classic import print_table
 from hyflex_py import HyflexError
 from hyflex_py.experiments import load_runs
 from hyflex_py.experiments.report.analysis.significance import (
@@ -33,6 +32,7 @@ from hyflex_py.experiments.report.analysis.significance import (
 )
 from hyflex_py.experiments.storage.labels import labels_of
 from hyflex_py.experiments.storage.store import open_store
+from markdown_table import print_table
 
 STUDIES = Path(__file__).with_name("studies")
 # By (domain, group, instance), configuration and seed. Lower is better.

@@ -22,13 +22,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from classic import print_table
 from hyflex_py.experiments.report.analysis.comparison import Analysis, Comparison
 from hyflex_py.experiments.report.analysis.instance_results import PAPER, InstanceResults, group_by
 from hyflex_py.experiments.report.analysis.significance import friedman, merge_ties
 from hyflex_py.experiments.report.figures.style import COLOURS, style
 from hyflex_py.experiments.spec.cells import cells_of
 from hyflex_py.experiments.spec.study_file import read_study
+from markdown_table import print_table
 from routing import Run, solved_runs
 
 STUDIES = Path(__file__).parent / "studies"

@@ -9,10 +9,10 @@ from __future__ import annotations
 from pathlib import Path
 from statistics import fmean
 
-from classic import print_table
 from cross_domain import load, medians
 from hyflex_py.experiments import load_runs
 from hyflex_py.experiments.report.analysis.significance import friedman, mean_ranks
+from markdown_table import print_table
 
 STORE = Path(__file__).with_name("studies") / "strategies.sqlite"
 LOOPS = ("ils", "paper-ils", "flat")

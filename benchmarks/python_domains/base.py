@@ -50,7 +50,7 @@ def _call(
     return values, method(values, context) + len(values)
 
 
-def scaled(context: Context, least: int, most: int) -> int:
+def linear_count(context: Context, least: int, most: int) -> int:
     """Return the count that the intensity asks for."""
     return least + round((most - least) * context.intensity)
 

@@ -5,7 +5,7 @@ from random import Random
 from typing import ClassVar
 
 from hyflex_py import Context, Kind
-from python_domains.base import SeededDomain, Values, scaled
+from python_domains.base import SeededDomain, Values, linear_count
 from python_domains.sequences import SequenceProblem
 
 CARS = 150
@@ -48,13 +48,13 @@ class Line(SequenceProblem):
         return sorted(order) == sorted(self.cars)
 
     def reverse(self, order: Values, context: Context) -> int:
-        for _ in range(scaled(context, 1, 4)):
+        for _ in range(linear_count(context, 1, 4)):
             _reverse(order, *sorted(context.rng.sample(range(CARS), 2)))
         return 3 * CARS
 
     def refill_stretch(self, order: Values, context: Context) -> int:
         """Empty a stretch, and fill each place with the car that overloads the fewest stations."""
-        size = scaled(context, 4, 30)
+        size = linear_count(context, 4, 30)
         start = context.rng.randrange(CARS - size + 1)
         waiting = context.rng.sample(order[start : start + size], size)
         for place in range(start, start + size):
@@ -83,7 +83,7 @@ class Line(SequenceProblem):
             spans = [(i, j)] if j - i <= 2 * reach else [(i, i), (j, j)]
             return sum(self.cost(order[max(0, a - reach) : b + reach + 1]) for a, b in spans)
 
-        for _ in range(tries := scaled(context, 5, 100)):
+        for _ in range(tries := linear_count(context, 5, 100)):
             i, j = sorted(context.rng.sample(range(CARS), 2))
             before = cost_near(i, j)
             move(order, i, j)

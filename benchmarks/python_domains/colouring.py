@@ -4,7 +4,7 @@ from random import Random
 from typing import ClassVar
 
 from hyflex_py import Context, Kind
-from python_domains.base import ListProblem, SeededDomain, Values, scaled
+from python_domains.base import ListProblem, SeededDomain, Values, linear_count
 
 VERTICES, DENSITY, COLOURS = 200, 0.1, 5
 BLANK = COLOURS
@@ -37,18 +37,18 @@ class Graph(ListProblem):
         return len(colours) == VERTICES and all(colour in range(COLOURS) for colour in colours)
 
     def recolour(self, colours: Values, context: Context) -> int:
-        for _ in range(scaled(context, 1, 15)):
+        for _ in range(linear_count(context, 1, 15)):
             colours[context.rng.randrange(VERTICES)] = context.rng.randrange(COLOURS)
         return len(self.edges) // 4
 
     def swap_ends(self, colours: Values, context: Context) -> int:
-        for u, v in context.rng.sample(self.edges, scaled(context, 1, 10)):
+        for u, v in context.rng.sample(self.edges, linear_count(context, 1, 10)):
             colours[u], colours[v] = colours[v], colours[u]
         return len(self.edges) // 4
 
     def kempe_chain(self, colours: Values, context: Context) -> int:
         """Exchange two colours in a connected set of vertices of limited size."""
-        chain, size = list(context.rng.choice(self.edges)), scaled(context, 3, 30)
+        chain, size = list(context.rng.choice(self.edges)), linear_count(context, 3, 30)
         pair = colours[chain[0]], colours[chain[1]]
         for vertex in chain:
             if len(chain) < size:
@@ -60,17 +60,17 @@ class Graph(ListProblem):
         return len(self.edges) // 4 + 10 * size
 
     def redo_some(self, colours: Values, context: Context) -> int:
-        vertices = context.rng.sample(range(VERTICES), scaled(context, 3, 60))
+        vertices = context.rng.sample(range(VERTICES), linear_count(context, 3, 60))
         return self._redo(colours, vertices, context.rng)
 
     def redo_neighbourhoods(self, colours: Values, context: Context) -> int:
-        centres = context.rng.sample(range(VERTICES), scaled(context, 1, 4))
+        centres = context.rng.sample(range(VERTICES), linear_count(context, 1, 4))
         vertices = {vertex for centre in centres for vertex in (centre, *self.neighbours[centre])}
         return self._redo(colours, sorted(vertices), context.rng)
 
     def sweep(self, colours: Values, context: Context) -> int:
         work = 0
-        for _ in range(scaled(context, 1, 5)):
+        for _ in range(linear_count(context, 1, 5)):
             before, work = colours.copy(), work + len(self.edges)
             for vertex in range(VERTICES):
                 clashes = self._clashes(colours, vertex)
@@ -83,7 +83,7 @@ class Graph(ListProblem):
     def min_conflicts(self, colours: Values, context: Context) -> int:
         """Give vertices that have a conflict a best colour, which may be as good as their own."""
         clashing = [edge for edge in self.edges if colours[edge[0]] == colours[edge[1]]]
-        for _ in range(count := scaled(context, 5, 60) if clashing else 0):
+        for _ in range(count := linear_count(context, 5, 60) if clashing else 0):
             self._colour_best(
                 colours, context.rng.choice(context.rng.choice(clashing)), context.rng
             )
@@ -91,7 +91,7 @@ class Graph(ListProblem):
 
     def take_classes(self, colours: Values, context: Context) -> int:
         """Copy some of the partner's colour classes, and colour anew what they displace."""
-        taken = context.rng.sample(range(COLOURS), scaled(context, 1, 3))
+        taken = context.rng.sample(range(COLOURS), linear_count(context, 1, 3))
         displaced = []
         for vertex, colour in enumerate(context.partner):
             if colour in taken:

@@ -5,7 +5,7 @@ from random import Random
 from typing import ClassVar
 
 from hyflex_py import Context, Kind
-from python_domains.base import ListProblem, SeededDomain, Values, scaled
+from python_domains.base import ListProblem, SeededDomain, Values, linear_count
 
 POINTS, OPEN, NEAR = 300, 40, 12
 
@@ -41,18 +41,18 @@ class Sites(ListProblem):
         return self._move(sites, context, NEAR)
 
     def reopen_some(self, sites: Values, context: Context) -> int:
-        sites[:] = context.rng.sample(sites, OPEN - scaled(context, 1, 8))
+        sites[:] = context.rng.sample(sites, OPEN - linear_count(context, 1, 8))
         return self._open_greedily(sites, context.rng)
 
     def reopen_region(self, sites: Values, context: Context) -> int:
         sites.sort(key=context.rng.choice(self.distances).__getitem__)
-        del sites[: scaled(context, 2, 8)]
+        del sites[: linear_count(context, 2, 8)]
         return self._open_greedily(sites, context.rng)
 
     def recentre(self, sites: Values, context: Context) -> int:
         """Move each site to the median of the points that it serves."""
         work = 0
-        for _ in range(scaled(context, 1, 5)):
+        for _ in range(linear_count(context, 1, 5)):
             served, work = {site: [site] for site in sites}, work + 6 * POINTS
             for point, site in enumerate(self._nearest(sites)):
                 if point not in served:
@@ -65,7 +65,7 @@ class Sites(ListProblem):
     def interchange(self, sites: Values, context: Context) -> int:
         """Close random sites, each for the best of a few others, if that gains."""
         lowest = self.cost(sites)
-        for _ in range(tries := scaled(context, 1, 10)):
+        for _ in range(tries := linear_count(context, 1, 10)):
             trial = context.rng.sample(sites, OPEN - 1)
             self._open_greedily(trial, context.rng)
             if (cost := self.cost(trial)) < lowest:
@@ -74,13 +74,16 @@ class Sites(ListProblem):
 
     def split_plane(self, sites: Values, context: Context) -> int:
         """Take the partner's sites near a random point, and our own elsewhere."""
-        distance, count = context.rng.choice(self.distances).__getitem__, scaled(context, 5, 20)
+        distance, count = (
+            context.rng.choice(self.distances).__getitem__,
+            linear_count(context, 5, 20),
+        )
         theirs = sorted(context.partner, key=distance)[:count]
         sites[:] = {*theirs, *sorted(sites, key=distance)[count:]}
         return self._open_greedily(sites, context.rng)
 
     def _move(self, sites: Values, context: Context, within: int) -> int:
-        for position in context.rng.sample(range(OPEN), scaled(context, 1, 8)):
+        for position in context.rng.sample(range(OPEN), linear_count(context, 1, 8)):
             site = self.by_distance[sites[position]][context.rng.randrange(1, within)]
             if site not in sites:
                 sites[position] = site

@@ -3,24 +3,24 @@
 from collections import Counter
 
 from hyflex_py import Context
-from python_domains.base import ListProblem, Values, scaled
+from python_domains.base import ListProblem, Values, linear_count
 
 
 class SequenceProblem(ListProblem):
     def swap(self, order: Values, context: Context) -> int:
-        for _ in range(count := scaled(context, 1, 6)):
+        for _ in range(count := linear_count(context, 1, 6)):
             i, j = context.rng.sample(range(len(order)), 2)
             order[i], order[j] = order[j], order[i]
         return count
 
     def insert(self, order: Values, context: Context) -> int:
-        for _ in range(count := scaled(context, 1, 6)):
+        for _ in range(count := linear_count(context, 1, 6)):
             i, j = context.rng.sample(range(len(order)), 2)
             order.insert(j, order.pop(i))
         return count
 
     def move_block(self, order: Values, context: Context) -> int:
-        length = context.rng.randint(2, scaled(context, 3, 12))
+        length = context.rng.randint(2, linear_count(context, 3, 12))
         start = context.rng.randrange(len(order) - length + 1)
         block = order[start : start + length]
         del order[start : start + length]

@@ -4,7 +4,7 @@ from random import Random
 from typing import ClassVar
 
 from hyflex_py import Context, Kind
-from python_domains.base import ListProblem, SeededDomain, Values, scaled
+from python_domains.base import ListProblem, SeededDomain, Values, linear_count
 
 ROWS, COLUMNS, COLUMN_SIZE = 300, 1200, 8
 
@@ -42,23 +42,27 @@ class Cover(ListProblem):
         return set(chosen) <= set(range(COLUMNS)) and 0 not in self._counts(chosen)
 
     def add(self, chosen: Values, context: Context) -> int:
-        chosen[:] = sorted({*chosen, *context.rng.sample(range(COLUMNS), scaled(context, 1, 12))})
+        chosen[:] = sorted(
+            {*chosen, *context.rng.sample(range(COLUMNS), linear_count(context, 1, 12))}
+        )
         return 1
 
     def drop(self, chosen: Values, context: Context) -> int:
-        dropped = context.rng.sample(chosen, scaled(context, 1, 6))
+        dropped = context.rng.sample(chosen, linear_count(context, 1, 6))
         return self._repair(chosen, dropped, context.rng, noise=3.0)
 
     def redo_some(self, chosen: Values, context: Context) -> int:
-        return self._repair(chosen, context.rng.sample(chosen, scaled(context, 2, 25)), context.rng)
+        return self._repair(
+            chosen, context.rng.sample(chosen, linear_count(context, 2, 25)), context.rng
+        )
 
     def redo_dear(self, chosen: Values, context: Context) -> int:
         dear = sorted(chosen, key=lambda column: -self.prices[column] * context.rng.random())
-        return self._repair(chosen, dear[: scaled(context, 2, 25)], context.rng)
+        return self._repair(chosen, dear[: linear_count(context, 2, 25)], context.rng)
 
     def redo_related(self, chosen: Values, context: Context) -> int:
         """Force new columns in, and drop those that share a row with them."""
-        forced = context.rng.sample(range(COLUMNS), scaled(context, 1, 3))
+        forced = context.rng.sample(range(COLUMNS), linear_count(context, 1, 3))
         rows = frozenset[int]().union(*(self.rows_of[column] for column in forced))
         chosen[:] = [column for column in chosen if rows.isdisjoint(self.rows_of[column])] + forced
         return self._repair(chosen, [], context.rng)
@@ -74,7 +78,7 @@ class Cover(ListProblem):
 
     def replace(self, chosen: Values, context: Context) -> int:
         """Replace columns by cheaper ones that cover all that only they covered."""
-        counts, tries = self._counts(chosen), min(len(chosen), scaled(context, 5, 60))
+        counts, tries = self._counts(chosen), min(len(chosen), linear_count(context, 5, 60))
         for position in context.rng.sample(range(len(chosen)), tries):
             old = chosen[position]
             if own := {row for row in self.rows_of[old] if counts[row] == 1}:

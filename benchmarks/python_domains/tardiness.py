@@ -5,7 +5,7 @@ from random import Random
 from typing import ClassVar
 
 from hyflex_py import Context, Kind
-from python_domains.base import SeededDomain, Values, scaled
+from python_domains.base import SeededDomain, Values, linear_count
 from python_domains.sequences import SequenceProblem
 
 JOBS = 50
@@ -44,7 +44,8 @@ class Schedule(SequenceProblem):
 
     def reinsert_greedily(self, order: Values, context: Context) -> int:
         removed = [
-            order.pop(context.rng.randrange(len(order))) for _ in range(scaled(context, 2, 10))
+            order.pop(context.rng.randrange(len(order)))
+            for _ in range(linear_count(context, 2, 10))
         ]
         for job in removed:
             order[:] = min(
@@ -76,7 +77,7 @@ class Schedule(SequenceProblem):
 
 def _random_pairs(context: Context) -> list[tuple[int, int]]:
     draw = context.rng.randrange
-    return [(draw(JOBS), draw(JOBS)) for _ in range(scaled(context, 20, 320))]
+    return [(draw(JOBS), draw(JOBS)) for _ in range(linear_count(context, 20, 320))]
 
 
 def _swapped(order: Values, i: int, j: int) -> Values:
