@@ -2,13 +2,15 @@
 
     python benchmarks/auto_parts.py bench
     python benchmarks/auto_parts.py long
+    python benchmarks/auto_parts.py special
 
-`bench` compares by speed-up, on the training half and three plain-Python domains. `long` covers the
-parts that act only in runs longer than the bench's, each on a kind of problem that it is meant for.
+`bench` compares by speed-up, on the training half and three plain-Python domains. `long` tests the
+parts that the bench is too short to judge. `special` tests two parts on the kind of problem that
+each is meant for.
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from typing import Any
@@ -17,21 +19,23 @@ import numpy as np
 from scipy.stats import binomtest
 
 import hyflex_py
-from auto_variants import WITHOUT
+from auto_variants import LONG_RUNS, WITHOUT
+from hyflex_py.experiments import bench_tasks
 from markdown_table import print_table
-from python_domains import TUNED_ON, SetCover
+from python_domains import TUNED_ON
 
-BIN_PACKING = [f"binpacking-{index}" for index in (0, 2, 6, 8)]  # Not in the competition.
-ROUTING = [
+# None of the Java instances was in the competition.
+JAVA = (
+    *("sat-0", "sat-2", "sat-8", "binpacking-0", "binpacking-6", "flowshop-2", "flowshop-4"),
+    *("tsp-3", "vrp-4", "vrp-7"),
+)
+BIN_PACKING = [f"binpacking-{index}" for index in (0, 2, 6, 8)]
+ROUTING = (
     *("prins/coord200-10-2", "prins/coord200-10-3b", "prins/coord100-10-1"),
     *("tuzun/coordP121112", "tuzun/coordP132122", "tuzun/coordP123222"),
-]
-# For each parameter of the loop: the domain, its instances, the seconds and the number of seeds.
-LONG_RUNS: dict[str, tuple[Any, Any, float, int]] = {
-    "pairs": ("java", BIN_PACKING, 20, 2),
-    "restarts": (SetCover, range(1, 25), 2, 1),
-    "breeds": ("clrp", ROUTING, 3, 3),
-}
+)
+# An instance, and the arguments of its run.
+Task = tuple[Any, dict[str, Any]]
 
 
 def on_the_bench() -> Iterator[tuple[str, ...]]:
@@ -44,35 +48,66 @@ def on_the_bench() -> Iterator[tuple[str, ...]]:
         yield part, *(f"{each.value:.2f} ({each.low:.2f}–{each.high:.2f})" for each in scores)
 
 
-def cost(part: str, instance: Any, seed: int, present: str) -> float:
-    domain, _, seconds, _ = LONG_RUNS[part]
-    loop = f"auto:{part}={present}"
-    return hyflex_py.run(instance, domain=domain, loop=loop, time_limit=seconds, seed=seed).cost
+def cost(task: Task, roles: dict[str, Any]) -> float:
+    result = hyflex_py.run(task[0], **task[1], **{"loop": "auto"} | roles)
+    return -result.cost if result.maximise else result.cost
+
+
+def costs(tasks: Sequence[Task], variants: Sequence[dict[str, Any]]) -> np.ndarray:
+    """Return a row of costs for the whole loop, and then one for each variant."""
+    runs = product(tasks, ({}, *variants))
+    with ProcessPoolExecutor(2) as pool:
+        return np.reshape(list(pool.map(cost, *zip(*runs, strict=True))), (len(tasks), -1)).T
+
+
+def sign_test(whole: np.ndarray, without: np.ndarray) -> tuple[str, str]:
+    wins, losses = int((whole < without).sum()), int((whole > without).sum())
+    p = binomtest(wins, wins + losses).pvalue if wins + losses else 1
+    return f"{wins}–{len(whole) - wins - losses}–{losses}", f"{p:.2g}"
 
 
 def in_long_runs() -> Iterator[tuple[str, ...]]:
-    for part, (_, instances, _, seeds) in LONG_RUNS.items():
-        runs = product([part], instances, range(1, seeds + 1), ("true", "false"))
-        with ProcessPoolExecutor(2) as pool:
-            whole, without = np.reshape(list(pool.map(cost, *zip(*runs, strict=True))), (-1, 2)).T
-        wins, losses = int((whole < without).sum()), int((whole > without).sum())
-        yield (
-            f"`{part}`",
-            f"{100 * np.mean(without / whole - 1):+.2f}%",
-            f"{wins}–{len(whole) - wins - losses}–{losses}",
-            f"{binomtest(wins, wins + losses).pvalue if wins + losses else 1:.2g}",
-        )
+    python = [(n, {"domain": each, "time_limit": 2}) for each in TUNED_ON for n in range(1, 11)]
+    compiled = [
+        (instance, {"domain": task["domain"], "pool": "basic", "max_effort": 150_000_000})
+        for task in bench_tasks("training", instances=6)
+        for instance in task["objects"].values()
+    ]
+    java = [(name, {"domain": "java", "time_limit": 8}) for name in JAVA]
+    tasks = [
+        (instance, arguments | {"seed": seed})
+        for seed, (instance, arguments) in enumerate(python + compiled + java, 1)
+    ]
+    whole, *others = costs(tasks, list(LONG_RUNS.values()))
+    ends = len(python), len(python) + len(compiled)
+    for part, without in zip(LONG_RUNS, others, strict=True):
+        by_set = map(sign_test, np.split(whole, ends), np.split(without, ends))
+        yield part, *(counts for counts, _ in by_set), sign_test(whole, without)[1]
+
+
+def on_their_own_problems() -> Iterator[tuple[str, ...]]:
+    cases = (("pairs", "java", BIN_PACKING, 20, (1, 2)), ("breeds", "clrp", ROUTING, 3, (1, 2, 3)))
+    for part, domain, instances, seconds, seeds in cases:
+        tasks = [
+            (instance, {"domain": domain, "time_limit": seconds, "seed": seed})
+            for instance, seed in product(instances, seeds)
+        ]
+        whole, without = costs(tasks, [{"loop": f"auto:{part}=false"}])
+        yield f"`{part}`", f"{100 * np.mean(without / whole - 1):+.2f}%", *sign_test(whole, without)
+
+
+TABLES = {
+    "bench": (("Standard tasks", "Polluted pools", "Short budgets"), on_the_bench),
+    "long": (("Plain Python", "Compiled", "Java", "p"), in_long_runs),
+    "special": (("Excess cost", "The whole loop against it", "p"), on_their_own_problems),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("table", choices=("bench", "long"))
-    if parser.parse_args().table == "bench":
-        print_table(
-            ("Without", "Standard tasks", "Polluted pools", "Short budgets"), on_the_bench()
-        )
-    else:
-        print_table(("Without", "Excess cost", "The whole loop against it", "p"), in_long_runs())
+    parser.add_argument("table", choices=TABLES)
+    columns, rows = TABLES[parser.parse_args().table]
+    print_table(("Without", *columns), rows())
 
 
 if __name__ == "__main__":

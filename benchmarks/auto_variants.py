@@ -59,15 +59,19 @@ class AlwaysDescend(Auto):
     menu_class = OnlyDescents
 
 
+# The bench is too short to judge these parts.
+LONG_RUNS: dict[str, dict[str, Any]] = {
+    "The reward for records": {"selector": NoRecords},
+    "The ceiling": {"acceptor": "thermostat:headroom=1e9"},
+    "The feedback on the temperature": {"acceptor": "thermostat:rise=1,fall=1"},
+    "Restarts": {"loop": "auto:restarts=false"},
+}
 WITHOUT: dict[str, dict[str, Any]] = {
     "The selector, replaced by uniform choice": {"selector": "random"},
-    "The reward for near misses": {"selector": NoNearMisses},
-    "The reward for records": {"selector": NoRecords},
-    "The two trained corrections": {"selector": "payoff:ruin_bias=1,reach=0"},
-    "The choice of intensity and depth": {"loop": OneLevel},
-    "The perturbations that have no descent": {"loop": AlwaysDescend},
-    "The learned descent": {"loop": "auto:thrifty=false"},
     "The acceptor, replaced by `only-improving`": {"acceptor": "only-improving"},
-    "Its ceiling": {"acceptor": "thermostat:headroom=1e9"},
-    "Its feedback on the temperature": {"acceptor": "thermostat:rise=1,fall=1"},
-}
+    "The choice of intensity and depth": {"loop": OneLevel},
+    "The learned descent": {"loop": "auto:thrifty=false"},
+    "The two trained corrections": {"selector": "payoff:ruin_bias=1,reach=0"},
+    "The perturbations that have no descent": {"loop": AlwaysDescend},
+    "The reward for near misses": {"selector": NoNearMisses},
+} | {part: roles for part, roles in LONG_RUNS.items() if part != "Restarts"}

@@ -1,12 +1,10 @@
-"""Prints, as Markdown, how `auto` compares with other loops, with uniform choice and its parts.
+"""Prints, as Markdown, how the loops compare on the compiled domains.
 
     python benchmarks/generated.py
-    for study in native race learning auto-parts; do
-        hyflex experiment benchmarks/studies/$study.toml
-    done
+    hyflex experiment benchmarks/studies/native.toml
     python benchmarks/cross_domain.py
 
-A study that is not finished is left out. A failed run counts as worse than any other.
+A failed run counts as worse than any other.
 """
 
 from __future__ import annotations
@@ -14,7 +12,6 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
@@ -50,13 +47,6 @@ def load(store: Path, study: str) -> Costs:
         configurations = costs.setdefault((run["domain"], run["group"], run["instance"]), {})
         configurations.setdefault(run["configuration"], {})[run["seed"]] = cost
     return costs
-
-
-def halves(costs: Costs) -> dict[str, Costs]:
-    return {
-        "Java": {key: by_name for key, by_name in costs.items() if key[0] == "java"},
-        "Compiled": {key: by_name for key, by_name in costs.items() if key[0] != "java"},
-    }
 
 
 def medians(costs: Costs, names: Iterable[str]) -> np.ndarray:
@@ -97,10 +87,6 @@ def print_ranks(costs: Costs, sets: dict[str, Costs]) -> None:
     print(friedman(medians(costs, names)), end="\n\n")
 
 
-def print_race(costs: Costs) -> None:
-    print_ranks(costs, halves(costs))
-
-
 def print_native(costs: Costs) -> None:
     sets = by_domain(costs)
     print_ranks(costs, sets)
@@ -112,22 +98,10 @@ def print_native(costs: Costs) -> None:
     print_defaults(costs)
 
 
-def print_learning(costs: Costs) -> None:
-    sets: dict[str, Costs] = {}
-    for key, by_name in costs.items():
-        sets.setdefault(key[1] if key[0] == "java" else "compiled", {})[key] = by_name
-    rows = (
-        (name, *head_to_head(subset, "auto", "uniform"))
-        for name, subset in {**sets, "all": costs}.items()
-    )
-    print_table(("Instances", "Against uniform choice", "p"), rows)
-    print_defaults(costs)
-
-
 def print_defaults(costs: Costs) -> None:
     """Runs are paired by seed, as a domain has too few instances for a test of medians."""
     pairs: dict[str, list[list[float]]] = {}
-    for (domain, _, _), by_name in halves(costs)["Compiled"].items():
+    for (domain, _, _), by_name in costs.items():
         scale = abs(median(by_name["default"].values()))
         pairs.setdefault(domain, []).extend(
             [tied / scale for tied in merge_ties([cost, by_name["default"][seed]])]
@@ -142,37 +116,12 @@ def print_defaults(costs: Costs) -> None:
     print_table(("Domain", "Against its default", "Worse by %", "Wilcoxon's p"), rows)
 
 
-def print_parts(costs: Costs) -> None:
-    sets = halves(costs)
-    rows = (
-        (
-            name,
-            *(head_to_head(subset, "auto", name)[0] for subset in sets.values()),
-            head_to_head(costs, "auto", name)[1],
-        )
-        for name in sorted(next(iter(costs.values())))
-        if name != "auto"
-    )
-    print_table(("`auto` against", *sets, "p"), rows)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--store", type=Path, help="One store for all. Default: each study's own.")
-    store = parser.parse_args().store
-    tables = {
-        "native": print_native,
-        "race": print_race,
-        "learning": print_learning,
-        "auto-parts": print_parts,
-    }
-    for study, show in tables.items():
-        try:
-            show(load(store or STUDIES / f"{study}.sqlite", study))
-        except (HyflexError, OSError) as error:
-            print(error, file=sys.stderr)
+    parser.add_argument("--store", type=Path, default=STUDIES / "native.sqlite")
+    print_native(load(parser.parse_args().store, "native"))
 
 
 if __name__ == "__main__":
