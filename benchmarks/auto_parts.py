@@ -16,10 +16,11 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.stats import binomtest
 
 import hyflex_py
 from auto_variants import LONG_RUNS, WITHOUT
+from bench_selectors import cell
+from cross_domain import sign_test
 from hyflex_py.experiments import bench_tasks
 from markdown_table import print_table
 from python_domains import TUNED_ON
@@ -44,8 +45,7 @@ def on_the_bench() -> Iterator[tuple[str, ...]]:
             **{"loop": "auto"} | roles, against="auto+payoff+thermostat", domains=["all", *TUNED_ON]
         )
         ratios = result.against.ratios
-        scores = (ratios.overall, ratios.polluted, ratios.short)
-        yield part, *(f"{each.value:.2f} ({each.low:.2f}–{each.high:.2f})" for each in scores)
+        yield part, *map(cell, (ratios.overall, ratios.polluted, ratios.short))
 
 
 def cost(task: Task, roles: dict[str, Any]) -> float:
@@ -58,12 +58,6 @@ def costs(tasks: Sequence[Task], variants: Sequence[dict[str, Any]]) -> np.ndarr
     runs = product(tasks, ({}, *variants))
     with ProcessPoolExecutor(2) as pool:
         return np.reshape(list(pool.map(cost, *zip(*runs, strict=True))), (len(tasks), -1)).T
-
-
-def sign_test(whole: np.ndarray, without: np.ndarray) -> tuple[str, str]:
-    wins, losses = int((whole < without).sum()), int((whole > without).sum())
-    p = binomtest(wins, wins + losses).pvalue if wins + losses else 1
-    return f"{wins}–{len(whole) - wins - losses}–{losses}", f"{p:.2g}"
 
 
 def in_long_runs() -> Iterator[tuple[str, ...]]:

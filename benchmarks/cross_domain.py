@@ -56,8 +56,12 @@ def medians(costs: Costs, names: Iterable[str]) -> np.ndarray:
 
 
 def head_to_head(costs: Costs, first: str, second: str) -> tuple[str, str]:
-    """Wins, ties and losses by median, and the two-sided sign test's p."""
-    ours, theirs = medians(costs, (first, second)).T
+    """The sign test of two configurations' medians."""
+    return sign_test(*medians(costs, (first, second)).T)
+
+
+def sign_test(ours: np.ndarray, theirs: np.ndarray) -> tuple[str, str]:
+    """Wins, ties and losses, and the two-sided sign test's p."""
     wins, losses = int((ours < theirs).sum()), int((ours > theirs).sum())
     p = binomtest(wins, wins + losses).pvalue if wins + losses else 1.0
     return f"{wins}–{len(ours) - wins - losses}–{losses}", f"{p:.2g}"
